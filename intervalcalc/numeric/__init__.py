@@ -1,0 +1,1 @@
+"""lnd in mpmath and NumPy. Nothing here uses SymPy."""
