@@ -1,0 +1,1 @@
+"""Derivatives, integrals, sums, products and series with a finite step."""

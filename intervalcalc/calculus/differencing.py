@@ -1,0 +1,219 @@
+"""The rules of the discrete derivative.
+
+An expression is held as a sum of kernels, each with a coefficient that is rational in the variable.
+Collecting after every step keeps a derivative of high order as short as its value allows.
+"""
+
+from collections import Counter, defaultdict
+from math import comb
+from typing import Any
+
+from sympy import (
+    Add,
+    Expr,
+    Mul,
+    Piecewise,
+    S,
+    Symbol,
+    cos,
+    cosh,
+    exp,
+    expand,
+    expand_mul,
+    factor,
+    factor_terms,
+    sin,
+    sinh,
+)
+from sympy.core.function import AppliedUndef
+from sympy.tensor import Indexed
+
+from intervalcalc.algebra.forms import linear_parts
+from intervalcalc.algebra.inputs import require_modest_powers
+from intervalcalc.functions import (
+    DiscreteCos,
+    DiscreteCosh,
+    DiscreteExp,
+    DiscreteSin,
+    DiscreteSinh,
+    IntervalFunction,
+)
+
+_MAX_FACTORED_OPERATIONS = 120
+"""A longer coefficient is left multiplied out: its factors would take long to find and not be shorter."""
+_WAVES = (sin, cos, sinh, cosh)
+_DISCRETE_MODES = (DiscreteExp, DiscreteSin, DiscreteCos, DiscreteSinh, DiscreteCosh)
+
+
+def difference_quotient(f: Expr, x: Symbol, h: Expr, order: int, point: Expr) -> Expr:
+    """The definition of the derivative at ``point``, in the values of ``f``."""
+    values = ((-1) ** (order - k) * comb(order, k) * f.subs(x, point + k * h) for k in range(order + 1))
+    return Add(*values) / h**order
+
+
+class Differencer:
+    """Differences in ``x`` with step ``h``. ``unevaluated`` is the class for what has no rule."""
+
+    def __init__(self, x: Symbol, h: Expr, unevaluated: Any) -> None:
+        self.x, self.h, self.unevaluated = x, h, unevaluated
+
+    def derivative(self, f: Expr, order: int) -> Expr:
+        if order == 0:
+            return f
+        require_modest_powers(f, self.x)
+        results = []
+        for term in Add.make_args(f):
+            constant, rest = term.as_independent(self.x, as_Add=False)
+            results.append(constant * self._of_term(rest, order))
+        return results[0] if len(results) == 1 else self._collected(Add(*results))
+
+    def _of_term(self, f: Expr, order: int) -> Expr:
+        if self._is_constant(f):
+            return S.Zero
+        if f.is_Add:
+            return self.derivative(f, order)
+        if order > 2 and sum(not self._stays_short(part) for part in Mul.make_args(f)):
+            return difference_quotient(f, self.x, self.h, order, self.x)
+        for _ in range(order):
+            f = self._collected(self._first(f))
+        return f
+
+    def _is_constant(self, f: Expr) -> bool:
+        return self.x not in f.free_symbols
+
+    def _is_rational(self, f: Expr) -> bool:
+        if f == self.x or self._is_constant(f):
+            return True
+        if f.is_Pow:
+            return f.exp.is_Integer and self._is_rational(f.base)
+        return (f.is_Add or f.is_Mul) and all(map(self._is_rational, f.args))
+
+    def _is_unknown(self, f: Expr) -> bool:
+        return isinstance(f, (AppliedUndef, Indexed, self.unevaluated))
+
+    def _is_mode(self, f: Expr) -> bool:
+        """Whether ``f`` is an exponential, a sine or the like, so that a shift only changes coefficients."""
+        if isinstance(f, _DISCRETE_MODES):
+            return f.advance(self.x, self.h) is not None
+        if isinstance(f, _WAVES):
+            return linear_parts(f.args[0], self.x) is not None
+        base, power = f.as_base_exp()
+        return self._is_constant(base) and not base.is_zero and linear_parts(power, self.x) is not None
+
+    def _stays_short(self, f: Expr) -> bool:
+        """Whether repeating the rules gives a shorter result than the definition does."""
+        if self._is_rational(f) or self._is_unknown(f) or self._is_mode(f):
+            return True
+        if f.is_Add or f.is_Mul:
+            return all(map(self._stays_short, f.args))
+        if f.is_Pow:
+            return f.exp.is_Integer and f.exp > 0 and self._is_mode(f.base)
+        rule = f._eval_discrete_diff(self.x, self.h) if isinstance(f, IntervalFunction) else None
+        return rule is not None and len(rule.atoms(IntervalFunction)) <= 1
+
+    def _next(self, f: Expr) -> Expr:
+        """``f`` one step on."""
+        if f.is_Mul:
+            return Mul(*map(self._next, f.args))
+        if f.is_Pow and f.exp.is_Integer:
+            return self._next(f.base) ** f.exp
+        if not self._is_constant(f) and self._is_mode(f):
+            return factor_terms(expand_mul(f + self.h * self._first(f), deep=False))
+        return f.subs(self.x, self.x + self.h)
+
+    def _first(self, f: Expr) -> Expr:
+        x, h = self.x, self.h
+        if self._is_constant(f):
+            return S.Zero
+        if f.is_Add:
+            return Add(*map(self._first, f.args))
+        if self._is_rational(f):
+            return self._of_rational(f)
+        if f.is_Mul:
+            return self._of_product(f)
+        if self._is_unknown(f):
+            return self.unevaluated(f, x, h)
+        if f.is_Pow and f.exp.is_Integer:
+            return self._of_power(f.base, int(f.exp))
+        if isinstance(f, IntervalFunction) and (rule := f._eval_discrete_diff(x, h)) is not None:
+            return rule
+        if isinstance(f, _WAVES) and self._is_mode(f):
+            return self._of_wave(f)
+        if (f.is_Pow or isinstance(f, exp)) and self._is_mode(f):
+            base, power = f.as_base_exp()
+            return (base ** expand_mul(power.diff(x) * h) - 1) / h * f
+        return (f.subs(x, x + h) - f) / h
+
+    def _of_product(self, f: Expr) -> Expr:
+        """D(uv) = v*Du + u(x + h)*Dv, where u is the part whose shift reads best."""
+        simple = [part for part in f.args if self._is_rational(part)]
+        simple = simple or [part for part in f.args if self._is_mode(part)][:1] or [f.args[0]]
+        u, v = Mul(*simple), Mul(*(part for part in f.args if part not in simple))
+        return v * self._first(u) + self._next(u) * self._first(v)
+
+    def _of_power(self, g: Expr, n: int) -> Expr:
+        count, later = abs(n), self._next(g)
+        if count > 4:
+            return (later**n - g**n) / self.h
+        derivative = self._first(g) * Add(*(g**k * later ** (count - 1 - k) for k in range(count)))
+        return derivative if n > 0 else -derivative / (g * later) ** count
+
+    def _of_wave(self, f: Expr) -> Expr:
+        argument = f.args[0]
+        angle = expand_mul(argument.diff(self.x) * self.h)
+        even, odd = (cos, sin) if isinstance(f, (sin, cos)) else (cosh, sinh)
+        return (even(angle) - 1) / self.h * f + odd(angle) / self.h * f.fdiff()
+
+    def _of_rational(self, f: Expr) -> Expr:
+        """The factors that ``f`` shares with its shift are set aside, so a falling product stays factored."""
+        constant, f = f.as_independent(self.x, as_Add=False)
+        now, later = self._factors(f), self._factors(f.subs(self.x, self.x + self.h))
+        shared = {base: min(now[base], later[base]) for base in {*now, *later}}
+        rest = [Mul(*(base ** (side[base] - shared[base]) for base in shared)) for side in (later, now)]
+        common = Mul(*(base**power for base, power in shared.items()))
+        return Mul(constant, common, expand((rest[0] - rest[1]) / self.h))
+
+    def _factors(self, f: Expr) -> Counter[Expr]:
+        factors: Counter[Expr] = Counter()
+        for part in Mul.make_args(f):
+            base, power = (part.base, part.exp) if part.is_Pow and part.exp.is_Integer else (part, 1)
+            factors[expand_mul(base)] += int(power)
+        return factors
+
+    def _terms(self, f: Expr) -> list[tuple[Expr, Expr]]:
+        """``f`` multiplied out into pairs of a rational coefficient and a kernel."""
+        if self._is_rational(f):
+            return [(f, S.One)]
+        if f.is_Add:
+            return [term for arg in f.args for term in self._terms(arg)]
+        if f.is_Pow and f.exp.is_Integer and f.exp > 1 and f.base.is_Add and self._stays_short(f.base):
+            parts = [f.base] * int(f.exp)
+        elif f.is_Mul:
+            parts = list(f.args)
+        else:
+            return [(S.One, f)]
+        product = {S.One: S.One}
+        for part in parts:
+            grouped = defaultdict(list)
+            for coefficient, kernel in self._terms(part):
+                for earlier, weight in product.items():
+                    grouped[earlier * kernel].append(weight * coefficient)
+            product = {kernel: Add(*weights) for kernel, weights in grouped.items()}
+        return [(weight, kernel) for kernel, weight in product.items()]
+
+    def _collected(self, f: Expr) -> Expr:
+        grouped = defaultdict(list)
+        for coefficient, kernel in self._terms(f):
+            grouped[kernel].append(coefficient)
+        return Add(*(self._tidy(Add(*parts), kernel) * kernel for kernel, parts in grouped.items()))
+
+    def _tidy(self, coefficient: Expr, kernel: Expr) -> Expr:
+        if not coefficient.is_Add:
+            return coefficient
+        if kernel == 1 and coefficient.is_polynomial(self.x):
+            return expand(coefficient)
+        if coefficient.is_polynomial(self.x):
+            coefficient = expand(coefficient, power_exp=False, log=False)
+        if coefficient.count_ops() > _MAX_FACTORED_OPERATIONS or coefficient.has(Piecewise):
+            return coefficient
+        return factor(coefficient) if kernel != 1 else coefficient
