@@ -1,0 +1,1 @@
+"""The lattice, exact coefficient arithmetic, the normal forms, and the writing of answers."""

@@ -1,0 +1,349 @@
+"""Exact arithmetic on the coefficients of one problem, with a zero test that can be trusted."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from sympy import QQ, Expr, Mul, Rational, S, integer_nthroot
+from sympy.polys.rings import PolyElement, PolyRing
+
+from intervalcalc.algebra.generators import Generators
+from intervalcalc.algebra.zero import vanishes
+from intervalcalc.errors import MAX_DEGREE, MAX_EXACT_BITS, require_at_most
+
+Element = Any
+"""A member of a `Field`: one of SymPy's ground rationals, or a `Ratio`."""
+Factors = dict[PolyElement, int]
+
+
+class Field:
+    """The field that the atoms of ``exprs`` generate over the rationals.
+
+    Elements support ``+ - * / **`` among themselves and with ints, and are false exactly when they are zero.
+    Compare two by ``not a - b``. With no atoms they are plain rationals, which is the fast path.
+
+    Examples
+    --------
+    >>> from sympy import cos, sin
+    >>> from sympy.abc import w
+    >>> field = Field([cos(w), sin(2*w)])
+    >>> field.expr(field.element(sin(2*w)) / field.element(cos(w)))
+    2*sin(w)
+    """
+
+    def __init__(self, exprs: Iterable[Expr]) -> None:
+        generators = Generators(exprs)
+        self._spellings = generators.spellings
+        self._elements: dict[Expr, Element] = {}
+        self.is_rational = not generators.meanings
+        if self.is_rational:
+            self.zero, self.one = QQ.zero, QQ.one
+            return
+        self.ring = PolyRing(list(generators.meanings), QQ)
+        self.meanings = list(generators.meanings.values())
+        self._opaque = [i for i, meaning in enumerate(self.meanings) if not meaning.is_Symbol]
+        self._relations: list[tuple[int, int, PolyElement]] = []
+        self._factored: dict[PolyElement, tuple[Any, Factors]] = {}
+        self._zeros: dict[PolyElement, bool] = {}
+        self.zero, self.one = Ratio(self, self.ring.zero, {}), Ratio(self, self.ring.one, {})
+        for symbol, generator in zip(self.ring.symbols, self.ring.gens, strict=True):
+            self._elements[symbol] = Ratio(self, generator, {})
+        for index, symbol in enumerate(self.ring.symbols):
+            if symbol in generators.relations:
+                degree, value = generators.relations[symbol]
+                self._relations.insert(0, (index, degree, self.element(value).numerator))
+
+    def element(self, expr: Expr | int) -> Element:
+        """``expr``, a rational expression in the atoms that the field was made from, as an element."""
+        if isinstance(expr, int) or expr.is_Rational:
+            number = QQ(expr) if isinstance(expr, int) else QQ(expr.p, expr.q)
+            return number if self.is_rational else Ratio(self, self.ring.ground_new(number), {})
+        if expr not in self._elements:
+            self._elements[expr] = self._convert(expr)
+        return self._elements[expr]
+
+    def _convert(self, expr: Expr) -> Element:
+        if expr.is_Add:
+            return sum(map(self.element, expr.args), self.zero)
+        if expr.is_Mul:
+            product = self.one
+            for factor in expr.args:
+                product *= self.element(factor)
+            return product
+        if expr.is_Pow and expr.exp.is_Integer:
+            return power(self.element(expr.base), int(expr.exp))
+        return self.element(self._spellings[expr])
+
+    def expr(self, element: Element) -> Expr:
+        """The element as a tidy expression: common factors drawn out, over a factored denominator."""
+        if not isinstance(element, Ratio):
+            return Rational(int(element.numerator), int(element.denominator))
+        if not element:
+            return S.Zero
+        numerator, denominator = element.numerator, dict(element.denominator)
+        factors = []
+        for index, degree, value in self._relations:
+            if not value.is_ground:
+                numerator, count = self._draw_out(value, numerator, denominator)
+                factors.append(self.meanings[index] ** (degree * count))
+        constant, parts = self._display_factors(numerator)
+        factors += [self._written(part) ** count for part, count in parts.items()]
+        factors += [self._written(part) ** -count for part, count in denominator.items()]
+        return Mul(QQ.to_sympy(constant), *factors)
+
+    def _draw_out(self, value: PolyElement, numerator: PolyElement, below: Factors) -> tuple[PolyElement, int]:
+        """Removes whole powers of ``value``, so that 1 - cos(w)**2 can be shown as sin(w)**2."""
+        constant, parts = self.factor(value)
+        count = 0
+        while all(below.get(part, 0) >= times for part, times in parts.items()):
+            for part, times in parts.items():
+                below[part] -= times
+            numerator, count = numerator * constant, count - 1
+        while not count < 0 and (quotient := _exact_quotient(numerator, value)) is not None:
+            numerator, count = quotient, count + 1
+        return numerator, count
+
+    def _display_factors(self, numerator: PolyElement) -> tuple[Any, Factors]:
+        """Factoring is dear, so only what is already known to be a factor somewhere is drawn out."""
+        constant, parts, rest = self._simple_factors(numerator)
+        if len(rest) > 1:
+            parts[rest] = 1
+        return constant, parts
+
+    def _written(self, polynomial: PolyElement) -> Expr:
+        return polynomial.as_expr(*self.meanings)
+
+    def sqrt(self, element: Element) -> Element | None:
+        """A square root of the element, of either sign, if one is plainly in the field."""
+        if not isinstance(element, Ratio):
+            return _rational_sqrt(element)
+        if not element:
+            return element
+        roots = [Ratio(self, self.ring.gens[index], {}) for index, degree, _ in self._relations if degree == 2]
+        real_roots = [root for root in roots if self.expr(root) is not S.ImaginaryUnit]
+        for root in (self.one, *real_roots):
+            rest = element / (root * root)
+            if all(count % 2 == 0 for count in rest.denominator.values()):
+                constant, parts = self.factor(rest.numerator)
+                scale = _rational_sqrt(constant)
+                if scale is not None and all(count % 2 == 0 for count in parts.values()):
+                    numerator = _product({p: n // 2 for p, n in parts.items()}, self.ring) * scale
+                    return root * Ratio(self, numerator, {p: n // 2 for p, n in rest.denominator.items()})
+        return None
+
+    def reduce(self, polynomial: PolyElement) -> PolyElement:
+        """The polynomial with each algebraic generator below the degree of its relation."""
+        for index, degree, value in self._relations:
+            if any(monomial[index] >= degree for monomial in polynomial):
+                by_quotient: dict[int, dict[tuple[int, ...], Any]] = {}
+                for monomial, coefficient in polynomial.items():
+                    quotient, remainder = divmod(monomial[index], degree)
+                    lowered = (*monomial[:index], remainder, *monomial[index + 1 :])
+                    by_quotient.setdefault(quotient, {})[lowered] = coefficient
+                parts = (self.ring.dtype(terms) * value**count for count, terms in by_quotient.items())
+                polynomial = sum(parts, self.ring.zero)
+        return polynomial
+
+    def is_zero(self, polynomial: PolyElement) -> bool:
+        """Atoms other than symbols may be related in ways not recorded, so their values decide."""
+        if len(polynomial) < 2 or not any(monomial[i] for monomial in polynomial for i in self._opaque):
+            return not polynomial
+        if polynomial not in self._zeros:
+            self._zeros[polynomial] = vanishes(self._written(polynomial))
+        return self._zeros[polynomial]
+
+    def rationalized(self, polynomial: PolyElement) -> tuple[PolyElement, PolyElement]:
+        """A multiplier, and its product with ``polynomial``, which is free of square roots."""
+        multiplier = self.ring.one
+        for index, degree, _ in self._relations:
+            if degree == 2 and any(monomial[index] for monomial in polynomial):
+                conjugate = self.ring.dtype({m: -c if m[index] else c for m, c in polynomial.items()})
+                if not self.is_zero(conjugate):
+                    multiplier = self.reduce(multiplier * conjugate)
+                    polynomial = self.reduce(polynomial * conjugate)
+        return multiplier, polynomial
+
+    def factor(self, polynomial: PolyElement) -> tuple[Any, Factors]:
+        """A rational and the irreducible factors, the generators being taken as independent."""
+        if polynomial not in self._factored:
+            constant, parts, rest = self._simple_factors(polynomial)
+            if not rest.is_ground:
+                scale, found = (QQ.one, [(rest, 1)]) if _is_irreducible(rest) else rest.factor_list()
+                constant *= scale
+                for part, count in found:
+                    content, part = _primitive(part)
+                    constant, parts[part] = constant * content**count, count
+                    self._factored[part] = QQ.one, {part: 1}
+            self._factored[polynomial] = constant, parts
+        return self._factored[polynomial]
+
+    def _simple_factors(self, polynomial: PolyElement) -> tuple[Any, Factors, PolyElement]:
+        """The content, the factors that are generators or were met before, and what is left."""
+        common = tuple(map(min, zip(*polynomial, strict=True)))
+        parts = {self.ring.gens[i]: count for i, count in enumerate(common) if count}
+        rest = polynomial.quo_term((common, QQ.one)) if parts else polynomial
+        for known, (_, itself) in self._factored.items():
+            while len(rest) > 1 and known in itself and (quotient := _exact_quotient(rest, known)) is not None:
+                rest, parts[known] = quotient, parts.get(known, 0) + 1
+        constant, rest = _primitive(rest)
+        return constant, parts, rest
+
+
+class Ratio:
+    """A polynomial over a product of irreducible ones. Keeping the factors spares every gcd."""
+
+    __slots__ = ("denominator", "field", "numerator")
+
+    def __init__(self, field: Field, numerator: PolyElement, denominator: Factors) -> None:
+        self.field, self.numerator, self.denominator = field, numerator, denominator
+
+    def _cancelled(self, numerator: PolyElement, denominator: Factors, suspects: Iterable[PolyElement]) -> "Ratio":
+        if not numerator:
+            return self.field.zero
+        for part in suspects:
+            while denominator[part] and (quotient := _exact_quotient(numerator, part)) is not None:
+                numerator, denominator[part] = quotient, denominator[part] - 1
+        return Ratio(self.field, numerator, {part: count for part, count in denominator.items() if count})
+
+    def _lifted(self, other: Element) -> "Ratio":
+        return other if isinstance(other, Ratio) else Ratio(self.field, self.field.ring(other), {})
+
+    def __bool__(self) -> bool:
+        return not self.field.is_zero(self.numerator)
+
+    def __repr__(self) -> str:
+        return str(self.field.expr(self))
+
+    def __neg__(self) -> "Ratio":
+        return Ratio(self.field, -self.numerator, self.denominator)
+
+    def __add__(self, other: Element) -> "Ratio":
+        other = self._lifted(other)
+        if not other.numerator or not self.numerator:
+            return self if self.numerator else other
+        left, right, ring = self.denominator, other.denominator, self.field.ring
+        if left == right:
+            return self._cancelled(self.numerator + other.numerator, dict(left), left)
+        common = {part: max(left.get(part, 0), right.get(part, 0)) for part in left | right}
+        numerator = ring.zero
+        for term in (self, other):
+            missing = {part: count - term.denominator.get(part, 0) for part, count in common.items()}
+            numerator += term.numerator * _product(missing, ring)
+        suspects = [part for part in left if left[part] == right.get(part)]
+        return self._cancelled(self.field.reduce(numerator), common, suspects)
+
+    def __mul__(self, other: Element) -> "Ratio":
+        other = self._lifted(other)
+        numerator = self.field.reduce(self.numerator * other.numerator)
+        left, right = self.denominator, other.denominator
+        joined = {part: left.get(part, 0) + right.get(part, 0) for part in left | right}
+        suspects = ({} if self.numerator.is_ground else right) | (
+            {} if other.numerator.is_ground else left
+        )
+        return self._cancelled(numerator, joined, suspects)
+
+    def _inverse(self) -> "Ratio":
+        if not self:
+            raise ZeroDivisionError("division by a coefficient that is zero")
+        multiplier, product = self.field.rationalized(self.numerator)
+        constant, parts = self.field.factor(product)
+        numerator = self.field.reduce(multiplier * _product(self.denominator, self.field.ring))
+        return self._cancelled(numerator.quo_ground(constant), dict(parts), parts)
+
+    def __pow__(self, exponent: int) -> "Ratio":
+        base, result = (self._inverse() if exponent < 0 else self), self.field.one
+        for bit in bin(abs(exponent))[2:]:
+            result = result * result * base if bit == "1" else result * result
+        return result
+
+    def __sub__(self, other: Element) -> "Ratio":
+        return self + -other
+
+    def __rsub__(self, other: Element) -> "Ratio":
+        return -self + other
+
+    def __truediv__(self, other: Element) -> "Ratio":
+        return self * self._lifted(other)._inverse()
+
+    def __rtruediv__(self, other: Element) -> "Ratio":
+        return self._inverse() * other
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+
+def power(base: Element, exponent: int) -> Element:
+    """``base**exponent``, unless it is too large to write out."""
+    if isinstance(base, Ratio):
+        if len(base.numerator) > 1:
+            require_at_most(abs(exponent), MAX_DEGREE, "the degree of a power")
+        numbers = list(base.numerator.values())
+    else:
+        numbers = [base]
+    bits = max((int(max(abs(n.numerator), n.denominator)).bit_length() - 1 for n in numbers), default=0)
+    require_at_most(bits * abs(exponent), MAX_EXACT_BITS, "the size in bits of an exact power")
+    return base**exponent
+
+
+def tidy(expr: Expr) -> Expr:
+    """``expr`` over one factored denominator, with the identities among its atoms applied.
+
+    Examples
+    --------
+    >>> from sympy import cos, sin
+    >>> from sympy.abc import a, w
+    >>> tidy((a - a*cos(w)**2) / sin(w))
+    a*sin(w)
+    """
+    if expr.is_Atom:
+        return expr
+    field = Field([expr])
+    return field.expr(field.element(expr))
+
+
+def _product(factors: Factors, ring: PolyRing) -> PolyElement:
+    product = ring.one
+    for part, count in factors.items():
+        if count:
+            product *= part**count
+    return product
+
+
+def _primitive(polynomial: PolyElement) -> tuple[Any, PolyElement]:
+    content, part = polynomial.primitive()
+    # A fresh copy, since SymPy's in-place steps can leave a stale hash.
+    return (-content, -part) if part.LC < 0 else (content, part.copy())
+
+
+def _is_irreducible(polynomial: PolyElement) -> bool:
+    """A quick sufficient test for a polynomial with no monomial factor: some generator is in one term, once."""
+    return any(sum(column) == 1 for column in zip(*polynomial, strict=True))
+
+
+def _exact_quotient(dividend: PolyElement, divisor: PolyElement) -> PolyElement | None:
+    """The quotient if it is exact. Unlike SymPy's division this stops at the first term that fails."""
+    ring, lead = dividend.ring, max(divisor)
+    if ring.monomial_div(min(dividend), min(divisor)) is None:
+        return None
+    rest, quotient = dict(dividend), {}
+    while rest:
+        top = max(rest)
+        shift = ring.monomial_div(top, lead)
+        if shift is None:
+            return None
+        quotient[shift] = scale = rest[top] / divisor[lead]
+        for monomial, coefficient in divisor.items():
+            key = ring.monomial_mul(monomial, shift)
+            if value := rest.get(key, QQ.zero) - scale * coefficient:
+                rest[key] = value
+            else:
+                del rest[key]
+    return ring.dtype(quotient)
+
+
+def _rational_sqrt(number: Any) -> Any | None:
+    if number < 0:
+        return None
+    (top, top_exact), (bottom, bottom_exact) = (
+        integer_nthroot(int(part), 2) for part in (number.numerator, number.denominator)
+    )
+    return QQ(top, bottom) if top_exact and bottom_exact else None

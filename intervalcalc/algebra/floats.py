@@ -1,0 +1,86 @@
+"""Floats are read as the decimals they print as, worked exactly, and come back as floats."""
+
+from mpmath.libmp import prec_to_dps
+from sympy import (
+    Add,
+    Basic,
+    Expr,
+    Float,
+    Function,
+    Heaviside,
+    KroneckerDelta,
+    Mul,
+    Piecewise,
+    Pow,
+    Rational,
+    S,
+    cos,
+    cosh,
+    exp,
+    sin,
+    sinh,
+)
+from sympy.core.function import AppliedUndef
+
+from intervalcalc.errors import MAX_EXACT_BITS, require_at_most
+from intervalcalc.functions.base import IntervalFunction
+
+_DEFAULT_DIGITS = 15
+
+
+def float_digits(*exprs: Basic) -> int | None:
+    """The digits that an answer to these inputs should have, or None if they hold no float."""
+    precisions = [number._prec for expr in exprs for number in expr.atoms(Float)]
+    return max(_DEFAULT_DIGITS, prec_to_dps(max(precisions))) if precisions else None
+
+
+def exact(expr: Basic) -> Basic:
+    """``expr`` with each float replaced by the decimal that it prints as."""
+    floats = expr.atoms(Float)
+    for number in floats:
+        require_at_most(abs(number._mpf_[2]), MAX_EXACT_BITS, "the binary exponent of a float")
+    return expr.xreplace({number: Rational(str(number)) for number in floats})
+
+
+def inexact(expr: Basic, digits: int | None) -> Basic:
+    """``expr`` with its coefficients and bases as floats of ``digits`` digits; itself for None.
+
+    What places a sample stays exact (shifts, thresholds, limits, multiples of pi in an angle, the exponent
+    of a negative base), since rounding it would move the answer off the lattice.
+    """
+    return expr if digits is None else _rounded(expr, digits)
+
+
+def _rounded(expr: Basic, digits: int) -> Basic:
+    if not isinstance(expr, Expr) or expr.is_Matrix:
+        return expr.func(*(_rounded(arg, digits) for arg in expr.args)) if expr.is_Equality else expr
+    if expr.is_number:
+        return expr if expr is S.Zero else expr.evalf(digits)
+    if expr.is_Add or expr.is_Mul:
+        return _rounded_operands(expr, digits)
+    if expr.is_Pow:
+        base = expr.base if expr.base is S.NegativeOne else _rounded(expr.base, digits)
+        return Pow(base, expr.exp)
+    if isinstance(expr, Piecewise):
+        return Piecewise(*((_rounded(value, digits), condition) for value, condition in expr.args))
+    if isinstance(expr, IntervalFunction):
+        return expr.func(*(_short(arg, digits) for arg in expr.args[:-1]), expr.argument)
+    if isinstance(expr, (cos, sin, cosh, sinh, exp)) and not expr.args[0].has(S.Pi):
+        return expr.func(_rounded(expr.args[0], digits))
+    if isinstance(expr, Function) and not isinstance(expr, (AppliedUndef, Heaviside, KroneckerDelta)):
+        return expr.func(*(_short(arg, digits) for arg in expr.args))
+    return expr
+
+
+def _short(argument: Basic, digits: int) -> Basic:
+    """A parameter as a float, unless it is an integer, which may be an order or an index."""
+    return argument.evalf(digits) if argument.is_number and not argument.is_Integer else argument
+
+
+def _rounded_operands(expr: Expr, digits: int) -> Expr:
+    """The numbers among the operands are joined first, so that they are rounded once."""
+    operation = Add if expr.is_Add else Mul
+    number = operation(*(arg for arg in expr.args if arg.is_number))
+    rest = [_rounded(arg, digits) for arg in expr.args if not arg.is_number]
+    is_sign = expr.is_Mul and number in (S.One, S.NegativeOne)
+    return operation(number if is_sign else _rounded(number, digits), *rest)

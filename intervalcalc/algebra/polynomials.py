@@ -1,0 +1,128 @@
+"""Dense polynomials over a `Field`: lists of elements, constant term first, with no zero at the end."""
+
+from collections.abc import Iterable
+
+from sympy import Add, Expr
+
+from intervalcalc.algebra.field import Element, Field
+
+Polynomial = list[Element]
+
+
+def stripped(p: Polynomial) -> Polynomial:
+    while p and not p[-1]:
+        p.pop()
+    return p
+
+
+def add(p: Polynomial, q: Polynomial) -> Polynomial:
+    if len(p) < len(q):
+        p, q = q, p
+    return stripped([a + b for a, b in zip(p, q, strict=False)] + p[len(q) :])
+
+
+def subtract(p: Polynomial, q: Polynomial) -> Polynomial:
+    return add(p, [-b for b in q])
+
+
+def scale(p: Polynomial, factor: Element) -> Polynomial:
+    return [a * factor for a in p] if factor else []
+
+
+def multiply(p: Polynomial, q: Polynomial) -> Polynomial:
+    if not p or not q:
+        return []
+    result = [p[0] * 0] * (len(p) + len(q) - 1)
+    for i, a in enumerate(p):
+        for j, b in enumerate(q):
+            result[i + j] += a * b
+    return result
+
+
+def product(factors: Iterable[tuple[Polynomial, int]], field: Field) -> Polynomial:
+    """The product of polynomials, each to its power."""
+    result = [field.one]
+    for factor, count in factors:
+        for _ in range(count):
+            result = multiply(result, factor)
+    return result
+
+
+def divide(p: Polynomial, q: Polynomial) -> tuple[Polynomial, Polynomial]:
+    """The quotient and the remainder."""
+    if len(p) < len(q):
+        return [], p
+    rest, quotient, inverse = list(p), [], 1 / q[-1]
+    for start in range(len(p) - len(q), -1, -1):
+        lead = rest.pop() * inverse
+        quotient.append(lead)
+        for i, b in enumerate(q[:-1]):
+            rest[start + i] -= lead * b
+    return quotient[::-1], stripped(rest)
+
+
+def remainder(p: Polynomial, q: Polynomial) -> Polynomial:
+    return divide(p, q)[1]
+
+
+def monic(p: Polynomial) -> Polynomial:
+    return scale(p, 1 / p[-1])
+
+
+def gcd(p: Polynomial, q: Polynomial) -> Polynomial:
+    """The monic greatest common divisor."""
+    while len(q) > 1:
+        p, q = q, remainder(p, q)
+    return [q[0] ** 0] if q else monic(p)
+
+
+def invert(p: Polynomial, modulus: Polynomial) -> Polynomial:
+    """The inverse of ``p`` modulo a polynomial prime to it."""
+    if len(p) == 2 and len(modulus) == 3:
+        # The conjugate over the norm divides once, where Euclid's algorithm would divide by p[1] as well.
+        conjugate = [p[0] * modulus[2] - p[1] * modulus[1], -p[1] * modulus[2]]
+        return scale(conjugate, 1 / remainder(multiply(p, conjugate), modulus)[0])
+    older, newer = modulus, p
+    before: Polynomial = []
+    after = [p[-1] ** 0]
+    while len(newer) > 1:
+        quotient, rest = divide(older, newer)
+        older, newer, before, after = newer, rest, after, subtract(before, multiply(quotient, after))
+    return scale(after, 1 / newer[0])
+
+
+def power_modulo(p: Polynomial, exponent: int, modulus: Polynomial) -> Polynomial:
+    base = remainder(p, modulus) if exponent >= 0 else invert(remainder(p, modulus), modulus)
+    result = [modulus[-1] ** 0]
+    for bit in bin(abs(exponent))[2:]:
+        result = remainder(multiply(result, result), modulus)
+        if bit == "1":
+            result = remainder(multiply(result, base), modulus)
+    return result
+
+
+def derivative(p: Polynomial) -> Polynomial:
+    return [a * i for i, a in enumerate(p) if i]
+
+
+def compose(p: Polynomial, q: Polynomial) -> Polynomial:
+    """``p(q)``."""
+    result: Polynomial = []
+    for a in reversed(p):
+        result = add(multiply(result, q), [a])
+    return result
+
+
+def series_quotient(p: Polynomial, q: Polynomial, count: int) -> list[Element]:
+    """The first coefficients of the power series of ``p/q``."""
+    inverse, terms = 1 / q[0], []
+    for i in range(count):
+        term = p[i] if i < len(p) else inverse * 0
+        for j in range(1, min(i + 1, len(q))):
+            term -= q[j] * terms[i - j]
+        terms.append(term * inverse)
+    return terms
+
+
+def as_expr(p: Polynomial, variable: Expr, field: Field) -> Expr:
+    return Add(*(field.expr(a) * variable**i for i, a in enumerate(p)))

@@ -1,0 +1,74 @@
+"""Deciding whether an expression is identically zero, by its values at generic points."""
+
+import random
+from collections.abc import Iterable
+
+from sympy import Basic, Expr, Indexed, Integer, Rational, S, Symbol, default_sort_key
+from sympy.core.evalf import PrecisionExhausted
+from sympy.core.function import AppliedUndef
+
+_TRIALS = 3
+_LEAST_DIGITS = 120
+
+
+def generic_point(exprs: Iterable[Basic], trial: int = 0) -> dict[Basic, Expr]:
+    """Reproducible, unremarkable values for the unknowns in ``exprs``, within their assumptions.
+
+    Trial 0 is positive wherever that is allowed, trial 1 negative, and later ones are mixed.
+    """
+    unknowns: set[Basic] = set()
+    for expr in exprs:
+        unknowns |= expr.free_symbols | expr.atoms(AppliedUndef, Indexed)
+    source = random.Random(trial)
+    return {unknown: _generic_value(unknown, trial, source) for unknown in _in_order(unknowns)}
+
+
+def _in_order(unknowns: set[Basic]) -> list[Basic]:
+    return sorted((u for u in unknowns if isinstance(u, (Symbol, AppliedUndef, Indexed))), key=default_sort_key)
+
+
+def _generic_value(unknown: Expr, trial: int, source: random.Random) -> Expr:
+    if unknown.is_integer:
+        value = Integer(source.randrange(5, 40))
+        if (unknown.is_even and value.is_odd) or (unknown.is_odd and value.is_even):
+            value += 1
+    else:
+        value = Rational(source.randrange(3001, 19001), 10007)
+    flipped = trial == 1 or (trial > 1 and source.random() < 0.5)
+    if unknown.is_nonpositive or (flipped and not unknown.is_nonnegative and not unknown.is_integer):
+        value = -value
+    return value * S.ImaginaryUnit if unknown.is_imaginary else value
+
+
+def vanishes(expr: Expr) -> bool:
+    """Whether ``expr`` is zero for all values of its symbols.
+
+    False is certain. True means that it cancelled, at three generic points, to far more digits than its own
+    numbers can account for; this finds the identities that no normal form knows.
+    """
+    if expr.is_Number:
+        return bool(expr.is_zero)
+    trials = _TRIALS if expr.free_symbols else 1
+    return all(_cancels(expr, generic_point([expr], trial)) for trial in range(trials))
+
+
+def _cancels(expr: Expr, point: dict[Basic, Expr]) -> bool:
+    value = expr.xreplace(point)
+    if value.is_Number or not value.is_number:
+        return bool(value.is_zero)
+    try:
+        return bool(value.evalf(5, strict=True, maxn=_digits_to_exhaust(expr)).is_zero)
+    except PrecisionExhausted:
+        return _shrinks_with_precision(value, _digits_to_exhaust(expr))
+
+
+def _shrinks_with_precision(value: Expr, digits: int) -> bool:
+    """Tells a zero from a sound number that merely holds a zero, such as 1 + log(sin(1)**2 + cos(1)**2)."""
+    coarse, fine = (abs(value.evalf(n, maxn=n)) for n in (digits, 2 * digits))
+    return fine.is_Number and fine.is_finite and bool(fine == 0 or coarse == 0 or fine < coarse / 10**10)
+
+
+def _digits_to_exhaust(expr: Expr) -> int:
+    """Numbers of d digits can make terms agree to about d digits for each term, and no further."""
+    height = max((max(abs(n.p), n.q).bit_length() for n in expr.atoms(Rational)), default=0)
+    return _LEAST_DIGITS + height * min(len(expr.args) + 2, 20) // 3
