@@ -34,14 +34,14 @@ class Field:
         generators = Generators(exprs)
         self._spellings = generators.spellings
         self._elements: dict[Expr, Element] = {}
-        self.is_rational = not generators.meanings
+        self._relations: list[tuple[int, int, PolyElement]] = []
+        self.meanings = list(generators.meanings.values())
+        self.is_rational = not self.meanings
         if self.is_rational:
             self.zero, self.one = QQ.zero, QQ.one
             return
         self.ring = PolyRing(list(generators.meanings), QQ)
-        self.meanings = list(generators.meanings.values())
         self._opaque = [i for i, meaning in enumerate(self.meanings) if not meaning.is_Symbol]
-        self._relations: list[tuple[int, int, PolyElement]] = []
         self._factored: dict[PolyElement, tuple[Any, Factors]] = {}
         self._zeros: dict[PolyElement, bool] = {}
         self.zero, self.one = Ratio(self, self.ring.zero, {}), Ratio(self, self.ring.one, {})
@@ -51,6 +51,11 @@ class Field:
             if symbol in generators.relations:
                 degree, value = generators.relations[symbol]
                 self._relations.insert(0, (index, degree, self.element(value).numerator))
+
+    @property
+    def square_roots(self) -> list[int]:
+        """The positions of the generators that are square roots, newest first."""
+        return [index for index, degree, _ in self._relations if degree == 2]
 
     def element(self, expr: Expr | int) -> Element:
         """``expr``, a rational expression in the atoms that the field was made from, as an element."""
@@ -90,7 +95,9 @@ class Field:
         factors += [self._written(part) ** -count for part, count in denominator.items()]
         return Mul(QQ.to_sympy(constant), *factors)
 
-    def _draw_out(self, value: PolyElement, numerator: PolyElement, below: Factors) -> tuple[PolyElement, int]:
+    def _draw_out(
+        self, value: PolyElement, numerator: PolyElement, below: Factors
+    ) -> tuple[PolyElement, int]:
         """Removes whole powers of ``value``, so that 1 - cos(w)**2 can be shown as sin(w)**2."""
         constant, parts = self.factor(value)
         count = 0
@@ -118,9 +125,8 @@ class Field:
             return _rational_sqrt(element)
         if not element:
             return element
-        roots = [Ratio(self, self.ring.gens[index], {}) for index, degree, _ in self._relations if degree == 2]
-        real_roots = [root for root in roots if self.expr(root) is not S.ImaginaryUnit]
-        for root in (self.one, *real_roots):
+        real_roots = [i for i in self.square_roots if self.meanings[i] is not S.ImaginaryUnit]
+        for root in (self.one, *(Ratio(self, self.ring.gens[i], {}) for i in real_roots)):
             rest = element / (root * root)
             if all(count % 2 == 0 for count in rest.denominator.values()):
                 constant, parts = self.factor(rest.numerator)
@@ -154,9 +160,9 @@ class Field:
     def rationalized(self, polynomial: PolyElement) -> tuple[PolyElement, PolyElement]:
         """A multiplier, and its product with ``polynomial``, which is free of square roots."""
         multiplier = self.ring.one
-        for index, degree, _ in self._relations:
-            if degree == 2 and any(monomial[index] for monomial in polynomial):
-                conjugate = self.ring.dtype({m: -c if m[index] else c for m, c in polynomial.items()})
+        for index in self.square_roots:
+            if any(monomial[index] for monomial in polynomial):
+                conjugate = _conjugate(polynomial, index)
                 if not self.is_zero(conjugate):
                     multiplier = self.reduce(multiplier * conjugate)
                     polynomial = self.reduce(polynomial * conjugate)
@@ -182,7 +188,9 @@ class Field:
         parts = {self.ring.gens[i]: count for i, count in enumerate(common) if count}
         rest = polynomial.quo_term((common, QQ.one)) if parts else polynomial
         for known, (_, itself) in self._factored.items():
-            while len(rest) > 1 and known in itself and (quotient := _exact_quotient(rest, known)) is not None:
+            while (
+                len(rest) > 1 and known in itself and (quotient := _exact_quotient(rest, known)) is not None
+            ):
                 rest, parts[known] = quotient, parts.get(known, 0) + 1
         constant, rest = _primitive(rest)
         return constant, parts, rest
@@ -196,7 +204,9 @@ class Ratio:
     def __init__(self, field: Field, numerator: PolyElement, denominator: Factors) -> None:
         self.field, self.numerator, self.denominator = field, numerator, denominator
 
-    def _cancelled(self, numerator: PolyElement, denominator: Factors, suspects: Iterable[PolyElement]) -> "Ratio":
+    def _cancelled(
+        self, numerator: PolyElement, denominator: Factors, suspects: Iterable[PolyElement]
+    ) -> "Ratio":
         if not numerator:
             return self.field.zero
         for part in suspects:
@@ -205,7 +215,7 @@ class Ratio:
         return Ratio(self.field, numerator, {part: count for part, count in denominator.items() if count})
 
     def _lifted(self, other: Element) -> "Ratio":
-        return other if isinstance(other, Ratio) else Ratio(self.field, self.field.ring(other), {})
+        return other if isinstance(other, Ratio) else Ratio(self.field, self.field.ring.ground_new(other), {})
 
     def __bool__(self) -> bool:
         return not self.field.is_zero(self.numerator)
@@ -233,13 +243,17 @@ class Ratio:
 
     def __mul__(self, other: Element) -> "Ratio":
         other = self._lifted(other)
-        numerator = self.field.reduce(self.numerator * other.numerator)
+        numerator = self.numerator * other.numerator
+        if not (self.numerator.is_ground or other.numerator.is_ground):
+            numerator = self.field.reduce(numerator)
         left, right = self.denominator, other.denominator
         joined = {part: left.get(part, 0) + right.get(part, 0) for part in left | right}
-        suspects = ({} if self.numerator.is_ground else right) | (
-            {} if other.numerator.is_ground else left
-        )
+        suspects = ({} if self.numerator.is_ground else right) | ({} if other.numerator.is_ground else left)
         return self._cancelled(numerator, joined, suspects)
+
+    def conjugate(self, index: int) -> "Ratio":
+        """The element with the opposite sign of the square root at ``index``."""
+        return Ratio(self.field, _conjugate(self.numerator, index), self.denominator)
 
     def _inverse(self) -> "Ratio":
         if not self:
@@ -306,6 +320,10 @@ def _product(factors: Factors, ring: PolyRing) -> PolyElement:
         if count:
             product *= part**count
     return product
+
+
+def _conjugate(polynomial: PolyElement, index: int) -> PolyElement:
+    return polynomial.ring.dtype({m: -c if m[index] else c for m, c in polynomial.items()})
 
 
 def _primitive(polynomial: PolyElement) -> tuple[Any, PolyElement]:

@@ -59,8 +59,12 @@ def _rounded(expr: Basic, digits: int) -> Basic:
     if expr.is_Add or expr.is_Mul:
         return _rounded_operands(expr, digits)
     if expr.is_Pow:
-        base = expr.base if expr.base is S.NegativeOne else _rounded(expr.base, digits)
-        return Pow(base, expr.exp)
+        base, exponent = expr.args
+        if base.is_number and all(
+            t.could_extract_minus_sign() for t in Add.make_args(exponent) if t.free_symbols
+        ):
+            base, exponent = 1 / base, -exponent  # SymPy keeps (1/2)**n as 2**(-n)
+        return Pow(base if base is S.NegativeOne else _rounded(base, digits), exponent)
     if isinstance(expr, Piecewise):
         return Piecewise(*((_rounded(value, digits), condition) for value, condition in expr.args))
     if isinstance(expr, IntervalFunction):

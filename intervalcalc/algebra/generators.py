@@ -52,6 +52,8 @@ class Generators:
         for expr in exprs:
             self._collect(expr)
         atoms = sorted(self._atoms, key=default_sort_key) if len(self._atoms) > 1 else list(self._atoms)
+        angles = [_terms(atom.args[0]) for atom in atoms if atom.func in _PAIRS]
+        self._lone_angles = {terms[0][1] for terms in angles if len(terms) == 1}
         self._choose_units(atoms)
         for atom in atoms:
             self._spell(atom)
@@ -77,14 +79,31 @@ class Generators:
     def _choose_units(self, atoms: list[Expr]) -> None:
         """In each family, such as the exponentials of multiples of a*h, the least multiples generate."""
         multiples: dict[tuple[Expr, Expr], set[Rational]] = defaultdict(set)
-        hyperbolic = {t for a in atoms if isinstance(a, (cosh, sinh, tanh)) for _, t in _terms(a.args[0])}
+        hyperbolic = {t for a in atoms if isinstance(a, (cosh, sinh, tanh)) for _, t in self._angles(a)}
         for atom in atoms:
-            for kind, multiple, term in _families(atom):
+            for kind, multiple, term in self._families(atom):
                 multiples[cosh if kind is S.Exp1 and term in hyperbolic else kind, term].add(abs(multiple))
         for family, found in multiples.items():
             for multiple in sorted(found):
                 if _in_units(multiple, self._units[family]) is None:
                     self._units[family].append(multiple)
+
+    def _families(self, atom: Expr) -> list[tuple[Expr, Rational, Expr]]:
+        """(base or cosine, multiple, term) for each term of an exponent or an angle."""
+        if atom.func in _PAIRS:
+            return [(_PAIRS[atom.func][0], *term) for term in self._angles(atom)]
+        if atom is S.Exp1 or isinstance(atom, exp):
+            return [(S.Exp1, *term) for term in _terms(atom.as_base_exp()[1])]
+        if atom.is_Pow:
+            return [(atom.base, multiple, term) for multiple, term in _terms(atom.exp) if term is not S.One]
+        return []
+
+    def _angles(self, atom: Expr) -> list[tuple[Rational, Expr]]:
+        """An angle is taken apart only if one of its terms is also an angle by itself."""
+        terms = _terms(atom.args[0])
+        if any(term in self._lone_angles for _, term in terms):
+            return terms
+        return [expand_mul(atom.args[0]).primitive()]
 
     def _symbol(self, meaning: Expr) -> Expr:
         if meaning not in self._symbols:
@@ -109,9 +128,9 @@ class Generators:
             self.relations[symbol] = 2, S.NegativeOne
             return symbol
         if atom.func in _PAIRS:
-            even, odd = self._rotation(_PAIRS[atom.func], _terms(atom.args[0]))
+            even, odd = self._rotation(_PAIRS[atom.func], self._angles(atom))
             return even if atom.func in (cos, cosh) else odd if atom.func in (sin, sinh) else odd / even
-        families = _families(atom)
+        families = self._families(atom)
         if not (families or atom.is_Pow):
             return self._symbol(atom)
         spelling = Mul(*(self._power(*family) for family in families))
@@ -155,17 +174,6 @@ class Generators:
 
 def _terms(argument: Expr) -> list[tuple[Rational, Expr]]:
     return [term.as_coeff_Mul(rational=True) for term in Add.make_args(expand_mul(argument))]
-
-
-def _families(atom: Expr) -> list[tuple[Expr, Rational, Expr]]:
-    """(base or cosine, multiple, term) for each term of an exponent or an angle."""
-    if atom.func in _PAIRS:
-        return [(_PAIRS[atom.func][0], *term) for term in _terms(atom.args[0])]
-    if atom is S.Exp1 or isinstance(atom, exp):
-        return [(S.Exp1, *term) for term in _terms(atom.as_base_exp()[1])]
-    if atom.is_Pow:
-        return [(atom.base, multiple, term) for multiple, term in _terms(atom.exp) if term is not S.One]
-    return []
 
 
 def _in_units(multiple: Rational, units: list[Rational]) -> tuple[Rational, int] | None:

@@ -76,6 +76,20 @@ def gcd(p: Polynomial, q: Polynomial) -> Polynomial:
     return [q[0] ** 0] if q else monic(p)
 
 
+def are_coprime(p: Polynomial, q: Polynomial) -> bool:
+    """For monic polynomials. Low degrees use the resultant, which needs no division."""
+    if len(p) < len(q):
+        p, q = q, p
+    rest = remainder(p, q)
+    if len(rest) == 2 and len(q) == 3:
+        return bool(rest[0] * (rest[0] - q[1] * rest[1]) + q[0] * rest[1] * rest[1])
+    return len(gcd(q, rest)) == 1
+
+
+def are_equal(p: Polynomial, q: Polynomial) -> bool:
+    return len(p) == len(q) and not any(a - b for a, b in zip(p, q, strict=True))
+
+
 def invert(p: Polynomial, modulus: Polynomial) -> Polynomial:
     """The inverse of ``p`` modulo a polynomial prime to it."""
     if len(p) == 2 and len(modulus) == 3:
@@ -84,10 +98,12 @@ def invert(p: Polynomial, modulus: Polynomial) -> Polynomial:
         return scale(conjugate, 1 / remainder(multiply(p, conjugate), modulus)[0])
     older, newer = modulus, p
     before: Polynomial = []
-    after = [p[-1] ** 0]
+    after = [modulus[-1] ** 0]
     while len(newer) > 1:
         quotient, rest = divide(older, newer)
         older, newer, before, after = newer, rest, after, subtract(before, multiply(quotient, after))
+    if not newer:
+        raise ZeroDivisionError("the polynomial shares a factor with the modulus")
     return scale(after, 1 / newer[0])
 
 
@@ -111,6 +127,19 @@ def compose(p: Polynomial, q: Polynomial) -> Polynomial:
     for a in reversed(p):
         result = add(multiply(result, q), [a])
     return result
+
+
+def taylor(p: Polynomial, point: Element, count: int) -> list[Element]:
+    """The first coefficients of ``p(point + t)``."""
+    terms, rest = [], p[::-1]
+    for _ in range(count):
+        value, quotient = point * 0, []
+        for a in rest:
+            value = value * point + a
+            quotient.append(value)
+        terms.append(value)
+        rest = quotient[:-1]
+    return terms
 
 
 def series_quotient(p: Polynomial, q: Polynomial, count: int) -> list[Element]:

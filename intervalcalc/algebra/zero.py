@@ -24,7 +24,9 @@ def generic_point(exprs: Iterable[Basic], trial: int = 0) -> dict[Basic, Expr]:
 
 
 def _in_order(unknowns: set[Basic]) -> list[Basic]:
-    return sorted((u for u in unknowns if isinstance(u, (Symbol, AppliedUndef, Indexed))), key=default_sort_key)
+    return sorted(
+        (u for u in unknowns if isinstance(u, (Symbol, AppliedUndef, Indexed))), key=default_sort_key
+    )
 
 
 def _generic_value(unknown: Expr, trial: int, source: random.Random) -> Expr:

@@ -1,0 +1,185 @@
+"""Cutting a sequence that holds steps, pulses or cases into windows on which it is one formula."""
+
+import warnings
+from collections.abc import Iterator
+from functools import cmp_to_key
+from typing import NamedTuple
+
+from sympy import (
+    Abs,
+    Add,
+    Basic,
+    Dummy,
+    Expr,
+    Heaviside,
+    KroneckerDelta,
+    Max,
+    Min,
+    S,
+    ceiling,
+    expand_mul,
+    floor,
+    sign,
+)
+from sympy.core.relational import Relational
+
+from intervalcalc.algebra.lattice import Lattice
+
+_KINDS = (Heaviside, KroneckerDelta, Relational, Abs, sign, Min, Max)
+
+
+class Window(NamedTuple):
+    """``formula`` for ``start <= k < stop``, and 0 elsewhere."""
+
+    start: Expr
+    stop: Expr
+    formula: Expr
+
+
+class _Switch(NamedTuple):
+    """An atom that takes each of ``values`` in turn, changing at each of ``indices``."""
+
+    atom: Basic
+    indices: list[Expr]
+    values: list[Basic]
+
+
+class _UnorderedError(Exception):
+    """Two symbolic thresholds whose order is not known."""
+
+
+def windows(sequence: Expr, lattice: Lattice) -> list[Window] | None:
+    """Windows that add up to ``sequence`` for k >= 0; None if its thresholds cannot be put in order.
+
+    A symbolic threshold is taken to be 0 or more. A switch that is not linear in k stays in the formula.
+    """
+    if not sequence.has(*_KINDS):
+        return [Window(S.Zero, S.Infinity, sequence)]
+    # Pulses go apart, lest they cut the other terms in three.
+    pulses = [term for term in Add.make_args(sequence) if term.has(KroneckerDelta)]
+    rest = Add(*(term for term in Add.make_args(sequence) if not term.has(KroneckerDelta)))
+    try:
+        return [window for part in (rest, *pulses) for window in _windows_of_sum(part, lattice)]
+    except _UnorderedError:
+        return None
+
+
+def thresholds(sequence: Expr, lattice: Lattice) -> list[Expr]:
+    """The indices, of either sign, at which the formula of ``sequence`` may change."""
+    return [index for switch in _switches(sequence, lattice) for index in switch.indices]
+
+
+def _windows_of_sum(sequence: Expr, lattice: Lattice) -> list[Window]:
+    try:
+        return list(_sweep(sequence, lattice, S.Zero, S.Infinity))
+    except _UnorderedError:
+        terms = Add.make_args(sequence if sequence.is_Add else expand_mul(sequence, deep=False))
+        if len(terms) == 1:
+            raise
+        return [window for term in terms for window in _windows_of_sum(term, lattice)]
+
+
+def _sweep(sequence: Expr, lattice: Lattice, start: Expr, stop: Expr) -> Iterator[Window]:
+    switches = _switches(sequence, lattice)
+    if not switches:
+        if sequence is not S.Zero:
+            yield Window(start, stop, sequence)
+        return
+    switches = [switch._replace(indices=[_clipped(i) for i in switch.indices]) for switch in switches]
+    inside = {
+        i for switch in switches for i in switch.indices if _order(start, i) <= 0 and _order(i, stop) <= 0
+    }
+    cuts = sorted(inside - {start, stop}, key=cmp_to_key(_order))
+    for left, right in zip([start, *cuts], [*cuts, stop], strict=True):
+        values = {s.atom: s.values[sum(_order(i, left) <= 0 for i in s.indices)] for s in switches}
+        for atom, value in values.items():
+            if isinstance(atom, Heaviside) and value == S.Half:
+                message = "Heaviside is 1/2 at its jump, which is sampled here; UnitStep is 1 there"
+                warnings.warn(message, UserWarning, stacklevel=2)
+        # Settling the inner switches can make outer ones linear, as in Abs(Abs(k - 3) - 1).
+        yield from _sweep(_settled(sequence, values), lattice, left, right)
+
+
+def _settled(expr: Basic, values: dict[Basic, Basic]) -> Basic:
+    """Like ``xreplace``, but a product that is switched off is 0 even where another factor is infinite."""
+    if expr in values:
+        return values[expr]
+    if not expr.has(*_KINDS):
+        return expr
+    args = [_settled(arg, values) for arg in expr.args]
+    return S.Zero if expr.is_Mul and S.Zero in args else expr.func(*args)
+
+
+def _switches(sequence: Expr, lattice: Lattice) -> list[_Switch]:
+    found = (_switch(atom, lattice) for atom in sequence.atoms(*_KINDS) if atom.has(lattice.k))
+    return [switch for switch in found if switch is not None]
+
+
+def _switch(atom: Basic, lattice: Lattice) -> _Switch | None:
+    argument, (before, at, after) = _cases(atom)
+    offset, rest = expand_mul(argument).as_independent(lattice.k, as_Add=True)
+    slope = expand_mul(rest / lattice.k)
+    if slope.has(lattice.k) or slope.is_zero:
+        return None
+    # A step of unknown sign is taken to be positive.
+    direction = slope if slope.is_extended_real and slope.is_positive is not None else slope / lattice.h
+    if direction.is_negative:
+        before, after = after, before
+    elif not direction.is_positive and before != after:
+        return None
+    root = expand_mul(-offset / slope)
+    if root.is_number and not root.is_real:
+        return _Switch(atom, [], [before]) if before == after else None
+    first, past = (root, root + 1) if _is_whole(root) else (ceiling(root), floor(root) + 1)
+    if at == after or at is None:
+        return _Switch(atom, [first], [before, after])
+    if at == before or first == past:
+        return _Switch(atom, [past], [before, after]) if before != after else _Switch(atom, [], [before])
+    return _Switch(atom, [root, root + 1], [before, at, after])
+
+
+def _cases(atom: Basic) -> tuple[Expr, tuple[Basic, Basic | None, Basic]]:
+    """The quantity that decides, and the values where it is negative, zero (None for either) and positive."""
+    first, *others = atom.args
+    if isinstance(atom, Heaviside):
+        return first, (S.Zero, others[0], S.One)
+    if isinstance(atom, KroneckerDelta):
+        return first - others[0], (S.Zero, S.One, S.Zero)
+    if isinstance(atom, Relational):
+        return first - others[0], (atom.func(-1, 0), atom.func(0, 0), atom.func(1, 0))
+    if isinstance(atom, Abs):
+        return first, (-first, None, first)
+    if isinstance(atom, sign):
+        return first, (S.NegativeOne, S.Zero, S.One)
+    second, *further = others
+    low, high = (first, second) if isinstance(atom, Min) else (second, first)
+    return first - second, (atom.func(low, *further), None, atom.func(high, *further))
+
+
+def _is_whole(index: Expr) -> bool:
+    """A count such as m + 1 is whole even if undeclared; a time over a step, such as T/h, is not."""
+    if index.is_integer is not None:
+        return bool(index.is_integer)
+    terms = (term.as_coeff_Mul() for term in Add.make_args(index))
+    return all(count.is_Integer and (rest.is_Symbol or rest.is_integer) for count, rest in terms)
+
+
+def _clipped(index: Expr) -> Expr:
+    generic = _as_counts(index)
+    return index if generic.is_nonnegative else S.Zero if index.is_nonpositive else Max(0, index)
+
+
+def _order(first: Expr, second: Expr) -> int:
+    if first == second:
+        return 0
+    difference = (
+        S.One if first is S.Infinity else -S.One if second is S.Infinity else _as_counts(first - second)
+    )
+    if difference.is_nonnegative or difference.is_nonpositive:
+        return 1 if difference.is_nonnegative else -1
+    raise _UnorderedError
+
+
+def _as_counts(index: Expr) -> Expr:
+    unsigned = (s for s in index.free_symbols if s.is_nonnegative is None and not s.is_nonpositive)
+    return index.xreplace({symbol: Dummy(positive=True) for symbol in unsigned})

@@ -1,0 +1,1 @@
+"""The K, J and Z transforms, their conversions, and convolution."""
