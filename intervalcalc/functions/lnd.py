@@ -3,8 +3,6 @@
 from typing import Any
 
 from sympy import (
-    Add,
-    Dummy,
     Eq,
     EulerGamma,
     Expr,
@@ -12,10 +10,11 @@ from sympy import (
     Function,
     Piecewise,
     S,
-    bernoulli,
+    expand_mul,
     factorial,
     harmonic,
     polygamma,
+    sympify,
     zeta,
 )
 from sympy.core.function import ArgumentIndexError
@@ -24,11 +23,18 @@ from sympy.core.logic import fuzzy_and
 from intervalcalc.errors import MAX_DEGREE, InputError
 from intervalcalc.functions.base import IntervalFunction
 from intervalcalc.functions.lnd_evalf import lnd_value
-
-_MAX_WRITTEN_TERMS = 1000
-"""The terms that are added up for an exact value, or written out for a shift."""
-_MAX_CANCELLED_BITS = 100
-"""zeta(n) less a partial sum cancels, and ``evalf`` gives up on a sum that cancels by much more."""
+from intervalcalc.functions.lnd_series import Approach, lnd_leading_term, lnd_series
+from intervalcalc.functions.lnd_values import (
+    MAX_TERMS,
+    by_order,
+    change,
+    from_harmonic,
+    is_worth_writing_out,
+    polynomial,
+    value_at_fraction,
+    value_at_infinity,
+    value_on_lattice,
+)
 
 
 class Lnd(IntervalFunction):
@@ -63,20 +69,14 @@ class Lnd(IntervalFunction):
         if n.is_Float and n % 1 == 0 and not (h.is_number and x.is_number) and abs(n) <= MAX_DEGREE:
             return cls(int(n), h, x)
         if x.is_infinite or h.is_infinite or n.is_infinite:
-            return _value_at_infinity(n, h, x)
+            return value_at_infinity(n, h, x)
         if all(arg.is_number for arg in (n, h, x)) and any(arg.has(Float) for arg in (n, h, x)):
             precision = min(number._prec for arg in (n, h, x) for number in arg.atoms(Float))
             return lnd_value(n, h, x, precision)
-        if not n.is_Integer:
-            return None
-        if n <= 0:
-            return _polynomial(1 - n, h, x) if -n <= MAX_DEGREE else None
-        u = _ratio(x, h)
-        if not u.is_Integer or abs(u) > _MAX_WRITTEN_TERMS:
-            return None
-        if n == 1 or (n <= _MAX_CANCELLED_BITS and abs(u) ** n <= 2**_MAX_CANCELLED_BITS):
-            return _value_on_lattice(n, h, u)
-        return None
+        if n.is_Integer and n <= 0:
+            return polynomial(1 - n, h, x) if -n <= MAX_DEGREE else None
+        u = _ratio(x, h) if n.is_Rational else S.NaN
+        return value_on_lattice(n, h, u) if u.is_Integer and is_worth_writing_out(n, u) else None
 
     @property
     def order(self) -> Expr:
@@ -98,27 +98,77 @@ class Lnd(IntervalFunction):
         return ((1 - n) * self - x * slope) / h
 
     def _eval_discrete_diff(self, x: Expr, h: Expr) -> Expr | None:
-        difference = self._eval_difference_delta(x, h)
-        return None if difference is None else difference / h
-
-    def _eval_difference_delta(self, variable: Expr, step: Expr) -> Expr | None:
-        n, h, x = self.args
-        if n.has(variable) or h.has(variable):
+        advance = self.advance(x, h)
+        count = None if advance is None else _ratio(advance, self.step)
+        if count is None or not count.is_Integer or abs(count) > MAX_TERMS:
             return None
-        count = _ratio(x.subs(variable, variable + step) - x, h)
-        return _change(n, h, x, int(count)) if count.is_Integer and abs(count) <= _MAX_WRITTEN_TERMS else None
+        return change(self.order, self.step, self.argument, int(count), self.step / h)
+
+    def _eval_nseries(self, x: Expr, n: int, logx: Expr | None, cdir: int = 0) -> Expr:
+        return lnd_series(self, Approach(x, logx, cdir), n) if self.has(x) else self
+
+    def _eval_as_leading_term(self, x: Expr, logx: Expr | None = None, cdir: int = 0) -> Expr:
+        return lnd_leading_term(self, Approach(x, logx, cdir)) if self.has(x) else self
 
     def _eval_expand_func(self, **hints: Any) -> Expr:
         n, h, x = self.args
         u = _ratio(x, h)
         if u.is_Integer:
-            known = abs(u) <= _MAX_WRITTEN_TERMS and (u >= 0 or n.is_integer or h.is_positive)
-            return _value_on_lattice(n, h, u) if known and n.is_zero is False else self
+            known = abs(u) <= MAX_TERMS and (u >= 0 or n.is_integer or h.is_positive)
+            return value_on_lattice(n, h, u) if known and (u > 0 or n.is_zero is False) else self
         count = int(u.as_coeff_Add(rational=True)[0].floor())
-        if not count or abs(count) > _MAX_WRITTEN_TERMS:
+        if abs(count) > MAX_TERMS:
             return self
-        base = (x - count * h).expand()
-        return Lnd(n, h, base) + _change(n, h, base, count)
+        base = (x - count * h).expand() if count else x
+        value = value_at_fraction(n, h, u - count) if u.is_Rational else None
+        return (Lnd(n, h, base) if value is None else value) + change(n, h, base, count, h)
+
+    def as_ordinary(self) -> Expr:
+        u = _ratio(self.argument, self.step)
+        off_the_poles = u.is_positive or u.is_integer is False
+        value = self._eval_rewrite_as_polygamma(*self.args) if off_the_poles else None
+        return self if value is None else value
+
+    @classmethod
+    def from_classical(cls, expr: Expr, h: Expr = S.One) -> Expr:
+        """Write ``zeta``, ``polygamma``, ``digamma`` and ``harmonic`` in ``expr`` as ``Lnd`` of step ``h``.
+
+        The two agree wherever the classical function is finite. A call for which that cannot be shown stays.
+
+        Examples
+        --------
+        >>> from sympy import digamma, zeta
+        >>> from sympy.abc import h, x
+        >>> from intervalcalc import Lnd
+        >>> Lnd.from_classical(zeta(3, x/h) + digamma(x/h), h)
+        h**2*Lnd(3, h, x) + Lnd(1, h, x) - EulerGamma
+        """
+        h = sympify(h, strict=True)
+
+        def hurwitz(n: Expr, u: Expr) -> Expr | None:
+            if not (h.is_positive or n.is_integer or u.is_positive):
+                return None
+            return h ** (n - 1) * cls(n, h, expand_mul(h * u))
+
+        def convert(f: Expr) -> Expr:
+            first, second = (*f.args, S.One)[:2]
+            if isinstance(f, zeta):
+                value = hurwitz(first, second)
+            elif isinstance(f, harmonic):
+                rest = hurwitz(second, first + 1)
+                value = None if rest is None else by_order(second, rest, zeta(second) - rest)
+            elif first.is_integer and first.is_nonnegative:
+                value = hurwitz(first + 1, second)
+                value = by_order(
+                    first + 1, value - EulerGamma, (-1) ** (first + 1) * factorial(first) * value
+                )
+            else:
+                value = None
+            return f if value is None else value
+
+        return sympify(expr, strict=True).replace(
+            lambda f: isinstance(f, (zeta, harmonic, polygamma)), convert
+        )
 
     def _eval_rewrite_as_zeta(self, n: Expr, h: Expr, x: Expr, **hints: Any) -> Expr | None:
         u = _ratio(x, h)
@@ -143,10 +193,10 @@ class Lnd(IntervalFunction):
     def _eval_rewrite_as_harmonic(self, n: Expr, h: Expr, x: Expr, **hints: Any) -> Expr | None:
         u = _ratio(x, h)
         if n.is_integer and n.is_positive and u.is_integer and u.is_nonpositive:
-            return _value_on_lattice(n, h, u)
+            return value_on_lattice(n, h, u)
         if (u.is_integer and not u.is_positive) or not (h.is_positive or n.is_integer or u.is_positive):
             return None
-        return _from_harmonic(n, h, harmonic(u - 1, n))
+        return from_harmonic(n, h, harmonic(u - 1, n))
 
     def _eval_is_extended_real(self) -> bool | None:
         n, h, x = self.args
@@ -168,13 +218,33 @@ class Lnd(IntervalFunction):
             and (x.is_nonnegative or (n.is_even and x.is_real))
         ):
             return True
-        return None
+        return super()._eval_is_extended_positive()
 
     def _eval_conjugate(self) -> Expr | None:
         n, h, x = self.args
         if n.is_integer or (h.is_positive and x.is_nonnegative):
             return Lnd(*(arg.conjugate() for arg in self.args))
         return None
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        power = "" if exp is None else f"^{{{exp}}}"
+        return rf"\operatorname{{lnd}}{power}{{\left({', '.join(map(printer._print, self.args))} \right)}}"
+
+    def _pretty(self, printer: Any) -> Any:
+        return printer._helper_print_function(self.func, self.args, func_name="lnd")
+
+    def _call(self, printer: Any, function: str) -> str:
+        name = printer._module_format(f"intervalcalc.numeric.{function}")
+        return f"{name}({', '.join(map(printer._print, self.args))})"
+
+    def _pythoncode(self, printer: Any) -> str:
+        return self._call(printer, "lnd.lnd_float")
+
+    def _mpmathcode(self, printer: Any) -> str:
+        return self._call(printer, "lnd.lnd")
+
+    def _numpycode(self, printer: Any) -> str:
+        return self._call(printer, "array.lnd_array")
 
 
 class DiscreteLog(Function):
@@ -217,41 +287,3 @@ def _ratio(x: Expr, h: Expr) -> Expr:
     if h.is_Add and not h.is_number and (quotient := u.cancel()).is_polynomial():
         return quotient
     return u
-
-
-def _polynomial(degree: Expr, h: Expr, x: Expr) -> Expr:
-    u = Dummy("u")
-    terms = bernoulli(degree, u).as_poly(u).terms()
-    value = Add(
-        *(-coefficient / degree * x**power * h ** (degree - power) for (power,), coefficient in terms)
-    )
-    return value.expand() if value.is_number else value
-
-
-def _from_harmonic(n: Expr, h: Expr, partial_sum: Expr) -> Expr:
-    """Lnd, given the sum of k**-n over the points k that its lattice lacks, in units of h."""
-    if n == 1:
-        return partial_sum
-    return Piecewise((partial_sum, Eq(n, 1)), (h ** (1 - n) * (zeta(n) - partial_sum), True))
-
-
-def _value_on_lattice(n: Expr, h: Expr, u: Expr) -> Expr:
-    if u.is_positive:
-        return _from_harmonic(n, h, harmonic(u - 1, n))
-    return _from_harmonic(n, h, -(S.NegativeOne**-n) * harmonic(-u, n))
-
-
-def _value_at_infinity(n: Expr, h: Expr, x: Expr) -> Expr | None:
-    if x * h is S.Infinity and h.is_finite and n.is_finite:
-        if n == 1:
-            return S.Infinity
-        if (n.as_real_imag()[0] - 1).is_positive:
-            return S.Zero
-    return None
-
-
-def _change(n: Expr, h: Expr, x: Expr, count: int) -> Expr:
-    """Lnd(n, h, x + count*h) - Lnd(n, h, x)."""
-    points = [x + k * h for k in (range(count) if count > 0 else range(count, 0))]
-    sign = Piecewise((1, Eq(n, 1)), (-1, True)) * (1 if count > 0 else -1)
-    return Add(*(sign * h * point**-n for point in points))

@@ -1,48 +1,48 @@
 """Numerical values of ``Lnd``: SymPy's numbers become the exact rationals that ``numeric`` works with."""
 
 import math
+from typing import Any
 
 from mpmath import mp
-from mpmath.libmp import prec_to_dps
 from sympy import Expr, Float, Rational, S
 from sympy.core.evalf import PrecisionExhausted, pure_complex
 
+from intervalcalc.functions.evaluation import settled_value
 from intervalcalc.numeric.exact import Exact, read_number
 from intervalcalc.numeric.lnd import evaluate
 
 Parts = tuple[Expr, Expr]
 
-_ATTEMPTS = 6
-
 
 def lnd_value(n: Expr, h: Expr, x: Expr, precision: int) -> Expr | None:
     """``Lnd(n, h, x)`` to ``precision`` bits, or None if the arguments cannot be pinned down."""
     trusted_bits = min((number._prec for number in h.atoms(Float) | x.atoms(Float)), default=math.inf)
-    n_parts, h_parts, x_parts = (_parts(arg) for arg in (n, h, x))
+    arguments = n_parts, h_parts, x_parts = _parts(n), _parts(h), _parts(x)
+    if all(part.is_Rational for parts in arguments for part in parts):
+        value = evaluate(*map(_exact, arguments), precision=precision, trusted_bits=trusted_bits)
+        return Expr._from_mpmath(value, precision)
 
-    def value_at(*arguments: Parts) -> mp.mpc:
-        return evaluate(*map(_exact, arguments), precision + 10, trusted_bits=trusted_bits)
+    def compute() -> Any:
+        rationals = _approximations(n_parts, h_parts, x_parts, mp.dps)
+        return evaluate(*map(_exact, rationals), precision=precision + 10, trusted_bits=trusted_bits)
 
-    if all(part.is_Rational for part in (*n_parts, *h_parts, *x_parts)):
-        return Expr._from_mpmath(value_at(n_parts, h_parts, x_parts), precision)
-    # How far rounding an irrational argument moves the value is not known beforehand.
-    digits, previous = prec_to_dps(precision) + 15, None
-    for _ in range(_ATTEMPTS):
-        try:
-            value = value_at(*_approximations(n_parts, h_parts, x_parts, digits))
-        except PrecisionExhausted:
-            return None
-        if previous is not None and abs(value - previous) <= mp.ldexp(abs(value), -precision):
-            return Expr._from_mpmath(value, precision)
-        digits, previous = digits + max(15, digits // 2), value
-    return None
+    try:
+        return settled_value(compute, precision, 0)
+    except PrecisionExhausted:
+        return None
 
 
 def _parts(number: Expr) -> Parts:
-    for inexact in number.atoms(Float):
-        read_number(inexact, "an argument of Lnd")  # refuses an absurd exponent before it is written out
-    number = number.xreplace({inexact: Rational(str(inexact)) for inexact in number.atoms(Float)})
+    number = number.xreplace({inexact: _meant(inexact) for inexact in number.atoms(Float)})
     return pure_complex(number, or_real=True) or number.as_real_imag()
+
+
+def _meant(number: Float) -> Rational:
+    """The decimal that a float prints as, unless printing loses bits, which matter beside a pole."""
+    (numerator, _, denominator), _ = read_number(number, "an argument of Lnd")
+    if Float(str(number), precision=number._prec) == number:
+        return Rational(str(number))
+    return Rational(numerator, denominator)
 
 
 def _exact(parts: Parts) -> Exact:

@@ -23,11 +23,6 @@ Fixed = tuple[int, int]
 """``(a, b)`` is (a + bi) / 2**bits, for a number of bits that the context gives."""
 
 
-def length(z: Ball) -> int:
-    """The number of significant bits."""
-    return max(z[0].bit_length(), z[1].bit_length())
-
-
 def add(terms: list[Ball]) -> Ball:
     exponent = max([term[2] for term in terms])
     real = imag = 0
@@ -35,6 +30,14 @@ def add(terms: list[Ball]) -> Ball:
         real += a >> (exponent - e)
         imag += b >> (exponent - e)
     return real, imag, exponent
+
+
+def subtract(z: Ball, w: Ball) -> Ball:
+    return add([z, opposite(w)])
+
+
+def opposite(z: Ball) -> Ball:
+    return -z[0], -z[1], z[2]
 
 
 def multiply(z: Ball, w: Ball) -> Ball:
@@ -92,7 +95,7 @@ def exp_of_product(z: Fixed, w: Fixed, bits: int) -> Ball:
 
 def slack(exponent: Exact, base: Exact) -> int:
     """The bits that a fixed-point power loses: errors grow with the exponent and with the logarithm."""
-    return 10 + max(0, magnitude(exponent)) + abs(magnitude(base)).bit_length()
+    return 12 + max(0, magnitude(exponent)) + abs(magnitude(base)).bit_length()
 
 
 def trimmed(z: Ball, bits: int) -> Ball:

@@ -61,10 +61,14 @@ def magnitude(z: Exact) -> int:
 
 
 def roughly(z: Exact) -> complex:
-    """z in double precision, for planning. Beyond 2**480, where squares overflow, only its direction is kept."""
-    excess = magnitude(z) - 480
-    d = z[2] << excess if excess > 0 else z[2]
-    return complex(z[0] / d, z[1] / d)
+    """z in double precision, for planning. Its size is held within 2**±480, so that it can be squared."""
+    a, b, d = z
+    size = magnitude(z)
+    if size > 480:
+        d <<= size - 480
+    elif size < -480:
+        d >>= -size - 480
+    return complex(a / d, b / d)
 
 
 def read_number(value: Any, name: str) -> tuple[Exact, float]:
@@ -76,8 +80,7 @@ def read_number(value: Any, name: str) -> tuple[Exact, float]:
     if isinstance(value, float):
         return _from_decimal(Decimal(float.__repr__(value)), name), DOUBLE_BITS
     if isinstance(value, (complex, mp.mpc)):
-        (real, real_bits), (imag, imag_bits) = read_number(value.real, name), read_number(value.imag, name)
-        return plus(real, (0, imag[0], imag[2])), max(real_bits, imag_bits)
+        return _from_parts(value, name)
     if isinstance(value, str):
         return _from_text(value, name), math.inf
     if isinstance(value, Decimal):
@@ -86,9 +89,18 @@ def read_number(value: Any, name: str) -> tuple[Exact, float]:
         return (int(value.numerator), 0, int(value.denominator)), math.inf
     if hasattr(value, "_mpf_"):  # a constant such as mp.pi, or another library's big float
         return read_number(mp.make_mpf(value._mpf_), name)
-    if isinstance(value, numbers.Complex):  # NumPy's other widths
-        return read_number(complex(value), name)
+    if isinstance(value, numbers.Real):  # NumPy's other widths
+        return _from_decimal(Decimal(str(value)), name), DOUBLE_BITS
+    if isinstance(value, numbers.Complex):
+        return _from_parts(value, name)
     raise InputError(f"{name} must be a number, not {_shown(value)}; Lnd takes symbols and expressions")
+
+
+def _from_parts(value: Any, name: str) -> tuple[Exact, float]:
+    (a, _, b), real_bits = read_number(value.real, name)
+    (c, _, d), imag_bits = read_number(value.imag, name)
+    common = math.lcm(b, d)
+    return (a * (common // b), c * (common // d), common), max(real_bits, imag_bits)
 
 
 def _from_binary(raw: tuple[int, int, int, int], name: str) -> Exact:

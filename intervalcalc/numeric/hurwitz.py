@@ -6,7 +6,7 @@ so the head is taken in blocks: one power at the centre of each, times a binomia
 
 import math
 from collections.abc import Iterable
-from itertools import chain, count, cycle, repeat
+from itertools import count, repeat
 from typing import NamedTuple
 
 from mpmath.libmp import pi_fixed
@@ -15,13 +15,17 @@ from intervalcalc.errors import TooLargeError
 from intervalcalc.numeric import ball
 from intervalcalc.numeric.ball import Ball, Fixed
 from intervalcalc.numeric.exact import ONE, Exact, as_integer, negated, over, roughly, shifted
+from intervalcalc.numeric.reflection import pairs_needed, reflected
 from intervalcalc.numeric.weights import bernoulli_weights, moment_weights
 
-MAX_WORK = 10**7
-"""The cost of one sum, in units of one power at double precision: a couple of minutes."""
+MAX_WORK = 6 * 10**6
+"""The cost of one sum, in units of one power at double precision: a few minutes."""
 
 _LN2 = math.log(2)
+_VERY_NEGATIVE = -50
 _WIDTHS = (128, 96, 64, 48, 32, 24, 16, 12, 8, 6, 4, 3)
+_NEGLIGIBLE_BITS = 4
+"""A series ends at a term this far below the last bit that is wanted."""
 _MAX_SPREAD = 4
 """The bound on abs(s) * radius / centre in a block, whose series cancels by the exponential of this."""
 
@@ -70,14 +74,15 @@ def _head_for_series(s: complex, a: complex, bits: int) -> int:
     until S + 2M = R, where the last factor is below exp(S + S log(R/S) - R).
     """
     size = abs(s) + 1
-    target = bits * _LN2 + math.log(math.tau * size)
+    target = (bits + _NEGLIGIBLE_BITS) * _LN2 + math.log(size)
 
     def head(target: float) -> int:
         excess = target + math.sqrt(2 * size * target)
         # That is always enough, and by convexity so is one step of Newton's method from it.
         if size < 1e6:
             excess -= (excess - size * math.log1p(excess / size) - target) * (size + excess) / excess
-        radius = (size + max(excess, 2 - s.real) + 2) / math.tau
+        # With R at least 1.05 S the terms fall geometrically, however large S is.
+        radius = (size + max(excess, 2 - s.real, size / 20) + 2) / math.tau
         return _steps_to_gain(a, radius**2 - abs(a) ** 2)
 
     least = head(target)
@@ -89,7 +94,7 @@ def require_feasible(terms: int, bits: int) -> None:
     """Refuse a sum that would take more than a few minutes."""
     if terms * (1 + (bits / 350) ** 1.6) > MAX_WORK:
         raise TooLargeError(
-            f"lnd would need {terms:.3g} terms of {bits * 0.301:.3g} digits here; "
+            f"lnd would need {terms:.3g} terms of {bits * 3 // 10} digits here; "
             "ask for a smaller n or fewer digits"
         )
 
@@ -97,12 +102,17 @@ def require_feasible(terms: int, bits: int) -> None:
 def hurwitz(s: Exact, a: Exact, bits: int) -> Ball:
     """zeta(s, a) for Re a >= 0, to about ``bits`` bits less any cancellation. At s = 1 it is -digamma(a)."""
     rough_s, rough_a = roughly(s), roughly(a)
-    head, needs_tail, bits = plan(rough_s, rough_a, bits)
-    head = max(head, 0)
-    require_feasible(head, bits)
+    head, needs_tail, work = plan(rough_s, rough_a, bits)
+    if head and rough_s.real < _VERY_NEGATIVE and (pairs := pairs_needed(rough_s, rough_a, bits)):
+        steps = max(0, (a[0] - 1) // a[2])
+        require_feasible(steps, bits)
+        start = shifted(a, -steps)
+        value = reflected(s, start, pairs, bits)
+        return ball.subtract(value, power_sum(s, start, steps, bits)) if steps else value
+    require_feasible(head, work)
     end = shifted(a, head)
-    guard = max(ball.slack(s, a), ball.slack(s, end)) + head.bit_length() + 4
-    summer = _Summer(s, bits + guard, guard)
+    guard = max(ball.slack(s, a), ball.slack(s, end)) + head.bit_length() + 2
+    summer = _Summer(s, work + guard, guard)
     terms = summer.head(a, head, abs(rough_s), rough_a)
     if needs_tail:
         terms.append(summer.tail(end))
@@ -110,8 +120,8 @@ def hurwitz(s: Exact, a: Exact, bits: int) -> Ball:
 
 
 def power_sum(s: Exact, a: Exact, terms: int, bits: int) -> Ball:
-    """The sum of (a + k)**-s over a few k = 0, 1, ..., terms - 1."""
-    guard = max(ball.slack(s, a), ball.slack(s, shifted(a, terms))) + terms.bit_length() + 4
+    """The sum of (a + k)**-s over k = 0, 1, ..., terms - 1."""
+    guard = max(ball.slack(s, a), ball.slack(s, shifted(a, terms))) + terms.bit_length() + 2
     summer = _Summer(s, bits + guard, guard)
     return ball.trimmed(ball.add(summer.head(a, terms, abs(roughly(s)), roughly(a))), guard)
 
@@ -161,11 +171,7 @@ class _Summer:
     def tail(self, z: Exact) -> Ball:
         """z**(1 - s)/(s - 1) * (1 + (s - 1)/(2z) + the sum of B(2m)/(2m)! * (s - 1)_2m / z**2m)."""
         bits, two_pi = self.bits, pi_fixed(self.bits + 1)
-        known = min(self.weight_bits // 2 + 1, self._terms_in_tail(z))
-        two = 2 << self.weight_bits
-        weights = chain(
-            bernoulli_weights(known, self.weight_bits), cycle((-two, two) if known % 2 else (two, -two))
-        )
+        weights = bernoulli_weights(self.weight_bits)
         inverse = ball.fixed(over(ONE, z), bits)
         v = (inverse[0] << bits) // two_pi, (inverse[1] << bits) // two_pi
         if self.order == 1:
@@ -178,10 +184,6 @@ class _Summer:
         real, imag = self.series(p, p, v, weights, repeat(1))
         leading = ball.multiply(self.power(z), ball.rounded(over(z, below), bits))
         return self.scaled(leading, real + (1 << bits) + (ratio[0] >> 1), imag + (ratio[1] >> 1))
-
-    def _terms_in_tail(self, z: Exact) -> int:
-        """All the weights that differ from ±2."""
-        return self.weight_bits
 
     def scaled(self, z: Ball, real: int, imag: int) -> Ball:
         """z times a fixed-point number of modest size."""
@@ -200,7 +202,7 @@ class _Summer:
         It ends at the first negligible term. The ratio q of two terms is quadratic in m, so it is updated
         by its differences dq and ddq, without multiplying.
         """
-        bits, small = self.bits, 1 << (self.guard - 8)
+        bits, small = self.bits, 1 << (self.guard - _NEGLIGIBLE_BITS)
         (f, fi), (p0, p1), (v0, v1) = first, p, v
         total = total_i = 0
         if not (p1 or v1):

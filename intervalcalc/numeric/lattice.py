@@ -1,5 +1,6 @@
 """Where the lattice x, x + h, x + 2h, ... passes 0 and the branch cut, in exact arithmetic."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 from intervalcalc.numeric.exact import Exact, negated, plus, shifted, times
@@ -56,10 +57,7 @@ def runs(u: Exact, cut: int) -> list[Run]:
     turn = max(0, -(u[0] // u[2]))
     first = turn + 1 if not u[1] and not u[0] + turn * u[2] else turn
     behind = [0, cut, turn] if 0 < cut < turn else [0, turn] if turn else []
-    found = [
-        Run(-1, negated(shifted(u, end - 1)), end - begin)
-        for begin, end in zip(behind, behind[1:], strict=False)
-    ]
+    found = [Run(-1, negated(shifted(u, end - 1)), end - begin) for begin, end in pairwise(behind)]
     if cut > first:
         found.append(Run(1, shifted(u, first), cut - first))
     found.append(Run(1, shifted(u, max(first, cut)), None))

@@ -1,17 +1,18 @@
 """lnd(n, h, x) to any precision: the lattice is cut into runs, and each run is a Hurwitz zeta function."""
 
 import math
-from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
 from mpmath import bernfrac, mp
-from mpmath.libmp import euler_fixed, from_man_exp, from_rational, round_nearest
+from mpmath.libmp import euler_fixed, from_man_exp, from_rational, pi_fixed, round_nearest
 
-from intervalcalc.errors import MAX_DEGREE, MAX_DIGITS, InputError, TooLargeError, require_at_most
+from intervalcalc.errors import MAX_DIGITS, InputError, TooLargeError, require_at_most
 from intervalcalc.numeric import ball
+from intervalcalc.numeric.arb import Kernel, fastest_kernel
 from intervalcalc.numeric.ball import Ball
 from intervalcalc.numeric.exact import (
+    DOUBLE_BITS,
     Exact,
     as_integer,
     magnitude,
@@ -21,10 +22,8 @@ from intervalcalc.numeric.exact import (
     shifted,
     times,
 )
-from intervalcalc.numeric.hurwitz import hurwitz, power_sum
+from intervalcalc.numeric.hurwitz import power_sum
 from intervalcalc.numeric.lattice import Run, past_the_cut, runs, snapped
-
-Kernel = Callable[[Exact, Exact, int], Ball]
 
 _NOISE_BITS = 6
 """The last bits of a finished ball, which the few operations on it may have spoiled."""
@@ -55,10 +54,20 @@ def lnd(n: Any, h: Any, x: Any) -> Any:
     >>> print(lnd("1/2", -1, "3/2"))
     (-2.23071014330082 - 0.60489864342163j)
     """
+    return _read_and_evaluate(n, h, x, mp.prec)
+
+
+def lnd_float(n: Any, h: Any, x: Any) -> float | complex:
+    """lnd as one of Python's own numbers, whatever mpmath's precision: what ``lambdify`` calls for ``math``."""
+    value = _read_and_evaluate(n, h, x, DOUBLE_BITS)
+    return complex(value) if value.imag else float(value)
+
+
+def _read_and_evaluate(n: Any, h: Any, x: Any, precision: int) -> Any:
     exact_n, _ = read_number(n, "n")
     exact_h, bits_of_h = read_number(h, "the step h")
     exact_x, bits_of_x = read_number(x, "x")
-    return evaluate(exact_n, exact_h, exact_x, mp.prec, trusted_bits=min(bits_of_h, bits_of_x))
+    return evaluate(exact_n, exact_h, exact_x, precision, trusted_bits=min(bits_of_h, bits_of_x))
 
 
 def evaluate(
@@ -78,7 +87,7 @@ def evaluate(
     if magnitude(n) > _MAX_BITS_OF_N:
         raise TooLargeError("n is over 10**100 in size, which is the limit")
     order = as_integer(n)
-    if order is not None and -MAX_DEGREE <= order <= 0:
+    if order is not None and order <= 0 and _is_small_polynomial(-order, h, x):
         return _polynomial(1 - order, h, x, precision)
     if trusted_bits < math.inf:
         x = snapped(h, x, max(int(trusted_bits), 20))
@@ -89,7 +98,7 @@ def evaluate(
         if (order == 1 and u[0] == u[2]) or (order < 0 and not order % 2 and 0 <= u[0] <= u[2]):
             return mp.zero
     pieces = runs(u, past_the_cut(h, x) if order is None else 0)
-    kernel = kernel or hurwitz
+    kernel = kernel or fastest_kernel()
 
     needed = precision + _NOISE_BITS + 2
     bits = needed + _SPARE_BITS
@@ -114,31 +123,27 @@ def _lattice_sum(n: Exact, order: int | None, h: Exact, pieces: list[Run], bits:
         elif run.terms <= _SHORT_RUN:
             total = power_sum(n, run.start, run.terms, bits)
         else:
-            real, imag, exponent = kernel(n, shifted(run.start, run.terms), bits)
-            total = ball.add([kernel(n, run.start, bits), (-real, -imag, exponent)])
-        terms.append(_weighted(total, n, order, h, run, bits))
-    real, imag, exponent = terms[0] if len(terms) == 1 else ball.add(terms)
-    if order == 1:
-        return ball.add([(-real, -imag, exponent), (euler_fixed(bits), 0, -bits)])
-    return real, imag, exponent
+            total = ball.subtract(kernel(n, run.start, bits), kernel(n, shifted(run.start, run.terms), bits))
+        step = h if run.direction > 0 else negated(h)
+        if order != 1 and step != (h[2], 0, h[2]):
+            total = ball.multiply(total, _scale(n, order, step, run.start, bits))
+        terms.append(total if run.direction > 0 else ball.opposite(total))
+    total = terms[0] if len(terms) == 1 else ball.add(terms)
+    return ball.subtract((euler_fixed(bits), 0, -bits), total) if order == 1 else total
 
 
-def _weighted(total: Ball, n: Exact, order: int | None, h: Exact, run: Run, bits: int) -> Ball:
-    """``total`` times h * z**-n * start**n, where z is the first point of the run."""
-    step = h if run.direction > 0 else negated(h)
-    if order == 1 or step == (h[2], 0, h[2]):
-        return total if run.direction > 0 else (-total[0], -total[1], total[2])
-    guard = ball.slack(n, h)
+def _scale(n: Exact, order: int | None, step: Exact, start: Exact, bits: int) -> Ball:
+    """step**(1 - n), on the branch that makes step**-n * start**-n the principal power of their product."""
+    guard = ball.slack(n, step)
     work = bits + guard
     if order is not None and order > 1:
         factor = ball.inverse_power(step, order - 1, work)
     else:
         size, angle = ball.log(step, work)
         if angle:
-            angle += 2 * ball.pi_fixed(work) * _winding(step, run.start)
+            angle += 2 * pi_fixed(work) * _winding(step, start)
         factor = ball.exp_of_product(ball.fixed(shifted(negated(n), 1), work), (size, angle), work)
-    real, imag, exponent = ball.multiply(total, ball.trimmed(factor, guard))
-    return (real, imag, exponent) if run.direction > 0 else (-real, -imag, exponent)
+    return ball.trimmed(factor, guard)
 
 
 def _winding(z: Exact, w: Exact) -> int:
@@ -156,6 +161,11 @@ def _to_mpmath(real: int, imag: int, exponent: int, precision: int) -> Any:
     if imag.bit_length() <= _NOISE_BITS:
         return mp.make_mpf(first)
     return mp.make_mpc((first, from_man_exp(imag, exponent, precision, round_nearest)))
+
+
+def _is_small_polynomial(power: int, h: Exact, x: Exact) -> bool:
+    """Whether exact arithmetic is quicker than the kernel, which takes any n but 0."""
+    return power <= 300 and power * (max(map(int.bit_length, h)) + max(map(int.bit_length, x))) <= 200_000
 
 
 @lru_cache(maxsize=32)

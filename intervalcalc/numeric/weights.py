@@ -1,6 +1,8 @@
 """The coefficients of the series in ``hurwitz``, which depend on nothing but the precision."""
 
+from collections.abc import Iterator
 from functools import lru_cache
+from itertools import chain, cycle
 
 from mpmath.libmp import pi_fixed
 
@@ -16,13 +18,19 @@ def tangent_numbers(count: int) -> list[int]:
     return numbers
 
 
+def bernoulli_weights(bits: int) -> Iterator[int]:
+    """B(2m) * (2 pi)**(2m) / (2m)!, which is ±2 zeta(2m), for m = 1, 2, ... in fixed point."""
+    return chain(_first_bernoulli_weights(bits), cycle((2 << bits, -2 << bits)))
+
+
 @lru_cache(maxsize=16)
-def bernoulli_weights(count: int, bits: int) -> list[int]:
-    """B(2m) * (2 pi)**(2m) / (2m)!, which is ±2 zeta(2m), for m = 1, ..., count in fixed point."""
+def _first_bernoulli_weights(bits: int) -> list[int]:
+    """An even number of them, after which zeta(2m) rounds to 1."""
+    count = 2 * (bits // 4 + 1)
     work = bits + 2 * bits.bit_length()
     # From here on the series of zeta(2m) needs fewer than 2**reach terms, and beats the tangent numbers.
     reach = max(2, bits.bit_length() - 4)
-    switch = min(count, work // (2 * reach) + 1)
+    switch = work // (2 * reach) + 1
     zetas = []
     pi_squared = pi_fixed(work) ** 2 >> work
     pi_power, factorial = 1 << work, 1
@@ -30,7 +38,7 @@ def bernoulli_weights(count: int, bits: int) -> list[int]:
         pi_power = pi_power * pi_squared >> work
         zetas.append(pi_power * tangent // (2 * factorial * (4**m - 1)))
         factorial *= 2 * m * (2 * m + 1)
-    powers = [(1 << work) // k ** (2 * switch) for k in range(1, 1 << reach)] if switch < count else []
+    powers = [(1 << work) // k ** (2 * switch) for k in range(1, 1 << reach)]
     for _ in range(switch, count):
         powers = [power // (k * k) for k, power in enumerate(powers, 1) if power]
         zetas.append(sum(powers))

@@ -1,0 +1,140 @@
+"""The Hurwitz zeta function on arrays, with an estimate of its error, in single or paired doubles."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from mpmath import mp
+
+from intervalcalc.numeric.double_double import DoubleDouble
+
+_MAX_HEAD = 2**15
+"""A point that needs more terms is given up, with an infinite error."""
+
+
+class Arithmetic(NamedTuple):
+    """A kind of number: its precision, its functions, and the constants that lnd needs."""
+
+    bits: int
+    lift: Callable[[Any], Any]
+    lower: Callable[[Any], Any]
+    exp: Callable[[Any], Any]
+    log: Callable[[Any], Any]
+    euler: Any
+    full_turn: Any
+    bernoulli: list[Any]
+    """B(2m)/(2m)! for as many m = 1, 2, ... as the asymptotic series takes."""
+
+
+def _constants(convert: Callable[[Any], Any], terms: int) -> tuple[Any, Any, list[Any]]:
+    with mp.workprec(120):
+        bernoulli = [convert(mp.bernoulli(2 * m) / mp.factorial(2 * m)) for m in range(1, terms + 1)]
+        return convert(+mp.euler), convert(2 * mp.pi), bernoulli
+
+
+@cache
+def doubles() -> Arithmetic:
+    return Arithmetic(53, np.asarray, np.asarray, _exp, _log, *_constants(float, 14))
+
+
+@cache
+def double_doubles() -> Arithmetic:
+    constants = _constants(DoubleDouble.from_mpmath, 30)
+    return Arithmetic(100, DoubleDouble, lambda z: z.high, DoubleDouble.exp, DoubleDouble.log, *constants)
+
+
+# NumPy's complex exp and log work a point at a time. Its real functions, and tan above all, are vectorised.
+def _exp(z: Any) -> Any:
+    if not np.iscomplexobj(z):
+        return np.exp(z)
+    tangent = np.tan(0.5 * z.imag)
+    square = tangent * tangent
+    size = np.exp(np.array(z.real)) / (1 + square)
+    value = np.empty_like(z)
+    value.real, value.imag = size * (1 - square), size * (2 * tangent)
+    return value
+
+
+def _log(z: Any) -> Any:
+    if not np.iscomplexobj(z):
+        return np.log(z)
+    value = np.empty_like(z)
+    value.real, value.imag = np.log(np.abs(z)), np.arctan2(np.array(z.imag), np.array(z.real))
+    return value
+
+
+def take(values: Any, index: Any) -> Any:
+    """``values[index]``, where a scalar stands for the same value everywhere."""
+    return values[index] if np.ndim(values) else values
+
+
+def _head(s: Any, a: Any, arithmetic: Arithmetic) -> Any:
+    """The terms to add before the series' remainder, about (s)_2M / (2 pi z)**2M, is below the precision."""
+    factors = 2 * len(arithmetic.bernoulli)
+    centre = s + (factors - 1) / 2
+    square = centre * centre
+    rising = square - 0.25
+    for j in range(1, factors // 2):
+        rising *= square - (j + 0.5) ** 2
+    radius = np.maximum((np.abs(rising) * 2.0**arithmetic.bits) ** (1 / factors) / (2 * np.pi), 1)
+    if np.iscomplexobj(a):
+        return np.where(np.abs(a) < radius, np.ceil(np.sqrt(radius**2 - a.imag**2) - a.real), 0)
+    return np.maximum(np.ceil(radius - a), 0)
+
+
+def scaled_hurwitz(s: Any, a: Any, log_step: Any, arithmetic: Arithmetic) -> tuple[Any, Any]:
+    """step**(1 - s) * zeta(s, a) for Re a >= 0, and its likely error. At s = 1 it is -digamma(a).
+
+    ``s`` holds plain doubles. The step goes into each exponent, as either factor alone may overflow.
+    """
+    lift, lower, exp, log = arithmetic.lift, arithmetic.lower, arithmetic.exp, arithmetic.log
+    head = _head(s, lower(a), arithmetic)
+    given_up = ~(head <= _MAX_HEAD)
+    head[given_up] = 0
+    value, bulk, log_end = _tail(s, a + head, log_step, arithmetic)
+
+    # With the longest heads first, the points that need a k-th term are a slice.
+    counts = np.cumsum(np.bincount(head.astype(np.intp))[:0:-1])[::-1]
+    if counts.size:
+        order = np.argsort((-head).astype(np.int16), kind="stable")[: counts[0]]
+        start, minus_s = a[order], -take(s, order)
+        offset = (lift(minus_s) + 1) * take(log_step, order)
+        total, size = value[order], bulk[order]
+        for k, count in enumerate(counts):
+            part = slice(count)
+            term = exp(log(start[part] + float(k)) * take(minus_s, part) + take(offset, part))
+            total[part] += term
+            size[part] += np.abs(lower(term))
+        value[order], bulk[order] = total, size
+
+    # The rounding error of a logarithm is multiplied by s.
+    logs = np.maximum(np.abs(log_end), -np.log(np.abs(lower(a)))) + np.abs(lower(log_step))
+    error = bulk * (2 + (np.abs(s) + 1) * logs) * 2.0**-arithmetic.bits
+    error[given_up] = np.inf
+    return value, error
+
+
+def _tail(s: Any, z: Any, log_step: Any, arithmetic: Arithmetic) -> tuple[Any, Any, Any]:
+    """The asymptotic series at z, the size of its terms, and log z."""
+    lift, lower = arithmetic.lift, arithmetic.lower
+    exact_s, inverse, log_z = lift(s), 1 / z, arithmetic.log(z)
+    square = inverse * inverse
+    *coefficients, series = arithmetic.bernoulli
+    # The size of the series is only wanted where its terms can outgrow the first ones.
+    size: Any = np.abs(lower(series)) if np.any(s.real < 0) else None
+    for m in range(len(coefficients), 0, -1):
+        ratio = (exact_s + (2 * m - 1)) * (exact_s + 2 * m) * square
+        series = ratio * series + coefficients[m - 1]
+        if size is not None:
+            size = np.abs(lower(ratio)) * size + np.abs(lower(coefficients[m - 1]))
+    at_one = s == 1
+    pole = 1 / (exact_s - 1 + at_one)
+    if np.any(at_one):
+        pole = pole * (1.0 - at_one) - log_z * (1.0 * at_one)
+    power = arithmetic.exp((1 - exact_s) * (log_z + log_step))
+    terms = np.abs(lower(pole)) + np.abs(lower(inverse))
+    if size is not None:
+        terms += size * np.abs(s * lower(square))
+    value = power * (pole + inverse * (0.5 + exact_s * inverse * series))
+    return value, np.abs(lower(power)) * terms, lower(log_z)
