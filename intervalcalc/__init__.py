@@ -30,6 +30,16 @@ from intervalcalc.functions.constants import series_constant
 from intervalcalc.functions.lnd import DiscreteLog, GeneralZeta, Lnd
 from intervalcalc.numeric.array import lnd_array
 from intervalcalc.numeric.lnd import lnd
+from intervalcalc.transforms.forward import (
+    j_transform,
+    k_transform,
+    modified_k_transform,
+    modified_z_transform,
+    z_transform,
+)
+from intervalcalc.transforms.inverse import inverse_j_transform, inverse_k_transform, inverse_z_transform
+from intervalcalc.transforms.laplace import from_related, hold_laplace_transform, laplace_to_k, to_related
+from intervalcalc.transforms.operators import InverseKTransform, InverseZTransform, KTransform, ZTransform
 
 __version__ = "0.1.0"
 
@@ -48,6 +58,9 @@ __all__ = [
     "GeneralZeta",
     "InputError",
     "IntervalCalcError",
+    "InverseKTransform",
+    "InverseZTransform",
+    "KTransform",
     "Lnd",
     "NoClosedFormError",
     "PoleError",
@@ -55,14 +68,27 @@ __all__ = [
     "TooLargeError",
     "UnitPulse",
     "UnitStep",
+    "ZTransform",
     "discrete_diff",
     "discrete_series",
     "discrete_simplify",
+    "from_related",
+    "hold_laplace_transform",
+    "inverse_j_transform",
+    "inverse_k_transform",
+    "inverse_z_transform",
+    "j_transform",
+    "k_transform",
+    "laplace_to_k",
     "lnd",
     "lnd_array",
     "mean_value",
+    "modified_k_transform",
+    "modified_z_transform",
     "series_constant",
     "summation_series",
     "to_discrete",
     "to_ordinary",
+    "to_related",
+    "z_transform",
 ]

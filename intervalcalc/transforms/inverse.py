@@ -1,0 +1,84 @@
+"""The inverse K, Z and J transforms."""
+
+from typing import Any
+
+from sympy import Dummy, Expr, Symbol
+
+from intervalcalc.algebra.inputs import Form, check_form
+from intervalcalc.algebra.lattice import Lattice
+from intervalcalc.transforms.operators import InverseKTransform, InverseZTransform
+from intervalcalc.transforms.rational import delayed_parts, rational_original
+from intervalcalc.transforms.views import Kind, View, apply_exactly
+
+
+def inverse_k_transform(F: Any, s: Symbol, x: Symbol, h: Any = 1, *, form: Form | None = None) -> Any:
+    """The signal whose `k_transform` is ``F``, right at x = 0, h, 2h, ...
+
+    ``F`` must be analytic for large ``s`` and tend to 0 there. The answer is in discrete functions unless
+    ``form="ordinary"``. What has no closed form stays an `InverseKTransform`.
+
+    Examples
+    --------
+    >>> from sympy.abc import h, s, x
+    >>> from intervalcalc import inverse_k_transform
+    >>> inverse_k_transform(2/(s**2 + 4), s, x, h)
+    DiscreteSin(2, h, x)
+    >>> inverse_k_transform(1/(s*(s - 1)), s, x, form="ordinary")
+    2**x - 1
+    """
+    return invert("K", F, s, x, h, form)
+
+
+def inverse_z_transform(F: Any, z: Symbol, x: Symbol, h: Any = 1, *, form: Form | None = None) -> Any:
+    """The causal signal whose `z_transform` is ``F``: at x = n*h, the coefficient of ``z**-n`` for large z.
+
+    The answer is in ordinary functions unless ``form="discrete"``. What has no closed form stays an
+    `InverseZTransform`.
+
+    Examples
+    --------
+    >>> from sympy.abc import n, z
+    >>> from intervalcalc import inverse_z_transform
+    >>> inverse_z_transform(z/((z - 1)*(z - 2)), z, n)
+    2**n - 1
+    >>> inverse_z_transform(z/(z**2 + 1), z, n)
+    sin(pi*n/2)
+    """
+    return invert("Z", F, z, x, h, form)
+
+
+def inverse_j_transform(F: Any, s: Symbol, x: Symbol, h: Any = 1, *, form: Form | None = None) -> Any:
+    """The signal whose `j_transform` is ``F``, right at x = 0, h, 2h, ...
+
+    Examples
+    --------
+    >>> from sympy.abc import h, s, x
+    >>> from intervalcalc import inverse_j_transform
+    >>> inverse_j_transform((1 + s*h)/s**2, s, x, h)
+    x
+    """
+    return invert("J", F, s, x, h, form)
+
+
+def invert(kind: Kind, F: Any, v: Symbol, x: Symbol, h: Any, form: Form | None = None) -> Any:
+    """The inverse transform of one kind."""
+    check_form(form)
+
+    def work(image: Expr, step: Expr, digits: int | None) -> Expr:
+        return original_of(image, View(kind, v, step), x, form, digits)
+
+    return apply_exactly(work, F, v, x, h, "the image")
+
+
+def original_of(image: Expr, view: View, x: Symbol, form: Form | None, digits: int | None = None) -> Expr:
+    """The signal with an exact image. With ``digits``, the roots of high degree are given as floats."""
+    if x == view.v:
+        view = view._replace(v=Dummy(x.name))
+        image = image.subs(x, view.v)
+    lattice = Lattice(x, view.h)
+    parts = delayed_parts(image, view)
+    if parts is not None:
+        return rational_original(image, parts, view, lattice, form, digits)
+    if view.kind == "Z":
+        return InverseZTransform(image, view.v, x, view.h)
+    return InverseKTransform(image / view.shift**view.advance, view.v, x, view.h)

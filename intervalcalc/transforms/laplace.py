@@ -1,0 +1,183 @@
+"""The bridges to the Laplace transform: sampling, holding, and related functions."""
+
+from collections import defaultdict
+from math import comb, factorial
+from typing import Any
+
+from sympy import Add, Dummy, Expr, Heaviside, Lambda, Mul, RootSum, S, Symbol, exp, expand, expand_mul
+
+from intervalcalc.algebra.field import tidy
+from intervalcalc.algebra.forms import linear_parts
+from intervalcalc.algebra.inputs import Form, check_form
+from intervalcalc.algebra.lattice import Lattice
+from intervalcalc.algebra.rational import is_rational
+from intervalcalc.algebra.rootsum import SumOverRoots
+from intervalcalc.algebra.waves import Wave, read_waves
+from intervalcalc.errors import InputError, NoClosedFormError
+from intervalcalc.transforms.forward import image_of
+from intervalcalc.transforms.inverse import original_of
+from intervalcalc.transforms.rational import is_early
+from intervalcalc.transforms.views import View, apply_exactly
+
+
+def laplace_to_k(F: Any, s: Symbol, h: Any = 1) -> Any:
+    """The K transform of the samples of the signal whose Laplace transform is ``F``.
+
+    ``F`` is strictly proper and rational, with any delays ``exp(-T*s)``. A jump is sampled from the right.
+    A plant ``P`` behind a zero-order hold is ``s*laplace_to_k(P/s, s, h)``.
+
+    Examples
+    --------
+    >>> from sympy.abc import h, s
+    >>> from intervalcalc import laplace_to_k
+    >>> laplace_to_k(2/s**3, s, h)
+    (h*s + 2)/s**3
+    """
+    return apply_exactly(lambda image, step, _: sampled_image(image, s, step), F, s, s, h, "the image")
+
+
+def hold_laplace_transform(f: Any, x: Symbol, s: Symbol, h: Any = 1) -> Any:
+    """The Laplace transform of the staircase that holds each sample ``f(n*h)`` until the next.
+
+    It is ``(1 - exp(-s*h))/s`` times the Z transform at ``z = exp(s*h)``.
+
+    Examples
+    --------
+    >>> from sympy.abc import h, s, x
+    >>> from intervalcalc import hold_laplace_transform
+    >>> hold_laplace_transform(x, x, s, h)
+    h/(s*(exp(h*s) - 1))
+    """
+
+    def work(signal: Expr, step: Expr, _: int | None) -> Expr:
+        if step.is_positive is False:
+            raise InputError(f"a hold needs a positive step, not {step}")
+        z = Dummy("z")
+        terms = Add.make_args(image_of(signal, x, View("Z", z, step)))
+        return Add(*(Mul(term, z - 1, 1 / z, 1 / s) for term in terms)).subs(z, exp(s * step))
+
+    return apply_exactly(work, f, x, s, h, "the signal")
+
+
+def to_related(f: Any, x: Symbol, h: Any = 1) -> Any:
+    """The function whose Laplace transform is the K transform of ``f``.
+
+    The map is linear and turns the discrete derivative into the ordinary one, so it turns a difference
+    equation with constant coefficients into a differential equation. It does not respect products.
+
+    Examples
+    --------
+    >>> from sympy.abc import b, h, x
+    >>> from intervalcalc import DiscreteSin, to_related
+    >>> to_related(DiscreteSin(b, h, x) + x**2, x, h)
+    h*x + x**2 + sin(b*x)
+    """
+
+    def work(signal: Expr, step: Expr, digits: int | None) -> Expr:
+        s = Dummy("s")
+        image = image_of(signal, x, View("K", s, step))
+        if not is_rational(image, s):
+            raise NoClosedFormError(f"{signal} has no related function here: its K transform is not rational")
+        return laplace_original(image, s, x, digits)
+
+    return apply_exactly(work, f, x, x, h, "the function")
+
+
+def from_related(f: Any, x: Symbol, h: Any = 1, *, form: Form | None = None) -> Any:
+    """The function on the lattice whose K transform is the Laplace transform of ``f``; it undoes `to_related`.
+
+    ``f`` is a sum of products of polynomials, exponentials, sines and cosines.
+
+    Examples
+    --------
+    >>> from sympy import cos
+    >>> from sympy.abc import h, x
+    >>> from intervalcalc import from_related
+    >>> from_related(cos(2*x) + x**3, x, h)
+    DiscreteCos(2, h, x) + DiscretePower(3, h, x)
+    """
+    check_form(form)
+
+    def work(function: Expr, step: Expr, digits: int | None) -> Expr:
+        s = Dummy("s")
+        return original_of(laplace_image(function, x, s), View("K", s, step), x, form, digits)
+
+    return apply_exactly(work, f, x, x, h, "the function")
+
+
+def sampled_image(F: Expr, s: Symbol, h: Expr, shift: Expr = S.Zero) -> Expr:
+    """The K transform of ``f(x + shift)``, where the exact ``F`` is the Laplace transform of ``f``."""
+    t = Dummy("t")
+    return image_of(laplace_original(F, s, t).subs(t, t + shift), t, View("K", s, h))
+
+
+def laplace_original(F: Expr, s: Symbol, t: Symbol, digits: int | None = None) -> Expr:
+    """The inverse Laplace transform, for t >= 0, of an exact rational function with delays."""
+    step, total = Dummy("h", positive=True), []
+    for delay, part in _delayed(F, s).items():
+        if not is_rational(part, s):
+            raise NoClosedFormError(f"{F} must be rational in {s}, apart from delays exp(-T*{s})")
+        if is_early(delay):
+            raise InputError(f"{F} is not causal: it holds an advance by {-delay}")
+        try:
+            discrete = original_of(part, View("K", s, step), t, "discrete", digits)
+        except InputError:
+            raise InputError(
+                f"{F} must tend to 0 as {s} grows; otherwise its signal holds an impulse, which has no samples"
+            ) from None
+        # At step 0 the K transform is Laplace's, and each discrete function is its namesake.
+        signal = discrete.subs(step, 0)
+        total.append(Heaviside(t - delay, 1) * signal.subs(t, t - delay) if delay else signal)
+    return Add(*total)
+
+
+def _delayed(F: Expr, s: Symbol) -> dict[Expr, Expr]:
+    """For each delay T, the function that multiplies exp(-T*s)."""
+    delays = {atom: linear_parts(atom.args[0], s) for atom in F.atoms(exp) if atom.has(s)}
+    marks = {atom: Dummy() for atom, line in delays.items() if line is not None}
+    marked = F.xreplace(marks)
+    if not marks or not marked.is_polynomial(*marks.values()):
+        return {S.Zero: F}
+    parts: dict[Expr, Expr] = defaultdict(lambda: S.Zero)
+    for powers, part in marked.as_poly(*marks.values(), domain="EX").terms():
+        exponent = expand_mul(Add(*(power * atom.args[0] for power, atom in zip(powers, marks, strict=True))))
+        parts[-exponent.diff(s)] += part * exp(exponent.subs(s, 0))
+    return parts
+
+
+def laplace_image(f: Expr, t: Symbol, s: Symbol) -> Expr:
+    """The Laplace transform of an exact exponential polynomial."""
+    # On a lattice of unknown step nothing aliases, and a rate is the derivative of a gain at step 0.
+    lattice = Lattice(t, Dummy("h", positive=True))
+    sums = [term for term in Add.make_args(expand_mul(f) if f.has(RootSum) else f) if term.has(RootSum)]
+    waves, rest = read_waves(lattice.sample(expand_mul(f) - Add(*sums) if sums else f), lattice.k)
+    if rest:
+        raise NoClosedFormError(f"{f} is not made of polynomials, exponentials, sines and cosines of {t}")
+    return Add(
+        *(_wave_image(wave, lattice.h, s) for wave in waves), *(_root_sum_image(term, t, s) for term in sums)
+    )
+
+
+def _root_sum_image(term: Expr, t: Symbol, s: Symbol) -> Expr:
+    outside, total = term.as_independent(RootSum, as_Add=False)
+    if not isinstance(total, RootSum):
+        raise NoClosedFormError(f"{term} is not linear in its sum over roots")
+    polynomial, func, root = total.args
+    return SumOverRoots(polynomial, Lambda(func.variables, laplace_image(outside * func.expr, t, s)), root)
+
+
+def _wave_image(wave: Wave, step: Symbol, s: Symbol) -> Expr:
+    """t**n * exp((a + j*b)*t) has the image n! * (s - a + j*b)**(n + 1) over a real denominator."""
+    a, b = (tidy(part.diff(step).subs(step, 0)) for part in wave.multiplier())
+    terms = []
+    for n, pair in enumerate(wave.coefficients):
+        even, odd = (expand_mul(part / step**n) * factorial(n) for part in pair)
+        if not b:
+            terms.append(even / (s - a) ** (n + 1))
+            continue
+        powers = [
+            comb(n + 1, i) * wave.square ** (i // 2) * (s - a) ** (n + 1 - i) * b**i for i in range(n + 2)
+        ]
+        above = even * Add(*powers[::2]) + wave.square * odd * Add(*powers[1::2])
+        terms.append(tidy(expand(above)) / ((s - a) ** 2 - wave.square * b**2) ** (n + 1))
+    return Add(*terms)

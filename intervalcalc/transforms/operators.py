@@ -1,0 +1,134 @@
+"""The unevaluated transforms."""
+
+from typing import Any, ClassVar
+
+from sympy import Basic, Dummy, Expr, Symbol
+from sympy.printing.pretty.stringpict import prettyForm
+
+from intervalcalc.algebra.inputs import as_expr, as_step, as_variable
+from intervalcalc.transforms.views import Kind
+
+
+class Transform(Expr):
+    """An operator that binds ``variable`` in ``function``, and whose result is taken at ``point``."""
+
+    is_commutative = True
+    kind_name: ClassVar[Kind]
+    is_inverse: ClassVar[bool] = False
+
+    def __new__(cls, function: Any, variable: Symbol, point: Any, h: Any = 1) -> "Transform":
+        variable = as_variable(variable)
+        return super().__new__(cls, as_expr(function), variable, as_expr(point), as_step(h, variable))
+
+    @property
+    def function(self) -> Expr:
+        return self.args[0]
+
+    @property
+    def variable(self) -> Symbol:
+        return self.args[1]
+
+    @property
+    def point(self) -> Expr:
+        return self.args[2]
+
+    @property
+    def step(self) -> Expr:
+        return self.args[3]
+
+    @property
+    def free_symbols(self) -> set[Basic]:
+        return (
+            (self.function.free_symbols - {self.variable}) | self.point.free_symbols | self.step.free_symbols
+        )
+
+    @property
+    def bound_symbols(self) -> list[Symbol]:
+        return [self.variable]
+
+    def _eval_subs(self, old: Basic, new: Basic) -> Expr:
+        function, variable = self.function, self.variable
+        if variable not in old.free_symbols and function.has(old):
+            if variable in new.free_symbols:
+                fresh = Dummy(variable.name, **variable.assumptions0)
+                function, variable = function.subs(variable, fresh), fresh
+            function = function._subs(old, new)
+        return self.func(function, variable, self.point._subs(old, new), self.step._subs(old, new))
+
+    def doit(self, **hints: Any) -> Expr:
+        # The transforms build these classes, so they are imported late.
+        from intervalcalc.transforms.forward import transform
+        from intervalcalc.transforms.inverse import invert
+
+        function = self.function.doit(**hints) if hints.get("deep", True) else self.function
+        is_plain = self.point.is_Symbol and not function.has(self.point) and not self.step.has(self.point)
+        point = self.point if is_plain else Dummy()
+        work = invert if self.is_inverse else transform
+        return work(self.kind_name, function, self.variable, point, self.step).subs(point, self.point)
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        function, _, point, step = (printer._print(arg) for arg in self.args)
+        marks = ("" if self.step == 1 else f"_{{{step}}}") + ("^{-1}" if self.is_inverse else "")
+        text = rf"\mathcal{{{self.kind_name}}}{marks}\left[{function}\right]\left({point}\right)"
+        return text if exp is None else rf"\left({text}\right)^{{{exp}}}"
+
+    def _pretty(self, printer: Any) -> prettyForm:
+        return printer._helper_print_function(self.func, self.args, func_name=type(self).__name__)
+
+
+class KTransform(Transform):
+    """``KTransform(f, x, s, h)``: the unevaluated `k_transform`, which ``.doit()`` works out.
+
+    Examples
+    --------
+    >>> from sympy.abc import h, s, x
+    >>> from intervalcalc import KTransform
+    >>> KTransform(x, x, s, h).doit()
+    s**(-2)
+    """
+
+    kind_name = "K"
+
+
+class ZTransform(Transform):
+    """``ZTransform(f, x, z, h)``: the unevaluated `z_transform`, which ``.doit()`` works out.
+
+    Examples
+    --------
+    >>> from sympy.abc import n, z
+    >>> from intervalcalc import ZTransform
+    >>> ZTransform(2**n, n, z).doit()
+    z/(z - 2)
+    """
+
+    kind_name = "Z"
+
+
+class InverseKTransform(Transform):
+    """``InverseKTransform(F, s, x, h)``: the unevaluated `inverse_k_transform`.
+
+    Examples
+    --------
+    >>> from sympy.abc import h, s, x
+    >>> from intervalcalc import InverseKTransform
+    >>> InverseKTransform(1/s**2, s, x, h).doit()
+    x
+    """
+
+    kind_name = "K"
+    is_inverse = True
+
+
+class InverseZTransform(Transform):
+    """``InverseZTransform(F, z, x, h)``: the unevaluated `inverse_z_transform`.
+
+    Examples
+    --------
+    >>> from sympy.abc import n, z
+    >>> from intervalcalc import InverseZTransform
+    >>> InverseZTransform(z/(z - 2), z, n).doit()
+    2**n
+    """
+
+    kind_name = "Z"
+    is_inverse = True

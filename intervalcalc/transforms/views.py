@@ -1,0 +1,84 @@
+"""K, J and Z as three views of one generating function, and the reading of a caller's arguments."""
+
+from collections.abc import Callable
+from typing import Any, Literal, NamedTuple
+
+from sympy import Basic, Eq, Expr, MatrixBase, S, Symbol, expand_mul
+
+from intervalcalc.algebra.floats import exact, float_digits, inexact
+from intervalcalc.algebra.images import shift_expr
+from intervalcalc.algebra.inputs import as_expr, as_step, as_variable, require_distinct_names
+from intervalcalc.errors import InputError
+
+Kind = Literal["K", "J", "Z"]
+
+
+class View(NamedTuple):
+    """Images of one kind in the variable ``v``: ``weight * sum(f(k*h) * shift**-k)``."""
+
+    kind: Kind
+    v: Symbol
+    h: Expr
+
+    @property
+    def plane_step(self) -> Expr | None:
+        """The step as `Plane` takes it."""
+        return None if self.kind == "Z" else self.h
+
+    @property
+    def shift(self) -> Expr:
+        """The image of one step forward: z, or 1 + s*h."""
+        return shift_expr(self.v, self.plane_step)
+
+    @property
+    def advance(self) -> int:
+        """The power of the shift by which an image exceeds that of `Plane`."""
+        return int(self.kind != "K")
+
+    @property
+    def weight(self) -> Expr:
+        return self.weight_at(self.shift)
+
+    def weight_at(self, shift: Expr) -> Expr:
+        return S.One if self.kind == "Z" else self.h if self.kind == "J" else self.h / shift
+
+    def point(self, shift: Expr) -> Expr:
+        """The value of the variable at which the shift has this value."""
+        return shift if self.kind == "Z" else expand_mul(shift - 1) / self.h
+
+
+def entrywise(value: Any, function: Callable[[Expr], Expr], what: str) -> Any:
+    """``function`` of an expression, of both sides of an equation, or of each entry of a matrix or a list."""
+    if isinstance(value, (list, tuple)):
+        return [entrywise(item, function, what) for item in value]
+    if isinstance(value, Eq):
+        return Eq(*(entrywise(side, function, what) for side in value.args), evaluate=False)
+    if isinstance(value, MatrixBase):
+        return value.applyfunc(lambda entry: function(as_expr(entry, what)))
+    return function(as_expr(value, what))
+
+
+def apply_exactly(
+    work: Callable[[Expr, Expr, int | None], Expr], value: Any, old: Any, new: Any, h: Any, what: str
+) -> Any:
+    """``work(expr, step, digits)`` on each entry of ``value``, which turns the variable ``old`` into ``new``.
+
+    The arguments are checked, and floats are exact for the duration.
+    """
+    old, new = as_variable(old), as_variable(new)
+    step = as_step(h, old, new)
+
+    def one(expr: Expr) -> Expr:
+        require_distinct_names(expr, step, old)
+        if new != old and new.name in names(expr):
+            raise InputError(f"{what} {expr} already holds {new}, the variable of the answer; use another")
+        digits = float_digits(expr, step)
+        if digits is None:
+            return work(expr, step, None)
+        return inexact(work(exact(expr), exact(step), digits), digits)
+
+    return entrywise(value, one, what)
+
+
+def names(*exprs: Basic) -> set[str]:
+    return {str(symbol) for expr in exprs for symbol in expr.free_symbols}
