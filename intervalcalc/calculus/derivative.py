@@ -49,6 +49,7 @@ class DiscreteDerivative(Expr):
     """
 
     is_commutative = True
+    precedence = PRECEDENCE["Pow"]
 
     def __new__(cls, f: Any, x: Symbol, h: Any = 1, order: Any = 1, point: Any = None) -> Expr:
         f, x = as_expr(f), as_variable(x)
@@ -151,7 +152,8 @@ class DiscreteDerivative(Expr):
 def discrete_diff(f: Any, x: Symbol, h: Any = 1, order: Any = 1) -> Any:
     """The discrete derivative ``(f(x + h) - f(x))/h``, applied ``order`` times.
 
-    The derivative of an undefined function stays a ``DiscreteDerivative``. ``f`` may be an equation or a matrix.
+    The derivative of an undefined function stays a ``DiscreteDerivative``.
+    ``f`` may be an equation or a matrix.
 
     Examples
     --------

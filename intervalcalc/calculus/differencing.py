@@ -4,17 +4,22 @@ An expression is held as a sum of kernels, each with a coefficient that is ratio
 Collecting after every step keeps a derivative of high order as short as its value allows.
 """
 
+import itertools
 from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator
 from math import comb
 from typing import Any
 
 from sympy import (
     Add,
     Expr,
+    FallingFactorial,
     Mul,
     Piecewise,
+    RisingFactorial,
     S,
     Symbol,
+    binomial,
     cos,
     cosh,
     exp,
@@ -22,12 +27,17 @@ from sympy import (
     expand_mul,
     factor,
     factor_terms,
+    factorial,
+    gamma,
+    harmonic,
     sin,
     sinh,
+    zeta,
 )
 from sympy.core.function import AppliedUndef
 from sympy.tensor import Indexed
 
+from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.forms import linear_parts
 from intervalcalc.algebra.inputs import require_modest_powers
 from intervalcalc.functions import (
@@ -38,11 +48,22 @@ from intervalcalc.functions import (
     DiscreteSinh,
     IntervalFunction,
 )
+from intervalcalc.functions.base import NOT_FINITE
 
-_MAX_FACTORED_OPERATIONS = 120
+_MAX_FACTORED_OPERATIONS = 60
 """A longer coefficient is left multiplied out: its factors would take long to find and not be shorter."""
 _WAVES = (sin, cos, sinh, cosh)
 _DISCRETE_MODES = (DiscreteExp, DiscreteSin, DiscreteCos, DiscreteSinh, DiscreteCosh)
+_UNIT_DIFFERENCES: dict[tuple[type, int], Callable[..., Expr]] = {
+    (factorial, 0): lambda u: u * factorial(u),
+    (gamma, 0): lambda u: (u - 1) * gamma(u),
+    (binomial, 0): lambda u, k: binomial(u, k - 1),
+    (FallingFactorial, 0): lambda u, k: k * FallingFactorial(u, k - 1),
+    (RisingFactorial, 0): lambda u, k: k * RisingFactorial(u + 1, k - 1),
+    (harmonic, 0): lambda u, m=1: (u + 1) ** -m,
+    (zeta, 1): lambda s, u: -(u**-s),
+}
+"""``f(u + 1) - f(u)``, by the function and the place of ``u`` among its arguments."""
 
 
 def difference_quotient(f: Expr, x: Symbol, h: Expr, order: int, point: Expr) -> Expr:
@@ -67,16 +88,37 @@ class Differencer:
             results.append(constant * self._of_term(rest, order))
         return results[0] if len(results) == 1 else self._collected(Add(*results))
 
+    def successive(self, f: Expr) -> Iterator[Expr]:
+        """The derivatives of order 0, 1, 2, ..., each from the last wherever that keeps them short."""
+        latest, stays_short = f, self._stays_short(f)
+        for order in itertools.count(1):
+            yield latest
+            latest = self.derivative(latest, 1) if stays_short else self.derivative(f, order)
+
     def _of_term(self, f: Expr, order: int) -> Expr:
         if self._is_constant(f):
             return S.Zero
         if f.is_Add:
             return self.derivative(f, order)
-        if order > 2 and sum(not self._stays_short(part) for part in Mul.make_args(f)):
+        if f.is_Pow and f.base == self.x and f.exp.is_Integer and f.exp > 0:
+            return self._of_monomial(int(f.exp), order)
+        if order > 2 and not self._stays_short(f):
             return difference_quotient(f, self.x, self.h, order, self.x)
-        for _ in range(order):
-            f = self._collected(self._first(f))
+        if f.is_Pow and f.exp == -1 and (line := linear_parts(f.base, self.x)):
+            points = (f.base + k * line[0] * self.h for k in range(order + 1))
+            return (-line[0]) ** order * factorial(order) / Mul(*points)
+        for done in range(1, order + 1):
+            f = self._collected(self._first(f), is_final=done == order)
         return f
+
+    def _of_monomial(self, degree: int, order: int) -> Expr:
+        # The difference of x**j at 0 counts the maps from j things onto ``order`` things.
+        onto = [(-1) ** (order - k) * comb(order, k) * k**order for k in range(order + 1)]
+        terms = []
+        for j in range(order, degree + 1):
+            terms.append(comb(degree, j) * sum(onto) * self.h ** (j - order) * self.x ** (degree - j))
+            onto = [k * term for k, term in enumerate(onto)]
+        return Add(*terms)
 
     def _is_constant(self, f: Expr) -> bool:
         return self.x not in f.free_symbols
@@ -113,8 +155,8 @@ class Differencer:
 
     def _next(self, f: Expr) -> Expr:
         """``f`` one step on."""
-        if f.is_Mul:
-            return Mul(*map(self._next, f.args))
+        if f.is_Add or f.is_Mul:
+            return f.func(*map(self._next, f.args))
         if f.is_Pow and f.exp.is_Integer:
             return self._next(f.base) ** f.exp
         if not self._is_constant(f) and self._is_mode(f):
@@ -142,7 +184,16 @@ class Differencer:
         if (f.is_Pow or isinstance(f, exp)) and self._is_mode(f):
             base, power = f.as_base_exp()
             return (base ** expand_mul(power.diff(x) * h) - 1) / h * f
+        if (rule := self._of_special(f)) is not None:
+            return rule / h
         return (f.subs(x, x + h) - f) / h
+
+    def _of_special(self, f: Expr) -> Expr | None:
+        """The difference of one of SymPy's functions whose argument moves by 1."""
+        moving = [i for i, arg in enumerate(f.args) if not self._is_constant(arg)]
+        rule = _UNIT_DIFFERENCES.get((f.func, moving[0])) if len(moving) == 1 else None
+        line = linear_parts(f.args[moving[0]], self.x) if rule else None
+        return rule(*f.args) if rule and line and line[0] * self.h == 1 else None
 
     def _of_product(self, f: Expr) -> Expr:
         """D(uv) = v*Du + u(x + h)*Dv, where u is the part whose shift reads best."""
@@ -166,6 +217,8 @@ class Differencer:
 
     def _of_rational(self, f: Expr) -> Expr:
         """The factors that ``f`` shares with its shift are set aside, so a falling product stays factored."""
+        if not all(base.is_polynomial(self.x) for base in self._factors(f)):
+            f = factor(f)
         constant, f = f.as_independent(self.x, as_Add=False)
         now, later = self._factors(f), self._factors(f.subs(self.x, self.x + self.h))
         shared = {base: min(now[base], later[base]) for base in {*now, *later}}
@@ -201,19 +254,17 @@ class Differencer:
             product = {kernel: Add(*weights) for kernel, weights in grouped.items()}
         return [(weight, kernel) for kernel, weight in product.items()]
 
-    def _collected(self, f: Expr) -> Expr:
+    def _collected(self, f: Expr, is_final: bool = True) -> Expr:
         grouped = defaultdict(list)
         for coefficient, kernel in self._terms(f):
             grouped[kernel].append(coefficient)
-        return Add(*(self._tidy(Add(*parts), kernel) * kernel for kernel, parts in grouped.items()))
+        return Add(*(self._tidy(Add(*parts), kernel, is_final) * kernel for kernel, parts in grouped.items()))
 
-    def _tidy(self, coefficient: Expr, kernel: Expr) -> Expr:
-        if not coefficient.is_Add:
+    def _tidy(self, coefficient: Expr, kernel: Expr, is_final: bool) -> Expr:
+        if not coefficient.is_Add or coefficient.has(Piecewise, *NOT_FINITE):
             return coefficient
-        if kernel == 1 and coefficient.is_polynomial(self.x):
-            return expand(coefficient)
-        if coefficient.is_polynomial(self.x):
-            coefficient = expand(coefficient, power_exp=False, log=False)
-        if coefficient.count_ops() > _MAX_FACTORED_OPERATIONS or coefficient.has(Piecewise):
-            return coefficient
-        return factor(coefficient) if kernel != 1 else coefficient
+        if kernel == 1:  # partial fractions stay apart
+            return expand(coefficient) if coefficient.is_polynomial(self.x) else coefficient
+        coefficient = tidy(coefficient)
+        is_short = is_final and coefficient.count_ops() <= _MAX_FACTORED_OPERATIONS
+        return factor(coefficient) if is_short and coefficient.is_rational_function() else coefficient

@@ -1,7 +1,11 @@
 """What every function of (parameter, step, variable) has in common."""
 
+from typing import Any
+
 from sympy import Expr, Function, S
 from sympy.printing.pretty.stringpict import prettyForm
+
+NOT_FINITE = (S.ComplexInfinity, S.NaN, S.Infinity, S.NegativeInfinity)
 
 
 class IntervalFunction(Function):
@@ -53,6 +57,42 @@ class IntervalFunction(Function):
     def _eval_difference_delta(self, n: Expr, step: Expr) -> Expr:
         derivative = self._eval_discrete_diff(n, step) if step != 0 else S.Zero
         return self.subs(n, n + step) - self if derivative is None else step * derivative
+
+
+class ElementaryFunction(IntervalFunction):
+    """An interval function that SymPy's own functions can spell: every one but ``Lnd``."""
+
+    def _smooth_form(self) -> Expr:
+        """The form that SymPy expands best, in the step as well as in the argument."""
+        raise NotImplementedError
+
+    def _eval_nseries(self, x: Expr, n: int, logx: Expr | None, cdir: int = 0) -> Expr:
+        return self._smooth_form()._eval_nseries(x, n, logx, cdir)
+
+    def _eval_as_leading_term(self, x: Expr, logx: Expr | None = None, cdir: int = 0) -> Expr:
+        parameter, step, argument = (arg.subs(x, 0) for arg in self.args)
+        if step.is_zero and not (parameter.has(*NOT_FINITE) or argument.has(*NOT_FINITE)):
+            classical = self.func(parameter, step, argument)
+            if not classical.is_zero and not classical.has(*NOT_FINITE):
+                return classical
+        return self._smooth_form().as_leading_term(x, logx=logx, cdir=cdir)
+
+    def _call(self, printer: Any, evaluator: str) -> str:
+        function = printer._module_format(f"intervalcalc.numeric.elementary.{evaluator}")
+        return f"{function}({self._kind!r}, {', '.join(printer._print(arg) for arg in self.args)})"
+
+    @property
+    def _kind(self) -> str:
+        return type(self).__name__.removeprefix("Discrete").lower()
+
+    def _pythoncode(self, printer: Any) -> str:
+        return self._call(printer, "elementary_float")
+
+    def _mpmathcode(self, printer: Any) -> str:
+        return self._call(printer, "elementary_mpmath")
+
+    def _numpycode(self, printer: Any) -> str:
+        return self._call(printer, "elementary_array")
 
 
 def pretty_scripts(body: prettyForm, below: prettyForm, above: prettyForm | None = None) -> prettyForm:

@@ -3,13 +3,14 @@
 from typing import Any, ClassVar
 
 import mpmath
+from mpmath.libmp import prec_to_dps
 from sympy import Expr, I, S, exp, expand_mul, factor_terms, log
 from sympy.core.function import ArgumentIndexError
 from sympy.core.logic import fuzzy_and
 from sympy.printing.pretty.stringpict import prettyForm
 
 from intervalcalc.errors import MAX_EXACT_BITS, require_at_most
-from intervalcalc.functions.base import IntervalFunction, pretty_scripts
+from intervalcalc.functions.base import ElementaryFunction, pretty_scripts
 from intervalcalc.functions.evaluation import (
     AUTOMATIC_BITS,
     AUTOMATIC_TERMS,
@@ -19,6 +20,7 @@ from intervalcalc.functions.evaluation import (
     settled_value,
     to_mpmath,
 )
+from intervalcalc.numeric.elementary import principal_power
 
 
 def steps_in(x: Expr, h: Expr) -> Expr:
@@ -32,24 +34,12 @@ def guarded_power(base: Expr, exponent: Expr) -> Expr:
     return base**exponent
 
 
-def mpmath_power(increment: Expr, exponent: Expr) -> Any:
-    """``(1 + increment)**exponent`` in mpmath, with no loss for an increment near 0 or near -1."""
-    small, u = to_mpmath(increment), to_mpmath(exponent)
-    if abs(small) < 0.5:
-        return mpmath.exp(u * mpmath.log1p(small))
-    base = to_mpmath(1 + increment)
-    if not base.imag and base.real < 0:
-        return mpmath.power(-base.real, u) * mpmath.expjpi(u)  # exactly real on the lattice
-    return mpmath.power(base, u)
-
-
-class ExponentialFamily(IntervalFunction):
+class ExponentialFamily(ElementaryFunction):
     """A function of ``(a, h, x)`` that is made from the powers ``(1 + a*h)**(x/h)``."""
 
     nargs = 3
     classical: ClassVar[Any]
     """The SymPy function of ``a*x`` that this one becomes at ``h = 0``."""
-    _symbol: ClassVar[str]
 
     @property
     def rate(self) -> Expr:
@@ -72,7 +62,13 @@ class ExponentialFamily(IntervalFunction):
         steps = steps_in(x, h)
         if steps.is_Integer and (value := cls._on_lattice(a * h, int(steps))) is not None:
             return value
+        if steps.is_number and (a * h).is_number and cls._is_pole(a * h, steps):
+            return S.ComplexInfinity
         return cls._by_symmetry(a, h, x)
+
+    @classmethod
+    def _is_pole(cls, z: Expr, steps: Expr) -> bool:
+        return z == -1 and bool(steps.is_negative)
 
     @classmethod
     def _by_symmetry(cls, a: Expr, h: Expr, x: Expr) -> Expr | None:
@@ -84,13 +80,13 @@ class ExponentialFamily(IntervalFunction):
         raise NotImplementedError
 
     @classmethod
-    def _combine(cls, power: Any, unit: Any) -> Any:
+    def combine(cls, power: Any, unit: Any) -> Any:
         """The definition, given ``power(c) = (1 + c*a*h)**(x/h)`` and the imaginary unit of its numbers."""
         raise NotImplementedError
 
     @classmethod
     def _in_powers(cls, z: Expr, u: Expr) -> Expr:
-        return cls._combine(lambda c: guarded_power(1 + c * z, u), I)
+        return cls.combine(lambda c: guarded_power(1 + c * z, u), I)
 
     @classmethod
     def _ordinary(cls, z: Expr, u: Expr) -> Expr:
@@ -109,7 +105,7 @@ class ExponentialFamily(IntervalFunction):
             base = expand_mul(1 + c * a * h)
             return base ** (x / h) if base.is_zero else exp(x * log(base) / h)
 
-        return self._combine(power, I)
+        return self.combine(power, I)
 
     def _eval_rewrite_as_tractable(self, a: Expr, h: Expr, x: Expr, **hints: Any) -> Expr:
         return self._ordinary(a * h, x / h)
@@ -124,8 +120,12 @@ class ExponentialFamily(IntervalFunction):
         z, u = expand_mul(a * h), x / h
         with mpmath.workprec(30):
             lost = max(0, mpmath.mag(to_mpmath(u))) + max(0, -mpmath.mag(to_mpmath(a * x)))
-        value = settled_value(lambda: self._combine(lambda c: mpmath_power(c * z, u), mpmath.j), prec, lost)
-        return self.as_ordinary()._eval_evalf(prec) if value is None else value
+
+        def power(c: Expr) -> Any:
+            return principal_power(to_mpmath(c * z), to_mpmath(expand_mul(1 + c * z)), to_mpmath(u))
+
+        value = settled_value(lambda: self.combine(power, mpmath.j), prec, lost)
+        return self.as_ordinary().evalf(prec_to_dps(prec)) if value is None else value
 
     def fdiff(self, argindex: int = 3) -> Expr:
         if argindex not in (1, 2, 3):
@@ -135,17 +135,7 @@ class ExponentialFamily(IntervalFunction):
     def _partial(self, argindex: int) -> Expr:
         raise NotImplementedError
 
-    def _eval_nseries(self, x: Expr, n: int, logx: Expr | None, cdir: int = 0) -> Expr:
-        return self._smooth_form()._eval_nseries(x, n, logx, cdir)
-
-    def _eval_as_leading_term(self, x: Expr, logx: Expr | None = None, cdir: int = 0) -> Expr:
-        value = self.subs(x, 0)
-        if value.is_zero is False and value.is_finite and all(a.subs(x, 0).is_finite for a in self.args):
-            return value
-        return self._smooth_form().as_leading_term(x, logx=logx, cdir=cdir)
-
     def _smooth_form(self) -> Expr:
-        """The form that SymPy expands best, in the step as well as in the argument."""
         return self._eval_rewrite_as_exp(*self.args)
 
     def _has_real_powers(self, *signs: int) -> bool | None:
@@ -176,19 +166,16 @@ class ExponentialFamily(IntervalFunction):
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         a, h, x = (printer._print(arg) for arg in self.args)
-        name = "e" if self._symbol == "e" else "\\" + self._symbol
+        name = "e" if self._kind == "exp" else "\\" + self._kind
         power = "" if exp is None else f"^{{{exp}}}"
         return rf"{name}_{{{h}}}{power}\left({a}, {x}\right)"
 
     def _pretty(self, printer: Any) -> prettyForm:
-        name = pretty_scripts(prettyForm(self._symbol), printer._print(self.step))
+        name = pretty_scripts(
+            prettyForm("e" if self._kind == "exp" else self._kind), printer._print(self.step)
+        )
         arguments = prettyForm(*printer._print_seq((self.rate, self.argument)).parens())
-        return prettyForm(*name.right(arguments), binding=prettyForm.FUNC)
-
-    def _pythoncode(self, printer: Any) -> str:
-        return f"({printer._print(self.as_ordinary())})"
-
-    _numpycode = _mpmathcode = _pythoncode
+        return prettyForm(*name.right(arguments), binding=prettyForm.ATOM)
 
 
 def power_partial(a: Expr, h: Expr, x: Expr, argindex: int) -> Expr:
@@ -217,7 +204,6 @@ class DiscreteExp(ExponentialFamily):
     """
 
     classical = exp
-    _symbol = "e"
 
     @classmethod
     def _on_lattice(cls, z: Expr, steps: int) -> Expr | None:
@@ -228,7 +214,7 @@ class DiscreteExp(ExponentialFamily):
         return (base**steps).expand() if is_gaussian else base**steps
 
     @classmethod
-    def _combine(cls, power: Any, unit: Any) -> Any:
+    def combine(cls, power: Any, unit: Any) -> Any:
         return power(S.One)
 
     def _partial(self, argindex: int) -> Expr:

@@ -8,6 +8,7 @@ from sympy import (
     Add,
     Expr,
     FallingFactorial,
+    Integral,
     Mul,
     Piecewise,
     Rational,
@@ -23,7 +24,7 @@ from sympy.core.logic import fuzzy_and
 from sympy.printing.pretty.stringpict import prettyForm
 
 from intervalcalc.errors import MAX_DEGREE, require_at_most
-from intervalcalc.functions.base import IntervalFunction, pretty_scripts
+from intervalcalc.functions.base import ElementaryFunction, pretty_scripts
 from intervalcalc.functions.evaluation import (
     AUTOMATIC_BITS,
     AUTOMATIC_TERMS,
@@ -44,7 +45,7 @@ def _by_sign(n: Expr, forward: Any, reciprocal: Any) -> Expr:
     return Piecewise((reciprocal(), n < 0), (forward(), True))
 
 
-class DiscretePower(IntervalFunction):
+class DiscretePower(ElementaryFunction):
     """The power of step ``h``: ``x*(x - h)*...*(x - (n - 1)*h)``, and its reciprocal for negative ``n``.
 
     So ``DiscretePower(-2, h, x)`` is ``1/(x*(x - h))``, which is not SymPy's ``ff(x, -2)``.
@@ -154,6 +155,8 @@ class DiscretePower(IntervalFunction):
         n, h, x = self.args
         if argindex not in (1, 2, 3):
             raise ArgumentIndexError(self, argindex)
+        if argindex > 1 and n.is_Integer and -MAX_DEGREE <= n < 0:
+            return -(self**2) * DiscretePower(-n, h, x, evaluate=False).fdiff(argindex)
         if argindex > 1 and n.is_Integer and 0 < n <= MAX_DEGREE:
             # Leaving out one factor at a time keeps the result finite at the zeros.
             weights = [-k if argindex == 2 else 1 for k in range(n)]
@@ -175,18 +178,28 @@ class DiscretePower(IntervalFunction):
         )
         return self * (slope if argindex == 3 else n - u * slope) / h
 
-    def _eval_nseries(self, x: Expr, n: int, logx: Expr | None, cdir: int = 0) -> Expr:
-        return self._smooth_form()._eval_nseries(x, n, logx, cdir)
-
-    def _eval_as_leading_term(self, x: Expr, logx: Expr | None = None, cdir: int = 0) -> Expr:
-        return self._smooth_form().as_leading_term(x, logx=logx, cdir=cdir)
-
     def _smooth_form(self) -> Expr:
         return self.as_ordinary() if self.degree.is_Integer else self._eval_rewrite_as_gamma(*self.args)
 
     def _own_derivative(self) -> Expr:
         n, h, x = self.args
         return n * _by_sign(n, lambda: self.func(n - 1, h, x), lambda: self.func(n - 1, h, x + h))
+
+    def _eval_discrete_diff(self, x: Expr, h: Expr) -> Expr | None:
+        n, step, argument = self.args
+        rule, advance = super()._eval_discrete_diff(x, h), self.advance(x, h)
+        if rule is not None or advance is None or not (n.is_Integer and 0 < n <= AUTOMATIC_TERMS):
+            return rule
+        # The binomial theorem holds for falling products.
+        return Add(
+            *(
+                binomial(n, k) * self.func(k, step, advance) / h * self.func(n - k, step, argument)
+                for k in range(1, n + 1)
+            )
+        )
+
+    def _eval_Integral(self, *limits: Any, **options: Any) -> Expr:
+        return Integral(self.as_ordinary(), *limits, **options)
 
     def _is_product(self) -> bool | None:
         return self.degree.is_integer and self.degree.is_nonnegative
@@ -218,8 +231,3 @@ class DiscretePower(IntervalFunction):
         n, h, x = self.args
         body = prettyForm(*printer._print(x).parens("[", "]"))
         return pretty_scripts(body, printer._print(h), printer._print(n))
-
-    def _pythoncode(self, printer: Any) -> str:
-        return f"({printer._print(self._smooth_form())})"
-
-    _numpycode = _mpmathcode = _pythoncode

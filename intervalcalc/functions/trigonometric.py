@@ -12,6 +12,8 @@ from sympy import (
     Dummy,
     Expr,
     I,
+    Integral,
+    Order,
     Rational,
     S,
     atan,
@@ -28,6 +30,7 @@ from sympy import (
 )
 from sympy.core.logic import fuzzy_and
 
+from intervalcalc.functions.base import NOT_FINITE
 from intervalcalc.functions.evaluation import AUTOMATIC_BITS, AUTOMATIC_TERMS
 from intervalcalc.functions.exponential import DiscreteExp, ExponentialFamily, guarded_power
 
@@ -77,11 +80,17 @@ class _Trigonometric(ExponentialFamily):
 
     @classmethod
     def _on_lattice(cls, z: Expr, steps: int) -> Expr | None:
+        if steps < 0 and cls._square * z**2 == 1:  # one of the two powers is 1/0
+            return S.NaN if issubclass(cls, _Quotient) else S.ComplexInfinity
         parts = _even_and_odd_parts(z, cls._square, steps)
         return None if parts is None else cls._from_parts(*parts)
 
     @classmethod
-    def _combine(cls, power: Any, unit: Any) -> Any:
+    def _is_pole(cls, z: Expr, steps: Expr) -> bool:
+        return cls._square * z**2 == 1 and bool(steps.is_negative)
+
+    @classmethod
+    def combine(cls, power: Any, unit: Any) -> Any:
         j, divisor = (I, 2 * unit) if cls._square < 0 else (S.One, 2)
         up, down = power(j), power(-j)
         return cls._from_parts((up + down) / 2, (up - down) / divisor)
@@ -89,10 +98,10 @@ class _Trigonometric(ExponentialFamily):
     @classmethod
     def _ordinary(cls, z: Expr, u: Expr) -> Expr:
         modulus = 1 + z**2
-        if cls._square > 0 or modulus.is_zero:
+        if cls._square > 0 or modulus.is_zero or z.has(I):
             return cls._in_powers(z, u)
-        angle = u * atan(z)
-        return tan(angle) if cls is DiscreteTan else guarded_power(modulus, u / 2) * cls.classical(angle)
+        wave = cls.classical(u * atan(z))
+        return wave if cls is DiscreteTan or wave.is_zero else guarded_power(modulus, u / 2) * wave
 
     def _polar(self, a: Expr, h: Expr, x: Expr) -> tuple[Expr, Expr]:
         """The logarithm of the modulus, and the angle."""
@@ -102,8 +111,19 @@ class _Trigonometric(ExponentialFamily):
     def _smooth_form(self) -> Expr:
         if (1 - self._square * (self.rate * self.step) ** 2).is_zero:
             return self._eval_rewrite_as_Pow(*self.args)
-        growth, angle = self._polar(*self.args)
-        return self.classical(angle) * (1 if isinstance(self, _Quotient) else exp(growth))
+        return self._from_polar(*self._polar(*self.args))
+
+    def _from_polar(self, growth: Expr, angle: Expr) -> Expr:
+        return self.classical(angle) * exp(growth)
+
+    def _eval_nseries(self, x: Expr, n: int, logx: Expr | None, cdir: int = 0) -> Expr:
+        if not self.step.subs(x, 0).is_zero:
+            return super()._eval_nseries(x, n, logx, cdir)
+        if any(part.subs(x, 0).has(*NOT_FINITE) for part in (*self.args, self)):
+            return self._eval_rewrite_as_exp(*self.args)._eval_nseries(x, n, logx, cdir)
+        # SymPy reads the angle at step 0 as 0/0, so it is expanded first.
+        growth, angle = (part.series(x, 0, n + 1).removeO() for part in self._polar(*self.args))
+        return self._from_polar(growth, angle)._eval_nseries(x, n, logx, cdir) + Order(x**n, x)
 
     def _polar_partials(self, argindex: int) -> list[Expr]:
         dummies = [Dummy() for _ in self.args]
@@ -151,6 +171,16 @@ class _Quotient(_Trigonometric):
     def _from_parts(cls, even: Any, odd: Any) -> Any:
         return odd / even
 
+    @classmethod
+    def _is_pole(cls, z: Expr, steps: Expr) -> bool:
+        return cls._square < 0 and z**2 != -1 and cos(steps * atan(z)) == 0
+
+    def _from_polar(self, growth: Expr, angle: Expr) -> Expr:
+        return self.classical(angle)
+
+    def _eval_Integral(self, *limits: Any, **options: Any) -> Expr:
+        return Integral(self.as_ordinary(), *limits, **options)
+
     def _partial(self, argindex: int) -> Expr:
         return self._polar_partials(argindex)[1] * (1 - self._square * self**2)
 
@@ -180,7 +210,7 @@ class DiscreteSin(_Trigonometric):
     a*DiscreteCos(a, h, x)
     """
 
-    classical, _symbol, _square = sin, "sin", -1
+    classical, _square = sin, -1
 
     @classmethod
     def _from_parts(cls, even: Any, odd: Any) -> Any:
@@ -200,7 +230,7 @@ class DiscreteCos(_Trigonometric):
     -a*DiscreteSin(a, h, x)
     """
 
-    classical, _symbol, _square, _is_odd = cos, "cos", -1, False
+    classical, _square, _is_odd = cos, -1, False
 
     @classmethod
     def _from_parts(cls, even: Any, odd: Any) -> Any:
@@ -217,7 +247,7 @@ class DiscreteTan(_Quotient):
     -4/3
     """
 
-    classical, _symbol, _square = tan, "tan", -1
+    classical, _square = tan, -1
 
 
 class DiscreteSinh(_Trigonometric):
@@ -231,7 +261,7 @@ class DiscreteSinh(_Trigonometric):
     -(-a*h + 1)**(x/h)/2 + (a*h + 1)**(x/h)/2
     """
 
-    classical, _symbol, _square = sinh, "sinh", 1
+    classical, _square = sinh, 1
 
     @classmethod
     def _from_parts(cls, even: Any, odd: Any) -> Any:
@@ -249,7 +279,7 @@ class DiscreteCosh(_Trigonometric):
     a**2*h**2 + 1
     """
 
-    classical, _symbol, _square, _is_odd = cosh, "cosh", 1, False
+    classical, _square, _is_odd = cosh, 1, False
 
     @classmethod
     def _from_parts(cls, even: Any, odd: Any) -> Any:
@@ -267,7 +297,7 @@ class DiscreteTanh(_Quotient):
     4/5
     """
 
-    classical, _symbol, _square = tanh, "tanh", 1
+    classical, _square = tanh, 1
 
 
 _TWINS: dict[type, Any] = {

@@ -1,0 +1,73 @@
+"""``discrete_simplify``: a normal form finds what cancels, and a contraction finds what joins."""
+
+from typing import Any
+
+from sympy import Basic, Expr, count_ops, factor_terms, gamma
+from sympy.concrete.expr_with_limits import ExprWithLimits
+from sympy.core.function import AppliedUndef
+
+from intervalcalc.algebra.floats import exact, float_digits, inexact
+from intervalcalc.algebra.inputs import as_basic, require_distinct_names
+from intervalcalc.calculus.derivative import DiscreteDerivative
+from intervalcalc.calculus.simplify.contraction import contractions
+from intervalcalc.calculus.simplify.normal_form import NormalForm
+from intervalcalc.functions import IntervalFunction
+
+
+def discrete_simplify(expr: Any) -> Any:
+    """Shorten ``expr`` by the identities of the discrete functions, and give 0 for a true identity.
+
+    An identity that depends on a branch, such as ``DiscreteExp(a, h, x)*DiscreteExp(b, h, x) =
+    DiscreteExp(a + b + a*b*h, h, x)``, is used only if the assumptions make ``x/h`` an integer or a base
+    positive. The variable of a function with a real step is taken to be real unless it says otherwise.
+    ``expr`` may be an equation, a matrix or a list.
+
+    Examples
+    --------
+    >>> from sympy.abc import a, h, x
+    >>> from intervalcalc import DiscreteCos, DiscreteExp, DiscreteSin, discrete_simplify
+    >>> s, c = DiscreteSin(a, h, x), DiscreteCos(a, h, x)
+    >>> discrete_simplify(2*s*c)
+    DiscreteSin(a, h, 2*x)
+    >>> discrete_simplify(s**2 + c**2 - (1 + a**2*h**2)**(x/h))
+    0
+    >>> discrete_simplify(DiscreteExp(a, h, x + h)/DiscreteExp(a, h, x))
+    a*h + 1
+    """
+    if isinstance(expr, list):
+        return [discrete_simplify(item) for item in expr]
+    expr = as_basic(expr)
+    require_distinct_names(expr)
+    return inexact(_simplified(exact(expr)), float_digits(expr))
+
+
+def _simplified(expr: Basic) -> Basic:
+    if expr.is_Matrix:
+        return expr.applyfunc(_simplified) if hasattr(expr, "applyfunc") else expr
+    if expr.is_Atom or isinstance(expr, (AppliedUndef, DiscreteDerivative, ExprWithLimits)):
+        return expr
+    if not isinstance(expr, Expr):
+        return expr.func(*map(_simplified, expr.args))
+    reduced = NormalForm(expr).written()
+    if reduced.is_Atom:
+        return reduced
+    inner = _inside_functions(expr)
+    candidates = [inner, factor_terms(inner), *contractions(inner)]
+    # A gamma function has poles where the product that it stands for has none.
+    if not reduced.has(gamma) or expr.has(gamma):
+        candidates.append(reduced)
+    best = min(candidates, key=_length)
+    if best is inner and (inner.is_Mul or inner.is_Pow):
+        return inner.func(*map(_simplified, inner.args))
+    return best
+
+
+def _inside_functions(expr: Expr) -> Expr:
+    if expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer):
+        return expr.func(*map(_inside_functions, expr.args))
+    return expr.func(*map(_simplified, expr.args)) if expr.is_Function or expr.is_Pow else expr
+
+
+def _length(expr: Expr) -> int:
+    """A discrete function has three arguments to read, so it counts for more than one operation."""
+    return count_ops(expr) + 3 * expr.count(IntervalFunction)

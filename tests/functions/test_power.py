@@ -1,0 +1,113 @@
+import pickle
+
+import numpy as np
+import pytest
+import sympy as sp
+from sympy import I, Rational, expand_func, lambdify, limit, oo, symbols
+
+from intervalcalc import DiscretePower, TooLargeError, UnitPulse, UnitStep, to_ordinary
+from tests.functions.definitions import agree
+
+h, x, n, k = symbols("h x n k")
+POINTS = [
+    (Rational(1, 2), Rational(17, 7)),
+    (Rational(-2), Rational(5)),
+    (1 + I, Rational(1, 3)),
+    (sp.pi, sp.E),
+]
+
+
+def product(degree, step, point):
+    value = sp.Mul(*(point - i * step for i in range(abs(degree))))
+    return value if degree >= 0 else 1 / value
+
+
+@pytest.mark.parametrize("degree", [-3, -1, 0, 2, 5])
+def test_every_form_is_the_product(degree):
+    f = DiscretePower(n, h, x)
+    forms = [
+        f,
+        to_ordinary(f),
+        expand_func(f),
+        *(f.rewrite(g) for g in (sp.gamma, sp.factorial, sp.binomial)),
+    ]
+    for step, point in POINTS:
+        for form in forms:
+            assert agree(form.subs({n: degree, h: step, x: point}), product(degree, step, point)), form
+
+
+@pytest.mark.parametrize("degree", [-3, 4])
+@pytest.mark.parametrize("variable", [h, x])
+def test_partial_derivatives(degree, variable):
+    got, want = DiscretePower(degree, h, x).diff(variable), product(degree, h, x).diff(variable)
+    for step, point in POINTS:
+        assert agree(got.subs({h: step, x: point}), want.subs({h: step, x: point}))
+
+
+@pytest.mark.parametrize(("degree", "point"), [(4, 2), (-3, -1), (-3, 5), (3, -2)])
+def test_the_slope_is_finite_wherever_the_value_is(degree, point):
+    assert DiscretePower(degree, 1, x).diff(x).subs(x, point) == product(degree, 1, x).diff(x).subs(x, point)
+
+
+def test_zeros_poles_and_floats():
+    assert DiscretePower(5, h, 3 * h) == 0
+    assert DiscretePower(-5, h, 3 * h) == sp.zoo
+    assert DiscretePower(4, 0.1, 0.3) == 0
+    assert DiscretePower(2.0, h, x) == DiscretePower(2, h, x)
+
+
+def test_a_huge_degree_waits_to_be_asked_for():
+    assert DiscretePower(10**7, h, x).args == (10**7, h, x)
+    assert DiscretePower(10**7, 1, 5) == 0
+    ratio = DiscretePower(10**7 + 1, 1, 10**8).evalf(20) / DiscretePower(10**7, 1, 10**8).evalf(20)
+    assert abs(ratio - 9 * 10**7) < 1e-9
+    with pytest.raises(TooLargeError):
+        expand_func(DiscretePower(10**7, h, x))
+
+
+def test_limits_and_series():
+    assert limit(x * DiscretePower(-2, 1, x), x, 0) == -1
+    assert limit(DiscretePower(3, 1, x) / x**3, x, oo) == 1
+    assert limit(DiscretePower(n, h, x), h, 0) == x**n
+    assert DiscretePower(3, h, x).series(h, 0, 2).removeO() == x**3 - 3 * h * x**2
+
+
+def test_assumptions():
+    m, p = symbols("m", integer=True, positive=True), symbols("p", positive=True)
+    assert DiscretePower(m, -1, p).is_positive
+    assert DiscretePower(m, 1, p).is_positive is None
+    assert DiscretePower(m, 2, m + 3).is_integer
+    assert DiscretePower(-m, 1, p).is_finite is None
+    assert sp.conjugate(DiscretePower(m, I, p)) == DiscretePower(m, -I, p)
+
+
+@pytest.mark.parametrize("module", ["math", "mpmath", "numpy"])
+def test_lambdify(module):
+    call = lambdify((n, h, x), DiscretePower(n, h, x), module)
+    assert call(3, 0.5, -2.0) == pytest.approx(-15)
+    assert call(-2, 1, 5) == pytest.approx(1 / 20)
+    assert call(4, 0.1, 0.3) == 0
+    assert call(3, 0, 2) == 8
+
+
+def test_lambdify_broadcasts_over_the_degree():
+    assert lambdify(n, DiscretePower(n, 1, 4))(np.arange(-1, 6)).tolist() == [0.25, 1, 4, 12, 24, 24, 0]
+
+
+def test_sympy_sums_and_integrates_it():
+    assert sp.expand(sp.summation(DiscretePower(3, 1, k), (k, 0, n)) - product(4, 1, n + 1) / 4) == 0
+    assert sp.integrate(DiscretePower(2, h, x), x) == x**3 / 3 - h * x**2 / 2
+
+
+def test_printing_and_pickling():
+    f = DiscretePower(n, h, x)
+    assert sp.latex(f) == r"\left[x\right]_{h}^{n}"
+    assert sp.latex(f**2) == r"\left(\left[x\right]_{h}^{n}\right)^{2}"
+    assert [line.rstrip() for line in sp.pretty(f).split("\n")] == ["   n", "[x]", "   h"]
+    assert pickle.loads(pickle.dumps(f)) == f
+
+
+def test_the_step_and_the_pulse_are_sympys():
+    assert UnitStep(x) == sp.Heaviside(x, 1)
+    assert UnitPulse(x) == sp.KroneckerDelta(x, 0)
+    assert [(UnitStep(i), UnitPulse(i)) for i in (-1, 0, 1)] == [(0, 0), (1, 1), (1, 0)]
