@@ -17,15 +17,19 @@ from sympy import (
     cos,
     cosh,
     exp,
+    log,
     sin,
     sinh,
 )
 from sympy.core.function import AppliedUndef
 
+from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.errors import MAX_EXACT_BITS, require_at_most
 from intervalcalc.functions.base import IntervalFunction
 
 _DEFAULT_DIGITS = 15
+_PROBES = 8
+_TOLERATED_LOSS = 3
 
 
 def float_digits(*exprs: Basic) -> int | None:
@@ -51,9 +55,24 @@ def inexact(expr: Basic, digits: int | None) -> Basic:
     return expr if digits is None else _rounded(expr, digits)
 
 
+def inexact_sequence(expr: Expr, digits: int | None, lattice: Lattice) -> Expr:
+    """`inexact` for a closed form, with more digits if its terms cancel, as those of close roots do."""
+    if digits is None or expr.free_symbols != {lattice.x} or not lattice.point(1).is_number:
+        return inexact(expr, digits)
+    coarse, fine = _rounded(expr, digits), _rounded(expr, 3 * digits)
+    points = [{lattice.x: lattice.point(index)} for index in range(_PROBES)]
+    values = [[form.xreplace(point).evalf(3 * digits) for point in points] for form in (coarse, fine)]
+    if not all(value.is_number and value.is_finite for row in values for value in row):
+        return coarse
+    size, error = max(map(abs, values[1])), max(abs(a - b) for a, b in zip(*values, strict=True))
+    if size < Rational(1, 10 ** (2 * digits)) or error <= size / 10 ** (digits - _TOLERATED_LOSS):
+        return coarse
+    return _rounded(expr, 2 * digits + int(log(error / size, 10)))
+
+
 def _rounded(expr: Basic, digits: int) -> Basic:
     if not isinstance(expr, Expr) or expr.is_Matrix:
-        return expr.func(*(_rounded(arg, digits) for arg in expr.args)) if expr.is_Equality else expr
+        return expr.func(*(_rounded(arg, digits) for arg in expr.args), evaluate=False) if expr.is_Equality else expr
     if expr.is_number:
         return expr if expr is S.Zero else expr.evalf(digits)
     if expr.is_Add or expr.is_Mul:

@@ -82,11 +82,13 @@ class Generators:
         hyperbolic = {t for a in atoms if isinstance(a, (cosh, sinh, tanh)) for _, t in self._angles(a)}
         for atom in atoms:
             for kind, multiple, term in self._families(atom):
-                multiples[cosh if kind is S.Exp1 and term in hyperbolic else kind, term].add(abs(multiple))
+                multiples[cosh if kind is S.Exp1 and term in hyperbolic else kind, term].add(multiple)
         for family, found in multiples.items():
-            for multiple in sorted(found):
+            # A family that only decays is written in exp(-h), not over powers of exp(h).
+            sign = -1 if family[0] not in (cos, cosh) and max(found) < 0 else 1
+            for multiple in sorted(map(abs, found)):
                 if _in_units(multiple, self._units[family]) is None:
-                    self._units[family].append(multiple)
+                    self._units[family].append(sign * multiple)
 
     def _families(self, atom: Expr) -> list[tuple[Expr, Rational, Expr]]:
         """(base or cosine, multiple, term) for each term of an exponent or an angle."""

@@ -25,7 +25,7 @@ from sympy.core.relational import Relational
 
 from intervalcalc.algebra.lattice import Lattice
 
-_KINDS = (Heaviside, KroneckerDelta, Relational, Abs, sign, Min, Max)
+KINDS = (Heaviside, KroneckerDelta, Relational, Abs, sign, Min, Max)
 
 
 class Window(NamedTuple):
@@ -53,7 +53,7 @@ def windows(sequence: Expr, lattice: Lattice) -> list[Window] | None:
 
     A symbolic threshold is taken to be 0 or more. A switch that is not linear in k stays in the formula.
     """
-    if not sequence.has(*_KINDS):
+    if not sequence.has(*KINDS):
         return [Window(S.Zero, S.Infinity, sequence)]
     # Pulses go apart, lest they cut the other terms in three.
     pulses = [term for term in Add.make_args(sequence) if term.has(KroneckerDelta)]
@@ -93,30 +93,34 @@ def _sweep(sequence: Expr, lattice: Lattice, start: Expr, stop: Expr) -> Iterato
     for left, right in zip([start, *cuts], [*cuts, stop], strict=True):
         values = {s.atom: s.values[sum(_order(i, left) <= 0 for i in s.indices)] for s in switches}
         for atom, value in values.items():
-            if isinstance(atom, Heaviside) and value == S.Half:
-                message = "Heaviside is 1/2 at its jump, which is sampled here; UnitStep is 1 there"
-                warnings.warn(message, UserWarning, stacklevel=2)
+            warn_of_half(atom, value)
         # Settling the inner switches can make outer ones linear, as in Abs(Abs(k - 3) - 1).
-        yield from _sweep(_settled(sequence, values), lattice, left, right)
+        yield from _sweep(settled(sequence, values), lattice, left, right)
 
 
-def _settled(expr: Basic, values: dict[Basic, Basic]) -> Basic:
+def warn_of_half(atom: Basic, value: Basic) -> None:
+    if isinstance(atom, Heaviside) and value == S.Half:
+        message = "Heaviside is 1/2 at its jump, which is sampled here; UnitStep is 1 there"
+        warnings.warn(message, UserWarning, stacklevel=2)
+
+
+def settled(expr: Basic, values: dict[Basic, Basic]) -> Basic:
     """Like ``xreplace``, but a product that is switched off is 0 even where another factor is infinite."""
     if expr in values:
         return values[expr]
-    if not expr.has(*_KINDS):
+    if not expr.has(*KINDS):
         return expr
-    args = [_settled(arg, values) for arg in expr.args]
+    args = [settled(arg, values) for arg in expr.args]
     return S.Zero if expr.is_Mul and S.Zero in args else expr.func(*args)
 
 
 def _switches(sequence: Expr, lattice: Lattice) -> list[_Switch]:
-    found = (_switch(atom, lattice) for atom in sequence.atoms(*_KINDS) if atom.has(lattice.k))
+    found = (_switch(atom, lattice) for atom in sequence.atoms(*KINDS) if atom.has(lattice.k))
     return [switch for switch in found if switch is not None]
 
 
 def _switch(atom: Basic, lattice: Lattice) -> _Switch | None:
-    argument, (before, at, after) = _cases(atom)
+    argument, (before, at, after) = cases(atom)
     offset, rest = expand_mul(argument).as_independent(lattice.k, as_Add=True)
     slope = expand_mul(rest / lattice.k)
     if slope.has(lattice.k) or slope.is_zero:
@@ -130,7 +134,7 @@ def _switch(atom: Basic, lattice: Lattice) -> _Switch | None:
     root = expand_mul(-offset / slope)
     if root.is_number and not root.is_real:
         return _Switch(atom, [], [before]) if before == after else None
-    first, past = (root, root + 1) if _is_whole(root) else (ceiling(root), floor(root) + 1)
+    first, past = (root, root + 1) if is_whole(root) else (ceiling(root), floor(root) + 1)
     if at == after or at is None:
         return _Switch(atom, [first], [before, after])
     if at == before or first == past:
@@ -138,7 +142,7 @@ def _switch(atom: Basic, lattice: Lattice) -> _Switch | None:
     return _Switch(atom, [root, root + 1], [before, at, after])
 
 
-def _cases(atom: Basic) -> tuple[Expr, tuple[Basic, Basic | None, Basic]]:
+def cases(atom: Basic) -> tuple[Expr, tuple[Basic, Basic | None, Basic]]:
     """The quantity that decides, and the values where it is negative, zero (None for either) and positive."""
     first, *others = atom.args
     if isinstance(atom, Heaviside):
@@ -156,7 +160,7 @@ def _cases(atom: Basic) -> tuple[Expr, tuple[Basic, Basic | None, Basic]]:
     return first - second, (atom.func(low, *further), None, atom.func(high, *further))
 
 
-def _is_whole(index: Expr) -> bool:
+def is_whole(index: Expr) -> bool:
     """A count such as m + 1 is whole even if undeclared; a time over a step, such as T/h, is not."""
     if index.is_integer is not None:
         return bool(index.is_integer)
