@@ -1,0 +1,1 @@
+"""Difference equations: one parsed problem, and one small module a method."""

@@ -1,0 +1,141 @@
+"""A particular solution for forcing that has no rational image."""
+
+from math import comb
+
+from sympy import Add, Eq, Expr, Ne, Piecewise, RootSum, S, Symbol, cos, cosh, sin, sinh
+from sympy.core.function import AppliedUndef
+from sympy.tensor import Indexed
+
+from intervalcalc.algebra.lattice import Lattice
+from intervalcalc.algebra.rational import Fraction
+from intervalcalc.algebra.terms import Term, Terms, assemble
+from intervalcalc.calculus.sums import DiscreteSum, discrete_sum
+from intervalcalc.equations.constant import narration
+from intervalcalc.equations.constant.system import Operator, System
+from intervalcalc.equations.steps import Worksheet, equals
+from intervalcalc.functions import DiscreteCos, DiscreteCosh, DiscretePower, DiscreteSin, DiscreteSinh
+
+_ROTATIONS = [
+    (cos, sin, -1),
+    (cosh, sinh, 1),
+    (DiscreteCos, DiscreteSin, -1),
+    (DiscreteCosh, DiscreteSinh, 1),
+]
+_PROBED_POINTS = 20
+
+
+def particular_solution(system: System, forcing: list[Expr], sheet: Worksheet) -> list[Expr]:
+    """Solves det(P) w = f for each forcing, since the adjugate of P applied to w then solves P y = f."""
+    operator, x, h = Operator(system, in_s=False), system.lattice.x, system.lattice.h
+    expr = operator.field.expr
+    if len(forcing) == 1:
+        solutions = [_scalar_solution(operator, forcing[0] * expr(operator.adjugate[0][0][0]), sheet)]
+        sheet.add("A particular solution:", equals(narration.named(system.problem, "p"), solutions[0]))
+        return solutions
+    scalars = [_scalar_solution(operator, f, Worksheet()) if f else f for f in forcing]
+    solutions = [
+        Add(
+            *(
+                expr(a) * w.subs(x, x + j * h)
+                for entry, w in zip(row, scalars, strict=True)
+                for j, a in enumerate(entry)
+            )
+        )
+        for row in operator.adjugate
+    ]
+    sheet.add("A particular solution, by summing the response to each sample of the forcing:", *solutions)
+    return solutions
+
+
+def _scalar_solution(operator: Operator, f: Expr, sheet: Worksheet) -> Expr:
+    """A solution of det(P) w = f."""
+    system = operator.system
+    x, h, t = system.lattice.x, system.lattice.h, summation_variable(system)
+    if not operator.order:
+        return f
+    response = impulse_response(operator)
+    rates = parameter_rates(response, x, t + h)
+    if rates is not None:
+        sums = {term: running_sum(rate * f.subs(x, t), t, system, f) for term, rate in rates.items()}
+        if not any(total.has(DiscreteSum) for total in sums.values()) or (
+            len(sums) == 1 and not _is_undefined(f)
+        ):
+            return Add(*(assemble({term: S.One}) * total for term, total in sums.items()))
+    term = assemble(response).subs(x, x - h - t) * f.subs(x, t)
+    return DiscreteSum(term, (t, _first_point(system, f), x - h), h)
+
+
+def _is_undefined(f: Expr) -> bool:
+    return f.has(AppliedUndef, Indexed)
+
+
+def summation_variable(system: System) -> Symbol:
+    return narration.fresh_symbol(system.problem, *("kjm" if system.lattice.h == 1 else "tuv"))
+
+
+def impulse_response(operator: Operator) -> Terms:
+    """g, such that the sum of g(x - h - t)*f(t) over t < x solves det(P) w = f."""
+    plane = operator.plane
+    image = {S.Zero: [Fraction([plane.slope], operator.factors)]}
+    lattice = operator.system.lattice
+    return operator.writer(lattice=Lattice(lattice.x, lattice.h)).terms(plane.invert(image))
+
+
+def parameter_rates(response: Terms, x: Symbol, lag: Expr) -> Terms | None:
+    """g(x - lag) as a combination of homogeneous solutions, by the addition formulas.
+
+    With lag = t + h its coefficients solve the Casoratian system of variation of parameters for a unit forcing.
+    None if a root is 0 or is not written out.
+    """
+    rates: Terms = {}
+    for (step, growth, wave, monomial), coefficient in response.items():
+        waves = _added_wave(wave, x, lag)
+        if waves is None or step is not S.One or isinstance(growth, RootSum):
+            return None
+        for new_wave, wave_weight in waves:
+            for new_monomial, weight in _added_monomial(monomial, x, lag):
+                key = Term(S.One, growth, new_wave, new_monomial)
+                rates[key] = (
+                    rates.get(key, S.Zero) + coefficient * growth.subs(x, -lag) * wave_weight * weight
+                )
+    return rates
+
+
+def _added_wave(wave: Expr, x: Symbol, lag: Expr) -> list[tuple[Expr, Expr]] | None:
+    for even, odd, square in _ROTATIONS:
+        if isinstance(wave, (even, odd)):
+            c, s = even(*wave.args), odd(*wave.args)
+            back_c, back_s = c.subs(x, -lag), s.subs(x, -lag)
+            return (
+                [(c, back_c), (s, square * back_s)] if isinstance(wave, even) else [(c, back_s), (s, back_c)]
+            )
+    return [(wave, S.One)] if wave is S.One else None
+
+
+def _added_monomial(monomial: Expr, x: Symbol, lag: Expr) -> list[tuple[Expr, Expr]]:
+    """The binomial theorem holds for falling powers too."""
+    is_falling = isinstance(monomial, DiscretePower)
+    degree = int(monomial.args[0] if is_falling else monomial.as_coeff_exponent(x)[1])
+
+    def raised(base: Expr, n: int) -> Expr:
+        return DiscretePower(n, monomial.step, base) if is_falling else base**n
+
+    return [(raised(x, i), comb(degree, i) * raised(-lag, degree - i)) for i in range(degree + 1)]
+
+
+def running_sum(term: Expr, t: Symbol, system: System, forcing: Expr) -> Expr:
+    """The sum of ``term`` over the lattice points t before x, for generic parameters."""
+    x, h = system.lattice.x, system.lattice.h
+    total = discrete_sum(term, (t, _first_point(system, forcing), x - h), h)
+    special = {r: r.func is Ne for p in total.atoms(Piecewise) for r in p.atoms(Eq, Ne) if not r.has(x, t)}
+    return total.xreplace(special)
+
+
+def _first_point(system: System, forcing: Expr) -> Expr:
+    """The origin; but if no condition fixes it, the first point past any early pole of the forcing."""
+    lattice = system.lattice
+    if system.problem.conditions:
+        return lattice.origin
+    values = (forcing.subs(lattice.x, lattice.point(index)) for index in range(_PROBED_POINTS))
+    poles = [index for index, value in enumerate(values) if value.has(S.ComplexInfinity, S.NaN, S.Infinity)]
+    return lattice.point(max(poles, default=-1) + 1)

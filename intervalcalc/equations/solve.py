@@ -1,0 +1,110 @@
+"""The front end: read a problem, try each solver in turn, and write the answer."""
+
+from collections.abc import Callable
+from typing import Any
+
+from sympy import Eq, Expr
+from sympy.matrices import MatrixBase
+
+from intervalcalc.algebra.floats import inexact_sequence
+from intervalcalc.equations.constant import METHODS, solve_constant
+from intervalcalc.equations.problem import Problem, read_problem
+from intervalcalc.equations.steps import WorkedSolution, Worksheet, equals
+from intervalcalc.errors import InputError, NoClosedFormError
+
+Solver = Callable[[Problem, Worksheet], list[Expr] | None]
+"""Gives an exact expression for each unknown, or None if the problem is not of its kind."""
+
+SOLVERS: tuple[Solver, ...] = (solve_constant,)
+
+
+def discrete_solve(
+    eq: Any, func: Any = None, h: Any = 1, *, ics: Any = None, method: str = "auto", form: str | None = None
+) -> Any:
+    """Solve a difference equation, or a system, on the lattice of step ``h``.
+
+    ``eq`` is an ``Eq`` or an expression, in shifts, discrete derivatives or both. A system is a list or a
+    ``Matrix`` equation, and its answer a list. ``ics`` maps values or discrete derivatives, at any points, to
+    what they equal. Constants left free are C1, C2, ... The answer holds from the lowest given point on, for
+    generic values of the parameters.
+
+    ``method`` may be "undetermined_coefficients", "k_transform", "variation_of_parameters" or
+    "related_functions". ``form`` is "discrete" or "ordinary"; by default it follows the question.
+
+    Examples
+    --------
+    >>> from sympy import Eq, Function
+    >>> from sympy.abc import h, n, x
+    >>> from intervalcalc import discrete_diff
+    >>> y = Function("y")
+    >>> discrete_solve(Eq(y(n + 1), 2*y(n) + 1), y(n), ics={y(0): 0})
+    Eq(y(n), 2**n - 1)
+    >>> discrete_solve(discrete_diff(y(x), x, h, 2) + 4*y(x), y(x), h)
+    Eq(y(x), C1*DiscreteCos(2, h, x) + C2*DiscreteSin(2, h, x))
+    """
+    return _answer(read_problem(eq, func, h, ics, form), method, _is_system(eq, func), Worksheet())
+
+
+def solution_steps(
+    eq: Any, func: Any = None, h: Any = 1, *, ics: Any = None, method: str = "auto", form: str | None = None
+) -> WorkedSolution:
+    """The worked solution of what `discrete_solve` solves, from the same arguments.
+
+    It prints as text and is typeset in Jupyter. ``.steps`` holds each step's ``.text`` and ``.formulas``,
+    and ``.solution`` the answer.
+
+    Examples
+    --------
+    >>> from sympy import Function
+    >>> from sympy.abc import n
+    >>> y = Function("y")
+    >>> solution_steps(y(n + 2) - 5*y(n + 1) + 6*y(n))
+    1. The problem:
+         6*y(n) - 5*y(n + 1) + y(n + 2) = 0
+    2. The characteristic equation and its roots:
+         z**2 - 5*z + 6 = 0
+         z = 2
+         z = 3
+    3. The solutions of the homogeneous equation:
+         y_h(n) = 2**n*C1 + 3**n*C2
+    4. The result:
+         y(n) = 2**n*C1 + 3**n*C2
+    """
+    problem, sheet = read_problem(eq, func, h, ics, form), Worksheet(wanted=True)
+    sheet.add("The problem:", *(part.stated for part in (*problem.equations, *problem.conditions)))
+    answer = _answer(problem, method, _is_system(eq, func), sheet)
+    sheet.add("The result:", *(answer if isinstance(answer, list) else [answer]))
+    return WorkedSolution(tuple(sheet.steps), answer)
+
+
+def solve_problem(problem: Problem, sheet: Worksheet) -> list[Expr] | None:
+    """The exact solution by the first solver that applies. Solvers that substitute come back through here."""
+    for solver in SOLVERS:
+        written = len(sheet.steps)
+        solutions = solver(problem, sheet)
+        if solutions is not None:
+            return solutions
+        del sheet.steps[written:]
+    return None
+
+
+def _is_system(eq: Any, func: Any) -> bool:
+    return any(isinstance(argument, (list, tuple, MatrixBase)) for argument in (eq, func))
+
+
+def _answer(problem: Problem, method: str, as_list: bool, sheet: Worksheet) -> Eq | list[Eq]:
+    if method != "auto" and method not in tuple(METHODS):
+        raise InputError(f"method must be one of {', '.join(map(repr, ['auto', *METHODS]))}, not {method!r}")
+    solutions = solve_problem(problem, sheet) if method == "auto" else solve_constant(problem, sheet, method)
+    if solutions is None and method != "auto":
+        raise NoClosedFormError(
+            f"the method {method!r} needs a linear equation with constant coefficients; try method='auto'"
+        )
+    if solutions is None:
+        names = ", ".join(map(str, problem.unknowns))
+        raise NoClosedFormError(f"no closed form was found for {names}; discrete_iterate gives its samples")
+    answers = [
+        equals(unknown, inexact_sequence(solution, problem.digits, problem.lattice))
+        for unknown, solution in zip(problem.unknowns, solutions, strict=True)
+    ]
+    return answers if as_list or len(answers) > 1 else answers[0]

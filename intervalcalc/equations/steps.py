@@ -1,0 +1,64 @@
+"""The record of what a solver did, and its rendering as a worked solution."""
+
+import re
+from typing import Any, NamedTuple
+
+from sympy import Basic, Eq, latex, sstr
+
+
+class Step(NamedTuple):
+    """A sentence, and the formulas that follow it."""
+
+    text: str
+    formulas: tuple[Basic, ...]
+
+
+class Worksheet:
+    """Where a solver writes its steps. It is false when no one is reading, so that they cost nothing."""
+
+    def __init__(self, wanted: bool = False) -> None:
+        self.wanted = wanted
+        self.steps: list[Step] = []
+
+    def __bool__(self) -> bool:
+        return self.wanted
+
+    def add(self, text: str, *formulas: Basic) -> None:
+        """``text`` is plain words; all mathematics goes in ``formulas``."""
+        if self.wanted:
+            self.steps.append(Step(text, formulas))
+
+
+def equals(left: Any, right: Any) -> Eq:
+    """An equation to show, which SymPy will not try to decide."""
+    return Eq(left, right, evaluate=False)
+
+
+class WorkedSolution(NamedTuple):
+    """What `solution_steps` returns. It prints as text, and as typeset mathematics in Jupyter."""
+
+    steps: tuple[Step, ...]
+    solution: Any
+
+    def __repr__(self) -> str:
+        lines = []
+        for number, (text, formulas) in enumerate(self.steps, 1):
+            lines += [f"{number}. {text}", *(f"     {_as_text(formula)}" for formula in formulas)]
+        return "\n".join(lines)
+
+    def _latex(self, printer: Any) -> str:
+        lines = []
+        for number, (text, formulas) in enumerate(self.steps, 1):
+            words = re.sub(r"([_%&#])", r"\\\1", text)
+            lines += [
+                rf"\text{{{number}. {words}}}",
+                *(rf"\qquad \displaystyle {printer._print(f)}" for f in formulas),
+            ]
+        return "\\begin{array}{l}\n" + " \\\\[4pt]\n".join(lines) + "\n\\end{array}"
+
+    def _repr_latex_(self) -> str:
+        return f"${latex(self)}$"
+
+
+def _as_text(formula: Basic) -> str:
+    return " = ".join(map(sstr, formula.args)) if isinstance(formula, Eq) else sstr(formula)
