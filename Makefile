@@ -1,0 +1,41 @@
+# Each target makes the virtual environment that it needs.
+PYTHON ?= python3
+BIN = .venv/bin
+# SymPy uses python-flint whenever it can be imported, so it is kept apart and both ways are tested.
+WITH_FLINT = PYTHONPATH=.venv/flint
+
+.PHONY: demo test bench notebooks clean
+
+demo: .venv/installed
+	$(BIN)/intervalcalc solve "y(n+2) = y(n+1) + y(n)" "y(0) = 0" "y(1) = 1" --steps
+
+test: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/pytest -q -n auto --dist worksteal
+	$(WITH_FLINT) $(BIN)/pytest -q -n auto tests/numeric intervalcalc
+
+bench: .venv/installed-dev .venv/installed-peers
+	$(BIN)/python -m tests.benchmarks
+	$(WITH_FLINT) $(BIN)/python -m tests.benchmarks lnd
+
+notebooks: .venv/installed-dev
+	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/python -m tests.notebooks
+
+clean:
+	rm -rf .venv build dist *.egg-info .hypothesis .*_cache
+
+.venv/installed: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install -q -e .
+	touch $@
+
+.venv/installed-dev: .venv/installed
+	$(BIN)/pip install -q -e '.[dev]'
+	$(BIN)/pip install -q --upgrade --target .venv/flint python-flint
+	touch $@
+
+.venv/installed-peers: .venv/installed-dev
+	$(BIN)/pip install -q lcapy
+	touch $@

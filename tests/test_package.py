@@ -1,0 +1,77 @@
+"""Promises that hold for the package as a whole."""
+
+import ast
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import intervalcalc
+
+ROOT = Path(intervalcalc.__file__).parent
+LAYERS = [
+    {"errors"},
+    {"numeric"},
+    {"functions"},
+    {"algebra"},
+    {"calculus"},
+    {"transforms"},
+    {"equations"},
+    {"control"},
+    {"fourier", "contours", "plotting"},
+    {"__init__"},
+    {"cli", "parsing", "vocabulary", "__main__"},
+]
+MODULES = sorted(ROOT.rglob("*.py"))
+
+
+def layer_of(name):
+    return next(i for i, layer in enumerate(LAYERS) if name in layer)
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.ImportFrom):
+            yield node.module
+        elif isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+
+
+def test_each_layer_imports_only_those_below():
+    upward = [
+        (path.name, name)
+        for path in MODULES
+        for name in imports(path)
+        if name.startswith("intervalcalc")
+        and layer_of([*name.split("."), "__init__"][1])
+        > layer_of(path.relative_to(ROOT).parts[0].removesuffix(".py"))
+    ]
+    assert not upward
+
+
+def test_the_numerics_need_no_sympy():
+    assert not [name for path in (ROOT / "numeric").glob("*.py") for name in imports(path) if "sympy" in name]
+
+
+@pytest.mark.parametrize("name", intervalcalc.__all__)
+def test_a_public_name_has_an_example(name):
+    assert ">>>" in getattr(intervalcalc, name).__doc__
+
+
+def test_importing_patches_nothing_and_loads_nothing_optional():
+    program = """
+import sys, mpmath, sympy
+def state():
+    modules = [m for name, m in sys.modules.items() if name in names]
+    classes = [c for c in vars(sympy).values() if isinstance(c, type)]
+    return {(id(owner), key): id(value) for owner in modules + classes for key, value in vars(owner).items()
+            if callable(value)}
+names = {name for name in sys.modules if name.startswith(("sympy", "mpmath"))}
+before = state()
+import intervalcalc
+[getattr(intervalcalc, name) for name in intervalcalc.__all__]
+print(state() == before, mpmath.mp.prec, {"numpy", "scipy", "matplotlib", "control"} & set(sys.modules))
+"""
+    result = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True)
+    assert result.stdout.split() == ["True", "53", "set()"]
