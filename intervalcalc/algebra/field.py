@@ -91,8 +91,14 @@ class Field:
                 numerator, count = self._draw_out(value, numerator, denominator)
                 factors.append(self.meanings[index] ** (degree * count))
         constant, parts = self._display_factors(numerator)
-        factors += [self._written(part) ** count for part, count in parts.items()]
-        factors += [self._written(part) ** -count for part, count in denominator.items()]
+        powers = [*parts.items(), *((part, -count) for part, count in denominator.items() if count)]
+        for part, count in powers:
+            written = self._written(part)
+            # 1 - p reads better than -(p - 1), and a number is shown positive.
+            mixed = count % 2 and constant < 0 and min(part.values()) < 0
+            if written.is_negative if written.is_number else mixed:
+                written, constant = -written, constant * (-1) ** (count % 2)
+            factors.append(written**count)
         return Mul(QQ.to_sympy(constant), *factors)
 
     def _draw_out(
@@ -333,7 +339,7 @@ def _primitive(polynomial: PolyElement) -> tuple[Any, PolyElement]:
 
 
 def _is_irreducible(polynomial: PolyElement) -> bool:
-    """A quick sufficient test for a polynomial with no monomial factor: some generator is in one term, once."""
+    """A sufficient test for a polynomial with no monomial factor: some generator is in one term, once."""
     return any(sum(column) == 1 for column in zip(*polynomial, strict=True))
 
 

@@ -72,7 +72,11 @@ def inexact_sequence(expr: Expr, digits: int | None, lattice: Lattice) -> Expr:
 
 def _rounded(expr: Basic, digits: int) -> Basic:
     if not isinstance(expr, Expr) or expr.is_Matrix:
-        return expr.func(*(_rounded(arg, digits) for arg in expr.args), evaluate=False) if expr.is_Equality else expr
+        return (
+            expr.func(*(_rounded(arg, digits) for arg in expr.args), evaluate=False)
+            if expr.is_Equality
+            else expr
+        )
     if expr.is_number:
         return expr if expr is S.Zero else expr.evalf(digits)
     if expr.is_Add or expr.is_Mul:

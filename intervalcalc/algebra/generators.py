@@ -37,7 +37,7 @@ class Generators:
     """Symbols that stand for the atoms of some expressions, and the algebraic relations among them.
 
     ``meanings`` maps each symbol to what it stands for, and ``spellings`` maps each atom to a rational
-    expression in the symbols. ``relations`` maps a symbol g to (n, e), meaning g**n = e, with e in older ones.
+    expression in the symbols. ``relations`` maps a symbol g to (n, e), meaning g**n = e in older symbols.
     """
 
     def __init__(self, exprs: Iterable[Expr]) -> None:

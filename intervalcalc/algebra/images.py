@@ -68,7 +68,8 @@ def read_image(delayed: Delayed, v: Symbol, plane: Plane) -> Image:
     Delays no further apart than the order of their denominators belong to one filter, so they are joined.
     """
     field, image = plane.field, {}
-    last = first = None
+    first: Expr = None
+    last: Expr = None
     for delay in sorted(delayed, key=lambda d: (str(d.as_coeff_Add()[1]), d.as_coeff_Add()[0])):
         fractions = [cancel(read_fraction(term, v, field)) for term in Add.make_args(delayed[delay])]
         fractions = [cancel(plane.factored(fraction)) for fraction in fractions]

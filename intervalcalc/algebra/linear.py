@@ -19,7 +19,8 @@ class Solutions(NamedTuple):
 
 def row_reduce(rows: Sequence[Row]) -> tuple[list[Row], list[int]]:
     """The nonzero rows of the reduced echelon form, and their pivot columns."""
-    rows, pivots = [list(row) for row in rows], []
+    rows = [list(row) for row in rows]
+    pivots: list[int] = []
     for column in range(len(rows[0]) if rows else 0):
         rank = len(pivots)
         found = next((i for i in range(rank, len(rows)) if rows[i][column]), None)

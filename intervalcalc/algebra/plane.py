@@ -6,6 +6,7 @@ that is the K transform, and with E = z it is the Z transform over z. Working in
 """
 
 from collections.abc import Iterable
+from itertools import pairwise
 from math import comb
 from typing import NamedTuple
 
@@ -51,7 +52,7 @@ class Plane:
         return p if self.h is None else poly.compose(p, [-1 / self.slope, 1 / self.slope])
 
     def factored(self, fraction: Fraction) -> Fraction:
-        """The fraction over squarefree factors. A quadratic that reads best as a cosh and a sinh stays whole."""
+        """The fraction over squarefree factors. A quadratic that reads best as cosh and sinh stays whole."""
         parts = []
         for part, count in fraction.factors:
             pieces = factor(part, self.field)
@@ -63,13 +64,13 @@ class Plane:
         return Fraction(fraction.numerator, parts)
 
     def moments(self, samples: list[Element]) -> list[Element]:
-        """The values at 0 of f, v*f, v**2*f, ...: discrete derivatives in s, and the samples themselves in z."""
+        """The values at 0 of f, v*f, v**2*f, ...: discrete derivatives in s, and the samples in z."""
         if self.h is None:
             return samples
         moments, inverse = [], 1 / self.slope
         while samples:
             moments.append(samples[0])
-            samples = [(b - a) * inverse for a, b in zip(samples, samples[1:], strict=False)]
+            samples = [(b - a) * inverse for a, b in pairwise(samples)]
         return moments
 
     def numerator(self, denominator: Polynomial, moments: list[Element]) -> Polynomial:

@@ -144,7 +144,8 @@ def taylor(p: Polynomial, point: Element, count: int) -> list[Element]:
 
 def series_quotient(p: Polynomial, q: Polynomial, count: int) -> list[Element]:
     """The first coefficients of the power series of ``p/q``."""
-    inverse, terms = 1 / q[0], []
+    inverse = 1 / q[0]
+    terms: list[Element] = []
     for i in range(count):
         term = p[i] if i < len(p) else inverse * 0
         for j in range(1, min(i + 1, len(q))):

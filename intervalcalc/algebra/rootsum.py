@@ -95,7 +95,8 @@ class SumOverRoots(RootSum):
         name = printer._module_format(f"{__name__}.{function}")
         root = Symbol(f"root_{len(str(self))}")
         coefficients = ", ".join(printer._print(a) for a in self.poly.all_coeffs())
-        return f"{name}(lambda {root}: {printer._print(body.xreplace({self.fun.variables[0]: root}))}, [{coefficients}])"
+        term = printer._print(body.xreplace({self.fun.variables[0]: root}))
+        return f"{name}(lambda {root}: {term}, [{coefficients}])"
 
     def _mpmathcode(self, printer: Any) -> str:
         return self._code(printer, "sum_over_mpmath_roots")

@@ -17,7 +17,7 @@ _LISTED_WINDOW = 64
 
 
 class Sequence(NamedTuple):
-    """The sum of waves (each a function of the steps since its delay), pulses, and windows of other formulas."""
+    """Waves (each a function of the steps since its delay), plus pulses, plus windows of other formulas."""
 
     waves: dict[Expr, list[Wave]]
     pulses: dict[Expr, Expr]

@@ -52,9 +52,8 @@ def _times(factor: Expr, rest: Expr) -> Expr:
         return rest
     if isinstance(factor, RootSum):
         polynomial, func, root = factor.args
-        return SumOverRoots(
-            polynomial, Lambda(root, func.expr * (rest if rest.has(Float) else tidy(rest))), root
-        )
+        parts = [rest] if rest.has(Float) else tidy(rest).as_content_primitive()
+        return SumOverRoots(polynomial, Lambda(root, Mul(func.expr, *parts)), root)
     if factor.is_Pow and not factor.base.is_number and not factor.exp.is_number and rest.has(factor.base):
         # a**n/a reads better as a**(n - 1), and is right at a = 0 too.
         alike = [p for p in Mul.make_args(rest) if p.as_base_exp()[0] == factor.base]

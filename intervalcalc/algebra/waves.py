@@ -1,7 +1,7 @@
 """The normal form of an exponential polynomial: a sum of waves, each a polynomial times a rotating power.
 
-Sines and cosines are the parts of powers of u + j*v, where j*j is -1, or +1 for the hyperbolic ones. This j is
-formal, so that a parameter may itself be complex and no ``I`` has to be removed from an answer.
+Sines and cosines are the parts of powers of u + j*v, where j*j is -1, or +1 for the hyperbolic ones. This j
+is formal, so that a parameter may itself be complex and no ``I`` has to be removed from an answer.
 """
 
 from math import comb
@@ -82,7 +82,7 @@ class _NotAWaveError(Exception):
 
 
 def read_waves(sequence: Expr, k: Symbol) -> tuple[list[Wave], Expr]:
-    """The terms of ``sequence`` that are exponential polynomials in the integer ``k``, and the other terms."""
+    """The terms of ``sequence`` that are exponential polynomials in the integer ``k``, and the rest."""
     sums: dict[int, _Sum] = {-1: {}, 1: {}}
     rest, pending = [], list(Add.make_args(sequence))
     while pending:

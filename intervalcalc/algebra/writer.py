@@ -76,12 +76,17 @@ class Writer:
         self.angles = list(dict.fromkeys([*angles, *own]))
 
     def terms(self, signal: Signal) -> Terms:
-        x, terms = self.lattice.x, {}
+        x = self.lattice.x
+        terms: Terms = {}
         for delay, modes in signal.modes.items():
             start = self.lattice.point(delay)
-            step = Heaviside(x - start, 1) if delay else S.One
             steps = start / self.h
-            if not delay and steps and steps.is_Integer and abs(steps) <= _LARGEST_ABSORBED_ORIGIN:
+            is_near = bool(steps and steps.is_Integer and abs(steps) <= _LARGEST_ABSORBED_ORIGIN)
+            step = Heaviside(x - start, 1) if delay else S.One
+            if is_near and (not delay or steps < 0):
+                late = Signal({S.Zero: modes}, {})
+                if delay and not any(self.plane.sample(late, index) for index in range(-steps)):
+                    step = Heaviside(x, 1)
                 modes, start = [self.plane.advanced(mode, -int(steps)) for mode in modes], S.Zero
             for mode in modes:
                 for term, coefficient in self._mode_terms(mode, x - start, step):

@@ -1,4 +1,4 @@
-"""Checking a proposed solution against its equation and conditions, by methods that the solvers do not use."""
+"""Checking a proposed solution against its equation and conditions, by means that no solver uses."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any

@@ -45,8 +45,8 @@ class Equation(NamedTuple):
 class Problem(NamedTuple):
     """Exact throughout, with each unknown an undefined function even if the user wrote ``y[n]``.
 
-    The lattice starts at the lowest point of the conditions, or at 0. ``discrete`` says that the question held
-    a discrete function or derivative, and ``digits`` is set if it held floats.
+    The lattice starts at the lowest point of the conditions, or at 0. ``discrete`` says that the question
+    held a discrete function or derivative, and ``digits`` is set if it held floats.
     """
 
     unknowns: list[Expr]
@@ -65,9 +65,11 @@ class Problem(NamedTuple):
         """j for y(x + j*h); None for another kind of argument, as in y(x/2)."""
         return _shift_of(sample, self.lattice.x, self.lattice.h)
 
+    def as_stated(self) -> list[Eq]:
+        return [e.stated for e in self.equations] + [c.stated for c in self.conditions]
+
     def symbol_names(self) -> set[str]:
-        stated = [part.stated for part in (*self.equations, *self.conditions)]
-        return {str(symbol) for expr in (*stated, self.lattice.h) for symbol in expr.free_symbols}
+        return {str(symbol) for expr in (*self.as_stated(), self.lattice.h) for symbol in expr.free_symbols}
 
 
 def read_problem(equations: Any, unknowns: Any, h: Any, ics: Any, form: Any = None) -> Problem:
@@ -143,7 +145,8 @@ def _read_equations(equations: Any) -> list[Eq]:
         if isinstance(entry, bool) or entry is S.true or entry is S.false:
             raise InputError(f"the equation is just {entry}; {_USE_EQ}")
         entry = as_basic(entry, "the equation")
-        stated += _paired(*(entry.args if isinstance(entry, Eq) else (entry, 0)), "the equation")
+        left, right = entry.args if isinstance(entry, Eq) else (entry, 0)
+        stated += _paired(left, right, "the equation")
     if not stated:
         raise InputError("no equation was given")
     return stated
@@ -156,7 +159,7 @@ def _read_conditions(ics: Any) -> list[Eq]:
         return [eq for key, value in ics.items() for eq in _paired(key, value, "a condition")]
     if not all(isinstance(entry, Eq) for entry in _flattened(ics)):
         raise InputError(f"ics must be a dictionary such as {{y(0): 1}}, not {ics!r}")
-    return [eq for entry in _flattened(ics) for eq in _paired(*entry.args, "a condition")]
+    return [eq for entry in _flattened(ics) for eq in _paired(entry.lhs, entry.rhs, "a condition")]
 
 
 def _head(call: Expr) -> Any:

@@ -71,7 +71,7 @@ def solution_steps(
          y(n) = 2**n*C1 + 3**n*C2
     """
     problem, sheet = read_problem(eq, func, h, ics, form), Worksheet(wanted=True)
-    sheet.add("The problem:", *(part.stated for part in (*problem.equations, *problem.conditions)))
+    sheet.add("The problem:", *problem.as_stated())
     answer = _answer(problem, method, _is_system(eq, func), sheet)
     sheet.add("The result:", *(answer if isinstance(answer, list) else [answer]))
     return WorkedSolution(tuple(sheet.steps), answer)

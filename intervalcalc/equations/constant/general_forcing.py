@@ -84,8 +84,8 @@ def impulse_response(operator: Operator) -> Terms:
 def parameter_rates(response: Terms, x: Symbol, lag: Expr) -> Terms | None:
     """g(x - lag) as a combination of homogeneous solutions, by the addition formulas.
 
-    With lag = t + h its coefficients solve the Casoratian system of variation of parameters for a unit forcing.
-    None if a root is 0 or is not written out.
+    With lag = t + h its coefficients solve the Casoratian system of variation of parameters for a unit
+    forcing. None if a root is 0 or is not written out.
     """
     rates: Terms = {}
     for (step, growth, wave, monomial), coefficient in response.items():

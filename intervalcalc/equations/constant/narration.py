@@ -4,6 +4,7 @@ from sympy import Add, Dummy, Expr, Function, Mul, S, Symbol, sqrt
 
 from intervalcalc.algebra import polynomials as poly
 from intervalcalc.algebra.explicit_roots import formal_sqrt
+from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.floats import inexact
 from intervalcalc.algebra.images import shift_expr, write_image
 from intervalcalc.algebra.plane import Image
@@ -108,20 +109,26 @@ def joined(image: Image, operator: Operator) -> Image:
 
 
 def partial_fractions_expr(image: Image, operator: Operator) -> Expr:
-    """As a textbook writes them: real, with each irreducible factor whole. In z, the factor z stays outside."""
+    """As a textbook writes them: real, with irreducible factors whole. In z, the factor z stays outside."""
     v, field, total = plane_variable(operator), operator.field, []
     for delay, (fraction,) in joined(image, operator).items():
         whole, _ = partial_fractions(fraction, field)
-        pieces = [Fraction(whole, [])]
+        pieces, simple = [Fraction(whole, [])], S.Zero
         for factor, count in fraction.factors:
             power = poly.product([(factor, count)], field)
             others = poly.product([entry for entry in fraction.factors if entry[0] is not factor], field)
             rest = poly.remainder(
                 poly.multiply(fraction.numerator, poly.power_modulo(others, -1, power)), power
             )
+            roots = _roots(factor, operator) if count == 1 and len(factor) == 3 else []
+            if roots and all(root.is_real for root in roots):
+                above = poly.as_expr(rest, v, field)
+                simple += Add(*(tidy(above.subs(v, a) / (a - b)) / (v - a) for a, b in (roots, roots[::-1])))
+                continue
             for times in range(count, 0, -1):
                 rest, digit = poly.divide(rest, factor)
                 pieces.append(Fraction(digit, [(factor, times)]))
         outside = shift_expr(v, operator.plane.h) ** -delay
-        total.append(outside * transform_expr({S.Zero: pieces}, operator))
+        simple = Add(*(term * (v if operator.plane.h is None else 1) for term in Add.make_args(simple)))
+        total.append(outside * (simple + transform_expr({S.Zero: pieces}, operator)))
     return Add(*total)

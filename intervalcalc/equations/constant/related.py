@@ -1,4 +1,4 @@
-"""Related functions: solve the differential equation with the same coefficients, and map its solution back."""
+"""Related functions: solve the differential equation with the same coefficients, and map the answer back."""
 
 from sympy import Add, Derivative, Function, S
 

@@ -1,4 +1,4 @@
-"""Solving a system for the forcing that has a rational image, beside a part of the solution found otherwise."""
+"""Solving a system for the forcing that has a rational image, beside a part found otherwise."""
 
 from typing import NamedTuple
 
@@ -31,7 +31,7 @@ def split(f: Expr, lattice: Lattice) -> Split:
 
 
 class Response:
-    """The solutions y = known + w, where P w = forcing; ``known`` solves the equations for the rest of theirs."""
+    """The solutions y = known + w, where P w = forcing; ``known`` answers any other forcing."""
 
     def __init__(
         self, system: System, in_s: bool, forcing: list[Sequence], known: list[Expr] | None = None

@@ -19,7 +19,7 @@ def by_k_transform(system: System, sheet: Worksheet) -> Family:
 
 
 def automatically(system: System, sheet: Worksheet) -> Family:
-    """In s for a question in discrete derivatives and in z for one in shifts, so as to factor what was given."""
+    """In s for a question in discrete derivatives and in z for one in shifts, to factor what was given."""
     in_s = any(equation.stated.has(DiscreteDerivative) for equation in system.problem.equations)
     return _by_transform(system, sheet, in_s, show_always=False)
 

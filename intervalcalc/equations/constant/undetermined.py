@@ -25,13 +25,13 @@ def by_undetermined_coefficients(system: System, sheet: Worksheet) -> Family:
     operator = Operator(system, system.problem.discrete, sequence.constants())
     plane, characteristic = operator.plane, operator.matrix[0][0]
     waves = sequence.image(plane).get(S.Zero, [])
-    # A root of the equation may be just one of the two in a cosh or a cosine, so all share one set of factors.
+    # A root of the equation may be just one of the two in a cosh or a cosine, so all share their factors.
     own, *waves = on_common_basis([Fraction([], operator.factors), *waves], [])
     modes, pulses = plane.invert({S.Zero: waves})
     if sequence.rest or sequence.pulses or pulses or set(sequence.waves) - {S.Zero}:
         raise NoClosedFormError(
-            f"undetermined coefficients needs a forcing made of polynomials, exponentials, sines and cosines, "
-            f"not {forcing}; try method='auto'"
+            "undetermined coefficients needs a forcing made of polynomials, exponentials, sines and "
+            f"cosines, not {forcing}; try method='auto'"
         )
     writer = operator.writer(sequence.angles())
     solved, trial = [], []
