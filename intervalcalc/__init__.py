@@ -4,8 +4,12 @@ from intervalcalc.algebra.forms import to_discrete, to_ordinary
 from intervalcalc.algebra.rootsum import SumOverRoots
 from intervalcalc.calculus.derivative import DiscreteDerivative, discrete_diff
 from intervalcalc.calculus.mean_value import mean_value
+from intervalcalc.calculus.products import DiscreteProduct, discrete_product
 from intervalcalc.calculus.series import discrete_series, summation_series
 from intervalcalc.calculus.simplify import discrete_simplify
+from intervalcalc.calculus.sums import DiscreteIntegral, DiscreteSum, discrete_integrate, discrete_sum
+from intervalcalc.control.sampling import sample_system
+from intervalcalc.control.transfer import KTransferFunction
 from intervalcalc.errors import (
     DivergenceError,
     InputError,
@@ -30,6 +34,7 @@ from intervalcalc.functions.constants import series_constant
 from intervalcalc.functions.lnd import DiscreteLog, GeneralZeta, Lnd
 from intervalcalc.numeric.array import lnd_array
 from intervalcalc.numeric.lnd import lnd
+from intervalcalc.plotting import bode_plot, hold_plot, nyquist_plot, pole_zero_plot
 from intervalcalc.transforms.forward import (
     j_transform,
     k_transform,
@@ -48,10 +53,13 @@ __all__ = [
     "DiscreteCosh",
     "DiscreteDerivative",
     "DiscreteExp",
+    "DiscreteIntegral",
     "DiscreteLog",
     "DiscretePower",
+    "DiscreteProduct",
     "DiscreteSin",
     "DiscreteSinh",
+    "DiscreteSum",
     "DiscreteTan",
     "DiscreteTanh",
     "DivergenceError",
@@ -60,6 +68,7 @@ __all__ = [
     "IntervalCalcError",
     "InverseKTransform",
     "InverseZTransform",
+    "KTransferFunction",
     "KTransform",
     "Lnd",
     "NoClosedFormError",
@@ -69,11 +78,16 @@ __all__ = [
     "UnitPulse",
     "UnitStep",
     "ZTransform",
+    "bode_plot",
     "discrete_diff",
+    "discrete_integrate",
+    "discrete_product",
     "discrete_series",
     "discrete_simplify",
+    "discrete_sum",
     "from_related",
     "hold_laplace_transform",
+    "hold_plot",
     "inverse_j_transform",
     "inverse_k_transform",
     "inverse_z_transform",
@@ -85,6 +99,9 @@ __all__ = [
     "mean_value",
     "modified_k_transform",
     "modified_z_transform",
+    "nyquist_plot",
+    "pole_zero_plot",
+    "sample_system",
     "series_constant",
     "summation_series",
     "to_discrete",

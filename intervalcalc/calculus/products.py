@@ -1,0 +1,50 @@
+"""Products: the public function and its unevaluated class."""
+
+from typing import Any
+
+from sympy import Expr, Product
+
+from intervalcalc.algebra.inputs import Form, check_form
+from intervalcalc.calculus.ranges import Range
+from intervalcalc.calculus.summation.multiplying import product_over
+from intervalcalc.calculus.unevaluated import RangeOperator
+
+
+class DiscreteProduct(RangeOperator):
+    """The unevaluated product ``f(a)*f(a + h)*...*f(b)``, with the arguments of `discrete_product`.
+
+    ``.doit()`` looks for a closed form. ``.evalf(n)`` gives n correct digits, or raises.
+
+    Examples
+    --------
+    >>> from sympy.abc import k, n
+    >>> from intervalcalc import DiscreteProduct
+    >>> DiscreteProduct(k, (k, 2, 2*n), 2).doit()
+    2**n*factorial(n)
+    """
+
+    _ordinary = Product
+
+    def __new__(cls, f: Any, limits: Any, h: Any = 1) -> "DiscreteProduct":
+        return super().__new__(cls, f, limits, h)
+
+    def doit(self, **hints: Any) -> Expr:
+        return discrete_product(self._term(hints), self.limits, self.step)
+
+
+def discrete_product(f: Any, limits: Any, h: Any = 1, *, form: Form | None = None) -> Expr:
+    """The product ``f(a)*f(a + h)*...*f(b)`` over ``limits = (x, a, b)``.
+
+    Limits and steps are as for `discrete_sum`. A product with no closed form comes back as a
+    ``DiscreteProduct``.
+
+    Examples
+    --------
+    >>> from sympy.abc import k, n
+    >>> from intervalcalc import discrete_product
+    >>> discrete_product(1 - 1/k**2, (k, 2, n))
+    (n + 1)/(2*n)
+    """
+    check_form(form)
+    problem = Range.read(f, limits, h)
+    return problem.answer(product_over(*problem.on_integers()), lambda: DiscreteProduct(f, limits, h), form)

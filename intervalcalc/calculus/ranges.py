@@ -1,0 +1,109 @@
+"""The user's limits and step as a span of integers, and an answer on that span in the user's terms."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from sympy import Dummy, Expr, Piecewise, S, Symbol, default_sort_key
+
+from intervalcalc.algebra.floats import exact, float_digits, inexact
+from intervalcalc.algebra.forms import to_discrete, to_ordinary
+from intervalcalc.algebra.inputs import (
+    Form,
+    as_expr,
+    as_limits,
+    as_step,
+    require_distinct_names,
+    require_modest_powers,
+)
+from intervalcalc.algebra.lattice import Lattice
+from intervalcalc.calculus.summation.span import UNKNOWN, Source, Span
+from intervalcalc.calculus.summation.terms import multiplied_out
+from intervalcalc.calculus.summation.writing import with_plain_arguments, written
+from intervalcalc.errors import InputError
+from intervalcalc.functions import IntervalFunction
+from intervalcalc.functions.lnd import Lnd
+
+
+class Range(NamedTuple):
+    """The term ``f`` for x from ``lower`` to ``upper`` in steps of ``h``, as the user gave it."""
+
+    f: Expr
+    x: Symbol
+    lower: Expr
+    upper: Expr
+    h: Expr
+
+    @classmethod
+    def read(cls, f: Any, limits: Any, h: Any) -> "Range":
+        f, (x, lower, upper) = as_expr(f, "the term"), as_limits(limits)
+        if isinstance(h, (tuple, list)):
+            raise InputError(f"the step is {h}; for a further range, put one call inside another")
+        h = as_step(h, x)
+        require_distinct_names(f, x, lower, upper, h)
+        for limit in (lower, upper):
+            if limit.has(S.ComplexInfinity):
+                raise InputError(f"the limit {limit} has no direction; write oo or -oo")
+        return cls(f, x, lower, upper, h)
+
+    @property
+    def is_discrete(self) -> bool:
+        return self.f.has(IntervalFunction, Lnd)
+
+    def on_integers(self, *, skip_poles: bool = False, with_upper: bool = True) -> tuple[Expr, Span]:
+        """The term as a function of an index that steps by 1, and the span of that index."""
+        f, x, lower, upper, h = map(exact, self)
+        require_modest_powers(f, x)
+        _require_direction(lower, upper, h)
+        end = upper if with_upper else upper - h
+        if lower.is_infinite:
+            origin, h = (S.Zero, h) if upper.is_infinite else (end, -h)
+        else:
+            origin = lower
+        first = multiplied_out(origin / h)
+        if not first.is_Integer:
+            first = S.Zero
+        lattice = Lattice(x, h, multiplied_out(origin - first * h))
+        last = S.Infinity
+        if lower.is_infinite and upper.is_infinite:
+            first = S.NegativeInfinity
+        elif not (lower.is_infinite or upper.is_infinite):
+            steps = Lattice(x, h, lower).whole_index(upper, "the upper limit")
+            last = first + steps - (0 if with_upper else 1)
+        source = Source(self.f, x, lattice.point(lattice.k), skip_poles)
+        return with_plain_arguments(lattice.sample(f)), Span(lattice.k, first, last, source)
+
+    def on_line(self) -> tuple[Expr, Span]:
+        """As `on_integers`, for an antidifference: the index is x/h, and need not be whole."""
+        f, h, k = exact(self.f), exact(self.h), Dummy("k")
+        require_modest_powers(f, self.x)
+        span = Span(k, S.NegativeInfinity, S.Infinity, Source(self.f, self.x, k * h))
+        return with_plain_arguments(f.subs(self.x, k * h)), span
+
+    def answer(self, value: Expr | None, undone: Callable[[], Expr], form: Form | None = None) -> Expr:
+        """``value`` collected in the symbols of the limits, with ``undone()`` wherever it is not known."""
+        if value is None or value is UNKNOWN:
+            return undone()
+        h = exact(self.h)
+        symbols = (self.lower.free_symbols | self.upper.free_symbols) - h.free_symbols
+        variables = sorted(symbols, key=default_sort_key)
+        in_lnd = form == "discrete" or (form is None and (self.is_discrete or h != 1))
+        value = written(value, variables, h if in_lnd else None)
+        if form == "ordinary":
+            value = to_ordinary(value)
+        elif form == "discrete":
+            for variable in variables:
+                value = to_discrete(value, variable, h)
+        value = inexact(value, float_digits(*self))
+        if not value.has(UNKNOWN):
+            return value
+        branches = value.args if isinstance(value, Piecewise) else [(value, S.true)]
+        return Piecewise(*((undone() if part.has(UNKNOWN) else part, case) for part, case in branches))
+
+
+def _require_direction(lower: Expr, upper: Expr, h: Expr) -> None:
+    if lower.is_infinite and lower == upper:
+        raise InputError(f"both limits are {lower}")
+    if h.is_positive and (lower is S.Infinity or upper is S.NegativeInfinity):
+        raise InputError(
+            f"steps of {h} do not lead from {lower} to {upper}; swap the limits, or take the step {-h}"
+        )

@@ -1,0 +1,91 @@
+"""Comparing a closed form with its first sums.
+
+Identities between binomials hold for generic arguments and can fail where these are small or negative integers,
+so whatever was derived from such identities is compared with the terms added up.
+"""
+
+from collections.abc import Iterator
+
+from sympy import Add, Basic, Eq, Expr, Integer, Piecewise, S, default_sort_key
+
+from intervalcalc.algebra.zero import generic_point, vanishes
+from intervalcalc.calculus.summation.gammas import GAMMA_LIKE
+from intervalcalc.calculus.summation.powersum import in_familiar
+from intervalcalc.calculus.summation.span import Span, value_at
+from intervalcalc.calculus.summation.terms import is_undefined
+
+_CHECKED = 3
+_MAX_TURN = 40
+_SMALL_INTEGERS = (2, 3, 1, 4, 5)
+
+
+def add_terms(f: Expr, span: Span) -> Expr:
+    """The sum of a span whose length is a number, term by term."""
+    return Add(*(value_at(f, span.k, span.first + i) for i in range(span.count)))
+
+
+def sum_of_size(f: Expr, span: Span, size: int) -> Expr:
+    """The sum, term by term, when the symbol that sets the length of the span has the size given."""
+    assert span.size is not None
+    f, first, last = (
+        span.assuming(part).xreplace({span.size.n: S(size)}) for part in (f, span.first, span.last)
+    )
+    return add_terms(f, span.between(first, last))
+
+
+def confirmed(value: Expr, f: Expr, span: Span, regular_from: int = 1) -> Expr | None:
+    """``value``, with cases for the sizes below ``regular_from`` at which it fails; None if it fails later."""
+    if span.size is None:
+        return value
+    n = span.size.n
+    claim, term, first, last = (
+        span.assuming(part) for part in (in_familiar(value), f, span.first, span.last)
+    )
+    turns = [abs(arg.as_coeff_Add()[0]) for call in term.atoms(*GAMMA_LIKE) for arg in call.args]
+    beyond = [int(turn) + 2 for turn in turns if _CHECKED < turn <= _MAX_TURN]
+    empty = [-1] if (span.count.xreplace(dict.fromkeys(span.count.free_symbols, S.Zero))) == 0 else []
+    exceptions = set()
+    for index, point in enumerate(_parameters([claim, term, first, last], span)):
+        for size in [*empty, *range(regular_from + _CHECKED + index), *beyond[-1:]]:
+            values = point | {n: S(size)}
+            short = span.between(first.xreplace(values), last.xreplace(values))
+            if not (short.count.is_Integer and short.count >= 0):
+                continue
+            truth, found = in_familiar(add_terms(term.xreplace(values), short)), claim.xreplace(values)
+            if is_undefined(truth) or (index and is_undefined(found)):
+                continue
+            if is_undefined(found) or not vanishes(truth - found):
+                if size >= regular_from:
+                    return None
+                exceptions.add(size)
+    cases = [
+        (sum_of_size(f, span, size), Eq(span.size.back[n], size).canonical) for size in sorted(exceptions)
+    ]
+    return Piecewise(*((total, _solved(case)) for total, case in cases), (value, True))
+
+
+def _solved(case: Basic) -> Basic:
+    if not isinstance(case, Eq):
+        return case
+    constant, rest = (case.lhs - case.rhs).as_coeff_Add()
+    return Eq(rest, -constant)
+
+
+def _parameters(exprs: list[Expr], span: Span) -> Iterator[dict[Basic, Expr]]:
+    """Generic values, and then small integers for the symbols that sit in factorials."""
+    assert span.size is not None
+    point = {
+        s: value
+        for s, value in generic_point(exprs).items()
+        if s.is_Symbol and s not in (span.k, span.size.n)
+    }
+    inside = set().union(*(call.free_symbols for expr in exprs for call in expr.atoms(*GAMMA_LIKE)))
+    counts = sorted(inside & set(point), key=default_sort_key)
+    yield point
+    if counts:
+        small = ((s, Integer(value)) for s, value in zip(counts, _SMALL_INTEGERS, strict=False))
+        yield point | {
+            s: value
+            for s, value in small
+            if all(getattr(value, f"is_{fact}") == holds for fact, holds in s.assumptions0.items())
+        }

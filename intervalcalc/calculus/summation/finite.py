@@ -1,0 +1,199 @@
+"""Indefinite and finite sums: the order in which the methods are tried."""
+
+from sympy import (
+    Add,
+    Eq,
+    Expr,
+    Mod,
+    Piecewise,
+    RootSum,
+    S,
+    binomial,
+    ceiling,
+    floor,
+    frac,
+    lerchphi,
+    loggamma,
+)
+
+from intervalcalc.calculus.summation.antidifference import antidifference, special_antidifference
+from intervalcalc.calculus.summation.checking import confirmed
+from intervalcalc.calculus.summation.exponential import exponential_antidifference, linearized, read_kernel
+from intervalcalc.calculus.summation.floors import period, sum_by_blocks, sum_by_residues
+from intervalcalc.calculus.summation.gammas import has_gammas
+from intervalcalc.calculus.summation.pieces import antidifference_in_pieces, has_switches, sum_in_pieces
+from intervalcalc.calculus.summation.poles import find_poles, pole_error
+from intervalcalc.calculus.summation.powersum import PowerSum, read_power_sums
+from intervalcalc.calculus.summation.preparing import prepared, with_factorials_cancelled
+from intervalcalc.calculus.summation.skipping import sum_around_poles
+from intervalcalc.calculus.summation.span import UNKNOWN, Span, value_at
+from intervalcalc.calculus.summation.terms import is_polynomial, is_undefined, split_terms
+from intervalcalc.calculus.summation.whole_sums import whole_sum
+from intervalcalc.calculus.summation.writing import collected, factored, with_plain_arguments
+
+_FEW = 12
+"""So few terms are added up, unless the closed form is elementary."""
+_FEW_RATIONAL = 40
+"""So few rational numbers are added up at once."""
+MAX_ADDED = 1000
+"""So many terms are added up if there is no closed form, or if they are rational and it is not."""
+
+
+def indefinite_sum(f: Expr, span: Span) -> Expr | None:
+    """F with ``F(k + 1) - F(k) = f`` at every k."""
+    f = prepared(f, span)
+    if has_switches(f, span):
+        return antidifference_in_pieces(f, span, indefinite_sum)
+    found, rest = antidifference(_in_families(f, span), span)
+    return found if rest == 0 else None
+
+
+def finite_sum(f: Expr, span: Span) -> Expr | None:
+    """The sum in closed form, or None. The span may be symbolic, empty or reversed."""
+    k, count = span.k, span.count
+    if count.is_Integer and count <= 0:
+        total = finite_sum(f, span.between(span.last + 1, span.first - 1)) if count else S.Zero
+        return None if total is None else -total
+    if not f.has(k):
+        return f * count
+    f = prepared(f, span)
+    if has_switches(f, span):
+        total = sum_in_pieces(f, span, finite_sum)
+        return total if total is not None or not _is_short(span, MAX_ADDED) else _added(f, span)
+    poles = find_poles(f, span)
+    if poles.inside and not span.source.skip_poles:
+        raise pole_error(poles.inside[0], span)
+    if span.source.skip_poles and (poles.inside or poles.doubtful):
+        return (
+            _added(f, span)
+            if _is_short(span, _FEW_RATIONAL) and not poles.doubtful
+            else sum_around_poles(f, span, poles, finite_sum)
+        )
+    numbers = _is_short(span, MAX_ADDED) and all(
+        value_at(f, k, end).is_Rational for end in (span.first, span.last, span.last - count // 2)
+    )
+    if (
+        count == 1
+        or (numbers and count <= _FEW_RATIONAL)
+        or (_is_short(span, MAX_ADDED) and has_gammas(f, k) and (numbers or count <= _FEW))
+    ):
+        return _added(f, span)
+    total = _closed(f, span)
+    is_special = total is not None and total.has(PowerSum, lerchphi, loggamma, RootSum)
+    if _is_short(span, MAX_ADDED) and (total is None or (is_special and (numbers or count <= _FEW))):
+        return _added(f, span)
+    return total
+
+
+def _is_short(span: Span, limit: int) -> bool:
+    return bool(span.count.is_Integer and span.count <= limit)
+
+
+def _added(f: Expr, span: Span) -> Expr:
+    terms = []
+    for i in range(span.count):
+        term = with_plain_arguments(value_at(f, span.k, span.first + i))
+        if not is_undefined(term):
+            terms.append(term)
+        elif not span.source.skip_poles:
+            raise pole_error(span.first + i, span)
+    return Add(*terms)
+
+
+def _in_families(f: Expr, span: Span) -> Expr:
+    f = read_power_sums(f, span.k)
+    is_one_binomial = isinstance(f.as_independent(span.k, as_Add=False)[1], binomial)
+    return f if is_one_binomial else with_factorials_cancelled(f, span)
+
+
+def _closed(f: Expr, span: Span) -> Expr | None:
+    k = span.k
+    if any(call.has(k) for call in f.atoms(floor, ceiling, Mod, frac)):
+        total = sum_by_blocks(f, span, finite_sum)
+        if total is None:
+            total = sum_by_residues(f, span, finite_sum)
+        if total is not None:
+            return total
+    exponential, rest = _exponential_part(_in_families(f, span), span)
+    total = _by_antidifference(rest, span) if rest != 0 else S.Zero
+    if total is None:
+        return sum_by_residues(f, span, finite_sum) if period(f, k) > 1 and not has_gammas(f, k) else None
+    return exponential + total
+
+
+def _exponential_part(f: Expr, span: Span) -> tuple[Expr, Expr]:
+    """The sum of the exponential polynomials in ``f``, with a case for each resonance; and the other terms."""
+    k = span.k
+    generic: dict[Expr, Expr] = {}
+    resonant: dict[Expr, Expr] = {}
+    others = []
+    for kernel, coefficient in linearized(split_terms(f, k), k).items():
+        read = read_kernel(kernel, k) if is_polynomial(coefficient, k) else None
+        found = None if read is None else exponential_antidifference(coefficient, read, k)
+        if found is None:
+            others.append(coefficient * kernel)
+            continue
+        case = _resonance_case(found.resonance, span)
+        generic[case] = generic.get(case, S.Zero) + _difference(found.value, span)
+        if case is not S.false:
+            steady = (
+                finite_sum(coefficient, span) * value_at(kernel, k, span.first) if found.periodic else UNKNOWN
+            )
+            resonant[case] = resonant.get(case, S.Zero) + steady
+    parts = (Piecewise((resonant.get(case, S.Zero), case), (value, True)) for case, value in generic.items())
+    return Add(*parts), Add(*others)
+
+
+def _resonance_case(divisor: Expr, span: Span) -> Expr:
+    if not divisor.free_symbols:
+        return S.false
+    factors = (
+        factor.as_base_exp()[0] for factor in factored(divisor).as_numer_denom()[0].as_ordered_factors()
+    )
+    vanishing = [factor for factor in factors if factor.free_symbols and factor.is_zero is None]
+    case = S.false
+    for factor in vanishing:
+        constant, rest = factor.as_coeff_Add()
+        case |= Eq(-rest, constant) if rest.could_extract_minus_sign() else Eq(rest, -constant)
+    return case
+
+
+def _difference(antidifference: Expr, span: Span) -> Expr:
+    return value_at(antidifference, span.k, span.last + 1) - value_at(antidifference, span.k, span.first)
+
+
+def _by_antidifference(f: Expr, span: Span) -> Expr | None:
+    found, rest = antidifference(f, span)
+    remainder = whole_sum(rest, span, finite_sum) if rest != 0 else S.Zero
+    if remainder is None:
+        return whole_sum(f, span, finite_sum) if found != 0 else None
+    if found == 0:
+        return remainder
+    if has_gammas(found, span.k):
+        total = _between_ends(collected(found, [span.k]), f - rest, span)
+        total = None if total is None else confirmed(total, f - rest, span)
+        return whole_sum(f, span, finite_sum) if total is None else total + remainder
+    total = _between_ends(found, f - rest, span)
+    if total is not None:
+        return total + remainder
+    # The span lies between poles that telescoping has joined.
+    found, rest = special_antidifference(f, span)
+    return _between_ends(found, f, span) if rest == 0 else None
+
+
+def _between_ends(found: Expr, f: Expr, span: Span) -> Expr | None:
+    """``F(last + 1) - F(first)``. Where F is 0/0 at an end, it is taken one step inside."""
+    k = span.k
+    settle = has_gammas(found, k)
+
+    def at(expr: Expr, point: Expr) -> Expr:
+        if not settle:
+            return with_plain_arguments(value_at(expr, k, point))
+        return span.restored(with_plain_arguments(value_at(span.assuming(expr), k, span.assuming(point))))
+
+    upper, lower = at(found, span.last + 1), at(found, span.first)
+    if is_undefined(upper):
+        upper = at(found, span.last) + at(f, span.last)
+    if is_undefined(lower):
+        lower = at(found, span.first + 1) - at(f, span.first)
+    return None if is_undefined(upper) or is_undefined(lower) else upper - lower

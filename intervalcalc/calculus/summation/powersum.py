@@ -1,0 +1,181 @@
+"""The antidifference of a power, and its passage to and from ``Lnd``, ``harmonic``, ``zeta`` and ``polygamma``."""
+
+from sympy import (
+    Add,
+    Basic,
+    Catalan,
+    Dummy,
+    Eq,
+    EulerGamma,
+    Expr,
+    Function,
+    Piecewise,
+    Rational,
+    S,
+    Symbol,
+    bernoulli,
+    cos,
+    cot,
+    expand,
+    factorial,
+    harmonic,
+    log,
+    pi,
+    polygamma,
+    primefactors,
+    sin,
+    zeta,
+)
+
+from intervalcalc.calculus.summation.terms import multiplied_out
+from intervalcalc.functions.lnd import Lnd
+
+_MAX_WRITTEN_TERMS = 1000
+_MAX_GAUSS_DENOMINATOR = 12
+
+
+class PowerSum(Function):
+    """``PowerSum(m, step, u)`` grows by ``u**-m`` when u moves by ``step``.
+
+    It is ``Lnd(m, step, u)/step`` for m = 1 and minus that otherwise. The engine uses it since it has no
+    exception at m = 1 and never evaluates; it does not reach the user.
+    """
+
+    nargs = 3
+
+    def _eval_evalf(self, prec: int) -> Expr | None:
+        return as_lnd(*self.args).evalf(prec // 3 + 1) if self.is_number else None
+
+
+def lnd_sign(order: Expr) -> Expr:
+    return Piecewise((1, Eq(order, 1)), (-1, True))
+
+
+def as_lnd(order: Expr, step: Expr, u: Expr) -> Expr:
+    return lnd_sign(order) * Lnd(order, step, u) / step
+
+
+def power_sum(order: Expr, step: Expr, u: Expr) -> Expr:
+    """`PowerSum`, with step 1 wherever the powers allow the step to be drawn out."""
+    if order.is_integer or step.is_positive:
+        return PowerSum(order, 1, multiplied_out(u / step)) / step**order
+    return PowerSum(order, step, multiplied_out(u))
+
+
+def read_power_sums(expr: Expr, k: Symbol) -> Expr:
+    """``expr`` with each function of the harmonic family whose last argument moves written as a `PowerSum`."""
+
+    def converted(call: Expr) -> Expr:
+        if isinstance(call, Lnd):
+            order, step, u = call.args
+            return call if step.has(k) else lnd_sign(order) * step * power_sum(order, step, u)
+        if isinstance(call, harmonic):
+            order = call.args[1] if len(call.args) > 1 else S.One
+            return PowerSum(order, 1, multiplied_out(call.args[0] + 1)) - _at_one(order)
+        if isinstance(call, zeta):
+            return -PowerSum(call.args[0], 1, call.args[1])
+        n, u = call.args
+        return PowerSum(1, 1, u) - EulerGamma if n == 0 else (-1) ** n * factorial(n) * PowerSum(n + 1, 1, u)
+
+    def is_member(call: Basic) -> bool:
+        if isinstance(call, harmonic):
+            return not any(arg.has(k) for arg in call.args[1:]) and call.has(k)
+        if isinstance(call, polygamma) and not call.args[0].is_Integer:
+            return False
+        return isinstance(call, (Lnd, zeta, polygamma)) and call.has(k) and not call.args[0].has(k)
+
+    return expr.replace(is_member, converted) if expr.has(Lnd, harmonic, zeta, polygamma) else expr
+
+
+def _at_one(order: Expr) -> Expr:
+    return S.Zero if order == 1 else PowerSum(order, 1, 1)
+
+
+def in_lnd(expr: Expr, h: Expr) -> Expr:
+    """Each `PowerSum` as ``Lnd`` of step ``h``, where the powers allow that step."""
+
+    def converted(order: Expr, step: Expr, u: Expr) -> Expr:
+        if u.is_Rational and step == 1 and (order.is_Integer or u == 1):
+            return _familiar(order, step, u)
+        scale = h / step if order.is_integer or (h / step).is_positive else S.One
+        return scale**order * as_lnd(order, step * scale, multiplied_out(u * scale))
+
+    return expr.replace(PowerSum, converted)
+
+
+def in_familiar(expr: Expr) -> Expr:
+    """Each `PowerSum` in SymPy's own functions, where they have its value."""
+    return expr.replace(PowerSum, _familiar)
+
+
+def _familiar(order: Expr, step: Expr, u: Expr) -> Expr:
+    if step != 1 or (u.is_Rational and abs(u) > _MAX_WRITTEN_TERMS) or (u.is_Integer and u < 0):
+        return as_lnd(order, step, u)
+    if order.is_integer and order.is_nonpositive:
+        return bernoulli(1 - order, u) / (1 - order)
+    if u == 0:
+        return _familiar(order, step, S.One) - (0**-order if order.is_zero is None else 0)
+    if u.is_Rational and (order.is_Integer or u == 1 or u == S.Half):
+        return _at_rational(order, u)
+    constant, varying = u.as_coeff_Add()
+    is_count = all(_is_count(term) for term in Add.make_args(varying) if term != 0)
+    if is_count and constant.is_Integer and (varying != 0 or not order.is_number):
+        return harmonic(u - 1, order) + _at_rational(order, S.One)
+    if is_count and constant.q == 2 and order.is_Integer:
+        whole = u - S.Half
+        return 2**order * harmonic(2 * whole, order) - harmonic(whole, order) + _at_rational(order, S.Half)
+    if order == 1:
+        return polygamma(0, u) + EulerGamma
+    if order.is_Integer and not u.is_real:  # SymPy's polygamma evaluates at complex points more readily
+        return (-1) ** (order - 1) * polygamma(order - 1, u) / factorial(order - 1)
+    return -zeta(order, u)
+
+
+def _is_count(term: Expr) -> bool:
+    """Whether a term is built from integers and from symbols that may well stand for integers."""
+    counts = {s: Dummy(integer=True, positive=True) for s in term.free_symbols if not isinstance(s, Dummy)}
+    return bool(term.xreplace(counts).is_integer)
+
+
+def _at_rational(order: Expr, u: Rational) -> Expr:
+    whole = -(-u // 1) - 1
+    fraction = u - whole
+    points = range(whole) if whole >= 0 else range(whole, 0)
+    head = Add(*((fraction + i) ** -order for i in points)) * (1 if whole >= 0 else -1)
+    return head + (_digamma(fraction) if order == 1 else -_hurwitz(order, fraction))
+
+
+def _digamma(u: Rational) -> Expr:
+    """``polygamma(0, u) + EulerGamma`` for 0 < u <= 1, by Gauss's theorem."""
+    if u == 1:
+        return S.Zero
+    if u.q > _MAX_GAUSS_DENOMINATOR:
+        return _digamma(1 - u) - pi * cot(pi * u) if u > S.Half else polygamma(0, u) + EulerGamma
+    logs = (2 * cos(2 * pi * j * u) * _log_of_root(sin(pi * j / u.q)) for j in range(1, (u.q + 1) // 2))
+    return expand(Add(-_log_of_root(S(2 * u.q)), -pi * cot(pi * u) / 2, *logs), log=False)
+
+
+def _log_of_root(number: Expr) -> Expr:
+    square = number**2
+    if square.is_Rational:
+        return Add(*(count * log(prime) for prime, count in square.factors().items())) / 2
+    return log(number)
+
+
+def _hurwitz(order: Expr, u: Rational) -> Expr:
+    """``zeta(order, u)`` for 0 < u <= 1, by the reflection and multiplication formulas."""
+    if u.q <= 2:
+        return zeta(order) * (1 if u == 1 else 2**order - 1)
+    t = Dummy()
+    # zeta(m, u) + (-1)**m*zeta(m, 1 - u)
+    reflected = (-1) ** (order - 1) * (pi * cot(pi * t)).diff(t, order - 1).subs(t, u) / factorial(order - 1)
+    if order.is_odd and u.q in (3, 4, 6):
+        total = u.q**order * zeta(order)
+        for prime in primefactors(u.q):
+            total *= 1 - S(prime) ** -order
+        return expand(total + reflected) / 2
+    if order == 2 and u.q == 4:
+        return pi**2 + 8 * Catalan * (1 if u.p == 1 else -1)
+    if u == Rational(1, 6):
+        return 2**order * _hurwitz(order, 2 * u) - _hurwitz(order, 4 * u)
+    return zeta(order, u) if u < S.Half else expand(reflected) - (-1) ** order * _hurwitz(order, 1 - u)

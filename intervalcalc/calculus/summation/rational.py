@@ -1,0 +1,145 @@
+"""Rational functions, alone or times an exponential: Abramov's reduction, and what is left of it."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from sympy import Add, Dummy, Expr, I, Lambda, Mul, S, Symbol, expand, lerchphi, sqrt
+
+from intervalcalc.algebra import polynomials, rational, roots
+from intervalcalc.algebra.field import tidy
+from intervalcalc.algebra.rootsum import SumOverRoots
+from intervalcalc.calculus.summation.powersum import PowerSum
+from intervalcalc.calculus.summation.span import Span
+from intervalcalc.calculus.summation.terms import (
+    coefficients,
+    degree_and_centre,
+    field_for,
+    monic_expr,
+    multiplied_out,
+    shift_between,
+    shifted,
+)
+
+MAX_SHIFT = 100
+"""Poles further apart than this are not telescoped, since the answer would list every point between them."""
+ROOT = Symbol("r", commutative=True, finite=True)
+
+
+class Pole(NamedTuple):
+    """The sum of ``residue/(k - r)**order`` over the roots r of ``factor``; the residue is in `ROOT`."""
+
+    factor: Expr
+    order: int
+    residue: Expr
+
+
+def partial_fractions(expr: Expr, k: Symbol) -> tuple[Expr, list[Pole]]:
+    field = field_for([expr], k)
+    fraction = rational.factored(rational.read_fraction(expr, k, field), field)
+    whole, modes = rational.partial_fractions(rational.on_common_basis([fraction], [])[0], field)
+    poles = [
+        Pole(
+            monic_expr(factor, k, field), j + 1, polynomials.as_expr(roots.coefficients(residue), ROOT, field)
+        )
+        for factor, residues in modes
+        for j, residue in enumerate(residues)
+        if residue
+    ]
+    return polynomials.as_expr(whole, k, field), poles
+
+
+def over_roots(pole: Pole, k: Symbol, function: Callable[[Expr], Expr]) -> Expr:
+    """The sum of ``residue*function(r)``, with the roots written out up to degree 2."""
+    found = explicit_roots(pole.factor, k)
+    if found is not None:
+        return Add(*(tidy(pole.residue.xreplace({ROOT: root})) * function(root) for root in found))
+    return _root_sum(pole, k, function)
+
+
+def _root_sum(pole: Pole, k: Symbol, function: Callable[[Expr], Expr]) -> Expr:
+    r = Dummy("r")
+    return SumOverRoots(
+        pole.factor.xreplace({k: r}), Lambda(r, pole.residue.xreplace({ROOT: r}) * function(r)), r
+    )
+
+
+def explicit_roots(factor: Expr, k: Symbol) -> list[Expr] | None:
+    degree, centre = degree_and_centre(factor, k)
+    if degree != 2:
+        return [-centre] if degree == 1 else None
+    spread = any_sqrt(expand(centre**2 - coefficients(factor, k)[0]))
+    return [-centre + spread, -centre - spread]
+
+
+def any_sqrt(square: Expr) -> Expr:
+    """A square root of either sign, with squares drawn out of it."""
+    outside, inside = [], []
+    for factor in Mul.make_args(square.factor() if square.is_Add else square):
+        base, count = factor.as_base_exp()
+        if factor.is_Rational:
+            outside += [sqrt(abs(factor)), I if factor < 0 else S.One]
+        elif count.is_Integer:
+            outside.append(base ** (count // 2))
+            inside.append(base ** (count % 2))
+        else:
+            inside.append(factor)
+    return Mul(*outside) * sqrt(Mul(*inside))
+
+
+def as_fraction(pole: Pole, k: Symbol) -> Expr:
+    if not pole.residue.has(ROOT) and degree_and_centre(pole.factor, k)[0] == 1:
+        return pole.residue / pole.factor**pole.order
+    return _root_sum(pole, k, lambda root: (k - root) ** -pole.order)
+
+
+def reduce_poles(
+    poles: list[Pole], ratio: Expr, k: Symbol, anchors: Sequence[Expr] = ()
+) -> tuple[Expr, list[Pole]]:
+    """G and poles R, no two of them a whole shift apart, with ``poles*t = Δ(G*t) + R*t``.
+
+    Here t is an exponential with the given ratio. A pole is moved to one of ``anchors`` if it can be.
+    """
+    homes = list(anchors)
+    parts, residues = [], {}
+    for pole in sorted(poles, key=lambda pole: degree_and_centre(pole.factor, k)[1].as_coeff_Add()[0]):
+        gaps = ((home, shift_between(home, pole.factor, k)) for home in homes)
+        home, gap = next(((p, j) for p, j in gaps if j is not None and abs(j) <= MAX_SHIFT), (pole.factor, 0))
+        if home not in homes:
+            homes.append(home)
+        residue = shifted(pole.residue, ROOT, -gap) / ratio**gap
+        residues[home, pole.order] = residues.get((home, pole.order), S.Zero) + residue
+        if gap:
+            fraction = as_fraction(Pole(home, pole.order, residue), k) * (1 if gap > 0 else -1)
+            parts += [ratio**i * shifted(fraction, k, i) for i in range(min(gap, 0), max(gap, 0))]
+    left = (Pole(home, order, tidy(residue)) for (home, order), residue in residues.items())
+    return Add(*parts), [pole for pole in left if pole.residue != 0]
+
+
+def pole_antidifference(pole: Pole, ratio: Expr, span: Span) -> Expr | None:
+    """G with ``Δ(G*t) = pole*t``, for an exponential t with the given ratio."""
+    k, order = span.k, pole.order
+    if ratio not in (1, -1) and (abs(ratio) - 1).is_positive:
+        return None  # Lerch's function is cut there
+
+    def antidifference(root: Expr) -> Expr:
+        # On a span to the left of the root, the sum is counted from the root backwards.
+        if ratio in (1, -1) and _lies_left_of(root, span):
+            return -((-1) ** order) * ratio * _unit_antidifference(order, ratio, multiplied_out(root - k + 1))
+        if ratio in (1, -1):
+            return _unit_antidifference(order, ratio, k - root)
+        return -lerchphi(ratio, order, k - root)
+
+    return over_roots(pole, k, antidifference)
+
+
+def _unit_antidifference(order: int, ratio: Expr, u: Expr) -> Expr:
+    if ratio == 1:
+        return PowerSum(order, 1, u)
+    return (PowerSum(order, 1, u / 2) - PowerSum(order, 1, (u + 1) / 2)) / 2**order
+
+
+def _lies_left_of(root: Expr, span: Span) -> bool:
+    if span.is_indefinite or span.last.is_infinite:
+        return False
+    gap = span.assuming(root - span.first)
+    return bool((gap.is_integer and gap.is_positive) or span.is_positive(root - span.k))

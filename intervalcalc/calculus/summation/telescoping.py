@@ -1,0 +1,192 @@
+"""Telescoping of any kernel at all, and the kernels with antidifferences of their own: powers and logarithms."""
+
+from collections.abc import Iterator
+
+from sympy import Add, Expr, I, Mul, Pow, S, Symbol, atan, expand, log, loggamma, pi, sign
+
+from intervalcalc.algebra.field import tidy
+from intervalcalc.calculus.summation.gammas import quotient
+from intervalcalc.calculus.summation.powersum import power_sum
+from intervalcalc.calculus.summation.rational import MAX_SHIFT, explicit_roots, partial_fractions
+from intervalcalc.calculus.summation.span import Span
+from intervalcalc.calculus.summation.terms import (
+    Terms,
+    coefficients,
+    degree_and_centre,
+    factorize,
+    is_polynomial,
+    is_rational,
+    line,
+    multiplied_out,
+    shifted,
+    split_terms,
+)
+
+_NEAR_SHIFTS = (0, 1, -1, 2, -2, 3, -3)
+
+
+def telescope(terms: Terms, k: Symbol) -> tuple[Expr, Terms]:
+    """F and R with ``terms = ΔF + R``, where no kernel of R is a shift of another."""
+    parts: list[Expr] = []
+    homes: Terms = {}
+    for kernel, coefficient in sorted(terms.items(), key=lambda term: _position(term[0], k)):
+        for home, gap, factor in _shifts_onto(kernel, homes, k):
+            moved = shifted(coefficient * factor, k, -gap)
+            homes[home] += moved
+            parts += [sign(gap) * shifted(moved * home, k, i) for i in range(min(gap, 0), max(gap, 0))]
+            break
+        else:
+            homes[kernel] = coefficient
+    left = ((home, tidy(coefficient)) for home, coefficient in homes.items())
+    return Add(*parts), {home: coefficient for home, coefficient in left if coefficient != 0}
+
+
+def _shifts_onto(kernel: Expr, homes: Terms, k: Symbol) -> Iterator[tuple[Expr, int, Expr]]:
+    """Each (home, j, c) with ``kernel(k) = c(k)*home(k + j)`` and c rational."""
+    for home in homes:
+        gaps = {a - b for a in _centres(kernel, k) for b in _centres(home, k)}
+        far = sorted(
+            int(gap) for gap in gaps if gap.is_Integer and len(_NEAR_SHIFTS) / 2 < abs(gap) <= MAX_SHIFT
+        )
+        for gap in (*_NEAR_SHIFTS, *far):
+            if (factor := quotient(kernel, shifted(home, k, gap), k)) is not None:
+                yield home, gap, factor
+
+
+def _centres(expr: Expr, k: Symbol) -> list[Expr]:
+    """The c of each linear function ``slope*(k + c)`` inside ``expr``."""
+    if parts := line(expr, k):
+        return [multiplied_out(parts[1] / parts[0])] if parts[0] != 0 else []
+    return [centre for arg in expr.args if isinstance(arg, Expr) for centre in _centres(arg, k)]
+
+
+def _position(kernel: Expr, k: Symbol) -> Expr:
+    return Add(*(centre.as_coeff_Add()[0] for centre in _centres(kernel, k)))
+
+
+def own_antidifference(kernel: Expr, coefficient: Expr, span: Span) -> Expr | None:
+    """For a logarithm, or for a power of a linear function, plain or alternating."""
+    k = span.k
+    if isinstance(kernel, log):
+        return (
+            None
+            if coefficient.has(k) or (found := _log_sum(kernel.args[0], span)) is None
+            else coefficient * found
+        )
+    powers = as_powers(kernel, coefficient, k)
+    if powers is None:
+        return None
+    exponential, ratio, base, weights = powers
+    if ratio not in (1, -1):
+        return None
+    return exponential * Add(
+        *(w * power_antidifference(order, base, ratio, k) for order, w in weights.items())
+    )
+
+
+def power_antidifference(order: Expr, base: Expr, ratio: Expr, k: Symbol) -> Expr:
+    """G with ``Δ(G*t) = base**-order*t``, where t has the ratio 1 or -1."""
+    slope = base.diff(k)
+    if ratio == 1:
+        return power_sum(order, slope, base)
+    return power_sum(order, 2 * slope, base) - power_sum(order, 2 * slope, base + slope)
+
+
+def as_powers(kernel: Expr, coefficient: Expr, k: Symbol) -> tuple[Expr, Expr, Expr, dict[Expr, Expr]] | None:
+    """The term as an exponential (with its ratio) times a combination ``{m: weight}`` of ``base**-m``."""
+    powers = [f for f in Mul.make_args(kernel) if f.is_Pow and not f.exp.has(k) and line(f.base, k)]
+    if not powers or len({power.base for power in powers}) > 1:
+        return None
+    base, order, exponential = powers[0].base, -Add(*(p.exp for p in powers)), kernel / Mul(*powers)
+    ratio = quotient(shifted(exponential, k, 1), exponential, k)
+    if ratio is None or ratio.has(k):
+        return None
+    slope = base.diff(k)
+    whole, poles = partial_fractions(
+        coefficient.xreplace({k: multiplied_out(k / slope - base.xreplace({k: 0}) / slope)}), k
+    )
+    if any(pole.factor != k for pole in poles):
+        return None
+    weights = {order - j: c for j, c in enumerate(coefficients(whole, k)) if c != 0}
+    return exponential, ratio, base, weights | {order + pole.order: pole.residue for pole in poles}
+
+
+def _log_sum(argument: Expr, span: Span) -> Expr | None:
+    k = span.k
+    if parts := line(argument, k):
+        slope = parts[0]
+        if not (slope.is_positive or slope.is_negative):
+            return None
+        u = multiplied_out(argument / abs(slope))
+        return k * log(abs(slope)) + (loggamma(u) if slope.is_positive else -loggamma(u + 1))
+    if is_rational(argument, k) and is_polynomial(argument, k) and coefficients(argument, k)[-1] == 1:
+        roots = explicit_roots(expand(argument), k) or []
+        if len(roots) == 2 and (roots[0] + roots[1]).is_real and (roots[0] - roots[1]).is_imaginary:
+            return Add(*(loggamma(k - root) for root in roots))
+    return None
+
+
+def opened(f: Expr, span: Span) -> Expr:
+    """``f`` with logarithms, arctangents and surds in denominators taken apart, so that they can telescope."""
+    k = span.k
+    changes = {}
+    for node in f.atoms(log, atan, Pow):
+        if node.is_Pow:
+            if node.base.is_Add and node.exp.is_Integer and node.exp < 0 and not is_rational(node.base, k):
+                changes[node] = _rationalized(node.base, k) ** -node.exp
+        elif node.has(k) and is_rational(node.args[0], k):
+            changes[node] = (_split_log if isinstance(node, log) else _split_atan)(node.args[0], span)
+    return f.xreplace(changes)
+
+
+def _rationalized(denominator: Expr, k: Symbol) -> Expr:
+    terms = [coefficient * kernel for kernel, coefficient in split_terms(denominator, k).items()]
+    if len(terms) == 2 and all(is_rational(term**2, k) for term in terms):
+        norm = tidy(terms[0] ** 2 - terms[1] ** 2)
+        if norm != 0:
+            return (terms[0] - terms[1]) / norm
+    return 1 / denominator
+
+
+def _split_log(argument: Expr, span: Span) -> Expr:
+    """Positive factors may be drawn out of a logarithm. An indefinite sum is taken for large k."""
+    k = span.k
+    constant, factors = factorize(argument, k)
+    logs, doubtful = [], []
+    for factor, count in factors.items():
+        if span.is_indefinite or span.is_positive(factor):
+            logs.append(count * log(factor))
+        elif span.is_positive(-factor):
+            logs.append(count * log(-factor))
+            constant *= (-1) ** count
+        else:
+            doubtful.append((factor, count))
+    if not doubtful and (constant.is_positive or not span.is_indefinite):
+        return Add(log(constant), *logs)
+    if constant.is_positive and [count for _, count in doubtful] == [1]:
+        return Add(log(constant), log(doubtful[0][0]), *logs)
+    return log(argument)
+
+
+def _split_atan(argument: Expr, span: Span) -> Expr:
+    """atan(p/q) is the angle of q + i*p, and so a sum of the angles of its linear factors.
+
+    Both sides are continuous beyond the last zero of q, and there their limits fix the constant.
+    """
+    k = span.k
+    top, bottom = tidy(argument).as_numer_denom()
+    if line(argument, k) or argument.free_symbols != {k} or argument.has(I):
+        return atan(argument)
+    above, below = coefficients(top, k), coefficients(bottom, k)
+    onwards = span if span.is_indefinite else span.between(span.first, S.Infinity)
+    if len(above) >= len(below) or not onwards.is_positive(bottom / below[-1]):
+        return atan(argument)
+    angles = []
+    for factor, count in factorize(bottom + I * top, k)[1].items():
+        degree, centre = degree_and_centre(factor, k)
+        real, imaginary = centre.as_real_imag()
+        if degree != 1:
+            return atan(argument)
+        if imaginary != 0:
+            angles.append(count * (sign(imaginary) * pi / 2 - atan((k + real) / imaginary)))
+    return Add(*angles)

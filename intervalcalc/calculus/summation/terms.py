@@ -1,0 +1,180 @@
+"""A summand as a sum of rational coefficients times kernels, and the factors of those coefficients."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+
+from sympy import Add, Expr, Mul, Pow, S, Symbol, expand, expand_mul, sift
+
+from intervalcalc.algebra import factoring, polynomials
+from intervalcalc.algebra.field import Field, tidy
+from intervalcalc.algebra.polynomials import Polynomial
+from intervalcalc.algebra.rational import constants_of, read_fraction
+from intervalcalc.errors import MAX_DEGREE, require_at_most
+
+Term = tuple[Expr, Expr]
+Terms = dict[Expr, Expr]
+"""Each kernel, a product of factors that are not rational in the index, with its rational coefficient."""
+Factors = dict[Expr, int]
+"""Monic irreducible polynomials in the index, with their exponents."""
+
+
+def is_rational(expr: Expr, *variables: Symbol) -> bool:
+    if expr.is_Add or expr.is_Mul:
+        return all(is_rational(arg, *variables) for arg in expr.args)
+    if expr.is_Pow and expr.exp.is_Integer:
+        return is_rational(expr.base, *variables)
+    return expr.is_Atom or not expr.has(*variables)
+
+
+def is_undefined(value: Expr) -> bool:
+    return value.has(S.NaN, S.ComplexInfinity, S.Infinity, S.NegativeInfinity)
+
+
+def split_terms(expr: Expr, *variables: Symbol) -> Terms:
+    """Multiply out whatever is not rational in ``variables``, and nothing else."""
+    return split_by(expr, lambda part: is_rational(part, *variables))
+
+
+def split_by(expr: Expr, is_coefficient: Callable[[Expr], bool]) -> Terms:
+    if is_coefficient(expr):
+        return {S.One: expr} if expr != 0 else {}
+    if expr.is_Add:
+        return _collected(pair for arg in expr.args for pair in split_by(arg, is_coefficient).items())
+    if expr.is_Mul:
+        factors = [split_by(arg, is_coefficient) for arg in expr.args]
+    elif expr.is_Pow and expr.base.is_Add and expr.exp.is_Integer and expr.exp > 0:
+        require_at_most(int(expr.exp), MAX_DEGREE, "the degree of a power")
+        factors = [split_by(expr.base, is_coefficient)] * int(expr.exp)
+    else:
+        return {expr: S.One}
+    product = factors[0]
+    for factor in factors[1:]:
+        product = _collected(_product(a, b, is_coefficient) for a in product.items() for b in factor.items())
+    return product
+
+
+def _product(left: Term, right: Term, is_coefficient: Callable[[Expr], bool]) -> Term:
+    kernel, coefficient = left[0] * right[0], left[1] * right[1]
+    if left[0] is S.One or right[0] is S.One:
+        return kernel, coefficient
+    plain, others = sift(Mul.make_args(kernel), is_coefficient, binary=True)
+    return Mul(*others), Mul(coefficient, *plain)
+
+
+def _collected(pairs: Iterable[Term]) -> Terms:
+    lists = defaultdict(list)
+    for kernel, coefficient in pairs:
+        lists[kernel].append(coefficient)
+    return {kernel: total for kernel, parts in lists.items() if (total := Add(*parts)) != 0}
+
+
+def join_terms(terms: Terms) -> Expr:
+    return Add(*(coefficient * kernel for kernel, coefficient in terms.items()))
+
+
+def nonzero_terms(expr: Expr, k: Symbol) -> Terms:
+    """`split_terms` with each coefficient over one denominator, and dropped if it cancels."""
+    terms = ((kernel, tidy(coefficient)) for kernel, coefficient in split_terms(expr, k).items())
+    return {kernel: coefficient for kernel, coefficient in terms if coefficient != 0}
+
+
+def line(expr: Expr, k: Symbol) -> tuple[Expr, Expr] | None:
+    """The slope and the intercept, if ``expr`` is written as a linear function of ``k``."""
+    if expr == k:
+        return S.One, S.Zero
+    if not expr.has(k):
+        return S.Zero, expr
+    if expr.is_Add:
+        parts = [part for arg in expr.args if (part := line(arg, k)) is not None]
+        if len(parts) == len(expr.args):
+            return Add(*(slope for slope, _ in parts)), Add(*(intercept for _, intercept in parts))
+    elif expr.is_Mul:
+        varying = [arg for arg in expr.args if arg.has(k)]
+        if len(varying) == 1 and (inner := line(varying[0], k)):
+            scale = Mul(*(arg for arg in expr.args if arg is not varying[0]))
+            return multiplied_out(scale * inner[0]), multiplied_out(scale * inner[1])
+    return None
+
+
+def multiplied_out(expr: Expr) -> Expr:
+    return expand_mul(expr) if expr.has(Add) else expr
+
+
+def shifted(expr: Expr, k: Symbol, amount: Expr | int) -> Expr:
+    return expr.xreplace({k: k + amount}) if amount != 0 else expr
+
+
+def field_for(exprs: Iterable[Expr], k: Symbol) -> Field:
+    """The field that holds the coefficients of these rational functions of ``k``."""
+    return Field(constant for expr in exprs for constant in constants_of(expr, k))
+
+
+def to_polynomial(expr: Expr, k: Symbol, field: Field) -> Polynomial:
+    return read_fraction(expr, k, field).numerator
+
+
+def is_polynomial(rational: Expr, k: Symbol) -> bool:
+    return not any(power.exp.is_negative and power.base.has(k) for power in rational.atoms(Pow))
+
+
+def coefficients(polynomial: Expr, k: Symbol) -> list[Expr]:
+    """The coefficients of a polynomial, constant term first."""
+    field = field_for([polynomial], k)
+    return [field.expr(coefficient) for coefficient in to_polynomial(polynomial, k, field)]
+
+
+def factorize(rational: Expr, k: Symbol) -> tuple[Expr, Factors]:
+    """A rational function as a constant and monic factors. The constant is 0 for the zero function."""
+    constants, factors = [], defaultdict(int)
+    for part in Mul.make_args(rational):
+        if not part.has(k):
+            constants.append(part)
+            continue
+        base, exponent = part.as_base_exp()
+        constant, found = _factorize_sum(base, k)
+        constants.append(constant**exponent)
+        for factor, count in found.items():
+            factors[factor] += count * int(exponent)
+    return Mul(*constants), {factor: count for factor, count in factors.items() if count}
+
+
+def _factorize_sum(expr: Expr, k: Symbol) -> tuple[Expr, Factors]:
+    if parts := line(expr, k):
+        slope, intercept = parts
+        if slope == 0:
+            return intercept, {}
+        return slope, {k + expand(tidy(intercept / slope) if slope.is_Add else intercept / slope): 1}
+    field = field_for([expr], k)
+    numerator, denominator = read_fraction(expr, k, field)
+    if not numerator:
+        return S.Zero, {}
+    factors: Factors = defaultdict(int)
+    for part, count in [(numerator, 1), *((part, -count) for part, count in denominator)]:
+        for piece, times in factoring.factor(part, field) if len(part) > 1 else ():
+            factors[monic_expr(piece, k, field)] += count * times
+    return field.expr(numerator[-1]), factors
+
+
+def monic_expr(monic: Polynomial, k: Symbol, field: Field) -> Expr:
+    return expand(polynomials.as_expr(monic, k, field))
+
+
+def product_of(factors: Factors) -> Expr:
+    return Mul(*(factor**count for factor, count in factors.items()))
+
+
+def degree_and_centre(monic: Expr, k: Symbol) -> tuple[int, Expr]:
+    """The degree d, and the c for which the polynomial begins like ``(k + c)**d``."""
+    if parts := line(monic, k):
+        return 1, parts[1]
+    *lower, _ = coefficients(monic, k)
+    return len(lower), expand(lower[-1] / len(lower))
+
+
+def shift_between(p: Expr, q: Expr, k: Symbol) -> int | None:
+    """The integer j with ``q(k) = p(k + j)``, for monic polynomials."""
+    (degree, centre), (other_degree, other_centre) = degree_and_centre(p, k), degree_and_centre(q, k)
+    gap = other_centre - centre
+    if degree != other_degree or not gap.is_Integer:
+        return None
+    return int(gap) if degree == 1 or expand(shifted(p, k, gap) - q) == 0 else None

@@ -1,0 +1,300 @@
+"""Writing a sum as a textbook would: collected, factored, and with small factors folded into large ones."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import product
+
+from sympy import (
+    Add,
+    Dummy,
+    Expr,
+    Function,
+    Mul,
+    Piecewise,
+    Pow,
+    RootSum,
+    S,
+    Symbol,
+    count_ops,
+    default_sort_key,
+    exp,
+    fibonacci,
+    lucas,
+    multiplicity,
+    piecewise_fold,
+)
+
+from intervalcalc.algebra.field import Field, Ratio
+from intervalcalc.calculus.summation.gammas import GAMMA_LIKE, quotient, similar_groups
+from intervalcalc.calculus.summation.parts import moved_power_sum
+from intervalcalc.calculus.summation.powersum import PowerSum, in_familiar, in_lnd
+from intervalcalc.calculus.summation.terms import Terms, multiplied_out, split_by, split_terms
+from intervalcalc.functions import DiscretePower
+
+_MAX_FACTORED_TERMS = 60
+_MAX_FACTORED_DEGREE = 24
+_MAX_OFFSET = 12
+_NO_INDEX = Symbol("<none>")
+
+
+def written(expr: Expr, variables: Sequence[Symbol], h: Expr | None = None) -> Expr:
+    """``expr`` collected in ``variables``; in ``Lnd`` of step ``h``, or without it for None."""
+    if expr.is_Atom:
+        return expr
+    if expr.has(Piecewise):
+        expr = piecewise_fold(expr)
+        if isinstance(expr, Piecewise):
+            return Piecewise(*((written(value, variables, h), condition) for value, condition in expr.args))
+    expr = with_plain_arguments(expr)
+    if not expr.has(PowerSum):
+        return collected(expr, variables)
+    forms = []
+    for form in _power_sum_forms(expr, variables):
+        form = in_familiar(form) if h is None else in_lnd(form, h)
+        forms.append(written(form, variables, h) if form.has(Piecewise) else collected(form, variables))
+    return min(forms, key=count_ops)
+
+
+def with_plain_arguments(expr: Expr) -> Expr:
+    """``expr`` with its exponents, radicands and arguments multiplied out, so that equal ones look equal."""
+    if (
+        expr.is_Atom
+        or not (expr.is_Add or expr.is_Mul or expr.is_Pow or expr.is_Function)
+        or expr.is_Piecewise
+    ):
+        return expr
+    args = [with_plain_arguments(arg) for arg in expr.args]
+    if expr.is_Function or (expr.is_Pow and not expr.exp.is_Integer):
+        args = [multiplied_out(arg) for arg in args]
+    return expr if tuple(args) == expr.args else expr.func(*args)
+
+
+def _power_sum_forms(expr: Expr, variables: Sequence[Symbol]) -> list[Expr]:
+    """The expression with the power sums of each class at one point: the usual one, the lowest or the highest."""
+    classes = defaultdict(list)
+    for call in expr.atoms(PowerSum):
+        _, step, u = call.args
+        if step == 1 and u.has(*variables) and not expr.has(RootSum):
+            whole = -(-u.as_coeff_Add()[0] // 1) - 1
+            classes[u - whole].append((whole, call))
+    forms = []
+    for choose in (lambda offsets: 0, min, max):
+        changes = {}
+        for root, members in classes.items():
+            home = choose([whole for whole, _ in members])
+            for whole, call in members:
+                if abs(whole - home) <= _MAX_OFFSET:
+                    changes[call] = moved_power_sum(call.args[0], root + home, whole - home)
+        forms.append(expr.xreplace(changes))
+    return list(dict.fromkeys([*forms, expr]))
+
+
+def collected(expr: Expr, variables: Sequence[Symbol]) -> Expr:
+    terms = split_terms(_without_offsets(expr, variables), *variables) if variables else {S.One: expr}
+    if len(terms) > 1 and len(variables) == 1 and expr.has(*GAMMA_LIKE):
+        joined = _assembled(similar_groups(terms, variables[0]))
+        return min(joined, _assembled(terms), key=count_ops)
+    return _with_fibonacci_joined(_assembled(terms))
+
+
+def _assembled(terms: Terms) -> Expr:
+    parts = []
+    for kernel, coefficient in terms.items():
+        pieces = _pieces(coefficient)
+        if kernel == 1 or len(pieces) == 1:
+            parts += [folded(piece * kernel) for piece in pieces]
+        else:
+            parts.append(Add(*pieces) * kernel)
+    return _over_common_denominator([part for part in parts if part != 0])
+
+
+def _without_offsets(expr: Expr, variables: Sequence[Symbol]) -> Expr:
+    """2**(n + 1) as 2*2**n, so that like terms meet; `folded` puts the offsets back."""
+    if expr.is_Add or expr.is_Mul:
+        return expr.func(*(_without_offsets(arg, variables) for arg in expr.args))
+    if expr.is_Pow and expr.exp.has(*variables) and not expr.base.has(*variables) and expr.base != 0:
+        offset, rest = expr.exp.as_coeff_Add()
+        if offset.is_Integer and abs(offset) <= _MAX_OFFSET:
+            return expr.base**offset * expr.base**rest
+    return expr
+
+
+def _is_plain(expr: Expr) -> bool:
+    if expr.is_Add or expr.is_Mul:
+        return all(map(_is_plain, expr.args))
+    return bool(
+        expr.is_Rational or expr.is_Symbol or (expr.is_Pow and expr.exp.is_Integer and _is_plain(expr.base))
+    )
+
+
+def _pieces(coefficient: Expr) -> list[Expr]:
+    """Terms that add up to the coefficient: one for each logarithm, power of pi and the like."""
+    if _is_plain(coefficient):
+        return [factored(coefficient)]
+    if any(
+        p.base.is_Add and p.exp.is_negative and not _is_plain(p.base) for p in _rational_powers(coefficient)
+    ):
+        return [factored(coefficient)]
+    return [factored(plain) * opaque for opaque, plain in split_by(coefficient, _is_plain).items()]
+
+
+def _rational_powers(expr: Expr) -> Iterator[Expr]:
+    if expr.is_Pow and expr.exp.is_Integer:
+        yield expr
+    if expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer):
+        for arg in expr.args:
+            yield from _rational_powers(arg)
+
+
+def factored(expr: Expr) -> Expr:
+    """``expr`` over one denominator and in factors, with each function in it left exactly as it stands."""
+    if not expr.has(Add):
+        return expr
+    opaque = [
+        node for node in expr.atoms(Function, Pow, RootSum) if not (node.is_Pow and node.exp.is_Rational)
+    ]
+    masks = {node: Dummy() for node in sorted(opaque, key=default_sort_key)}
+    masked = expr.xreplace(masks)
+    field = Field([masked])
+    element = field.element(masked)
+    if isinstance(element, Ratio) and 1 < len(top := element.numerator) <= _MAX_FACTORED_TERMS:
+        if max(map(sum, top)) <= _MAX_FACTORED_DEGREE:
+            field.factor(top)
+    return field.expr(element).xreplace({mask: node for node, mask in masks.items()})
+
+
+def _over_common_denominator(parts: list[Expr]) -> Expr:
+    total = Add(*parts)
+    if len(parts) < 2:
+        return total
+    tables = [
+        {f.base: -f.exp for f in Mul.make_args(part) if f.is_Pow and f.exp.is_Integer and f.exp < 0}
+        for part in parts
+    ]
+    shared = [base for base in tables[0] if all(base in table for table in tables)]
+    if not shared:
+        return total
+    denominator = Mul(*(base ** min(table[base] for table in tables) for base in shared))
+    return min(total, Add(*(part * denominator for part in parts)) / denominator, key=count_ops)
+
+
+def folded(term: Expr) -> Expr:
+    """A product with its plain factors taken into its powers, factorials and binomials where that is shorter."""
+    if not term.is_Mul:
+        return term
+    for factor in term.args:
+        base, exponent = factor.as_base_exp()
+        if isinstance(base, GAMMA_LIKE) and exponent.is_Integer and base.free_symbols:
+            if (better := _with_moved_call(term, base, exponent)) is not None:
+                return folded(better)
+    for factor in term.args:
+        if factor.is_Pow and factor.exp.free_symbols and not isinstance(factor, exp):
+            term = _with_grown_power(term, factor)
+    return term
+
+
+def _with_grown_power(term: Expr, power: Pow) -> Expr:
+    base, rest = power.base, term / power
+    if base.is_Integer and abs(base) > 1:
+        number = rest.as_coeff_Mul()[0]
+        count = multiplicity(abs(base), abs(number)) if number.is_Rational and number != 0 else 0
+    else:
+        count = rest.as_powers_dict().get(base, 0) if base.free_symbols else 0
+    if not (count and S(count).is_Integer):
+        return term
+    return rest / base**count * base ** (power.exp + count)
+
+
+def _with_moved_call(term: Expr, call: Expr, exponent: Expr) -> Expr | None:
+    """The term with the arguments of ``call`` moved a little, if that uses up some of the other factors."""
+    number, factors = _linear_factors(term / call**exponent)
+    if not any(base.is_Add or base.is_Symbol for base in factors):
+        return None
+    best, least = None, _cost(factors, call)
+    for moved in _neighbours(call):
+        change = quotient(call, moved, _NO_INDEX) if moved.func == call.func else None
+        if change is not None:
+            scale, more = _linear_factors(change**exponent)
+            more.update(factors)
+            if (cost := _cost(more, moved)) < least:
+                least, best = cost, (number * scale, more, moved)
+    if best is None:
+        return None
+    return Mul(best[0], *(base**count for base, count in best[1].items()), best[2] ** exponent)
+
+
+def _neighbours(call: Expr) -> Iterator[Expr]:
+    if isinstance(call, DiscretePower):
+        n, h, x = call.args
+        return (DiscretePower(n + i, h, x + j * h) for i, j in product((0, 1, -1), repeat=2))
+    steps = [(0, 1, -1, 2, -2)] + [(0, 1, -1)] * (len(call.args) - 1)
+    return (call.func(*(arg + i for arg, i in zip(call.args, move, strict=True))) for move in product(*steps))
+
+
+def _linear_factors(term: Expr) -> tuple[Expr, Counter[Expr]]:
+    """A number and the other factors, each sum among them being scaled to a standard form."""
+    number, factors = S.One, Counter[Expr]()
+    for factor in Mul.make_args(term):
+        base, count = factor.as_base_exp()
+        if factor.is_Rational:
+            number *= factor
+        elif base.is_Add and count.is_Integer:
+            content, base = base.as_content_primitive()
+            if (base - base.as_coeff_Add()[0]).could_extract_minus_sign():
+                content, base = -content, -base
+            number *= content**count
+            inner_number, inner = (S.One, {base: 1}) if base.is_Add else _linear_factors(base)
+            number *= inner_number**count
+            factors.update({part: times * int(count) for part, times in inner.items()})
+        else:
+            factors.update({base: int(count)} if count.is_Integer else {factor: 1})
+    return number, factors
+
+
+def _cost(factors: Counter[Expr], call: Expr) -> float:
+    """A denominator counts for more, since it may vanish where the function beside it does."""
+    offsets = sum(abs(float(arg.as_coeff_Add()[0])) for arg in call.args)
+    return sum(count if count > 0 else -1.6 * count for count in factors.values()) + offsets / 8
+
+
+def _with_fibonacci_joined(total: Expr) -> Expr:
+    """Each combination of neighbouring Fibonacci numbers as one Fibonacci or Lucas number, where it is one."""
+    roots = {call.args[0] - call.args[0].as_coeff_Add()[0] // 1 for call in total.atoms(fibonacci)}
+    for root in sorted(roots, key=default_sort_key):
+        if root.free_symbols:
+            total = min(total, _joined_at(total, root), key=count_ops)
+    return total
+
+
+def _joined_at(total: Expr, root: Expr) -> Expr:
+    u, v = Dummy(), Dummy()
+    offsets = {call: call.args[0] - root for call in total.atoms(fibonacci) if len(call.args) == 1}
+    masked = total.xreplace(
+        {
+            call: fibonacci(j - 1) * u + fibonacci(j) * v
+            for call, j in offsets.items()
+            if j.is_Integer and abs(j) <= _MAX_OFFSET
+        }
+    )
+    if not masked.is_polynomial(u, v):
+        return total
+    by_degree: dict[int, Expr] = defaultdict(lambda: S.Zero)
+    for (i, j), coefficient in masked.as_poly(u, v, domain="EX").terms():
+        by_degree[i + j] += coefficient * u**i * v**j
+    parts = []
+    for part in by_degree.values():
+        powers = (
+            factor.as_base_exp() if factor.has(u, v) else (factor, 1)
+            for factor in Mul.make_args(factored(part))
+        )
+        parts.append(Mul(*(_one_number(base, u, v, root) ** count for base, count in powers)))
+    return Add(*(folded(part) for part in parts))
+
+
+def _one_number(combination: Expr, u: Symbol, v: Symbol, root: Expr) -> Expr:
+    a, b = combination.diff(u), combination.diff(v)
+    if combination.has(u, v) and not (a + 2 * b).has(u, v):
+        for function, j in product((fibonacci, lucas), sorted(range(-_MAX_OFFSET, _MAX_OFFSET), key=abs)):
+            if multiplied_out(a * function(j) - b * function(j - 1)) == 0:
+                return (a / function(j - 1) if a != 0 else b / function(j)) * function(root + j)
+    return combination.xreplace({u: fibonacci(root), v: fibonacci(root + 1)})

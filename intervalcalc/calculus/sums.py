@@ -1,0 +1,179 @@
+"""Sums and discrete integrals: the public functions and their unevaluated classes."""
+
+from typing import Any
+
+from sympy import Add, Basic, Expr, Integral, Ne, S, Subs, Sum, Symbol, Tuple
+
+from intervalcalc.algebra.floats import exact, float_digits, inexact
+from intervalcalc.algebra.inputs import Form, as_variable, check_form
+from intervalcalc.calculus.derivative import DiscreteDerivative
+from intervalcalc.calculus.ranges import Range
+from intervalcalc.calculus.summation.finite import finite_sum, indefinite_sum
+from intervalcalc.calculus.summation.integral_table import integral_table
+from intervalcalc.calculus.unevaluated import RangeOperator
+
+
+class _Additive(RangeOperator):
+    def _eval_derivative(self, symbol: Symbol) -> Expr | None:
+        moving = Tuple(self.step, *(self.limits[1:] if self.is_definite else ()))
+        if symbol in moving.free_symbols:
+            return None
+        return self.func(self.function.diff(symbol), *self.args[1:])
+
+
+class DiscreteSum(_Additive):
+    """The unevaluated sum ``f(a) + f(a + h) + ... + f(b)``, with the arguments of `discrete_sum`.
+
+    ``.doit()`` looks for a closed form. ``.evalf(n)`` gives n correct digits, or raises.
+
+    Examples
+    --------
+    >>> from sympy.abc import k, n
+    >>> from intervalcalc import DiscreteSum
+    >>> DiscreteSum(k, (k, 0, n), 2).doit()
+    n*(n + 2)/4
+    """
+
+    def doit(self, **hints: Any) -> Expr:
+        return discrete_sum(self._term(hints), self.limits, self.step, skip_poles=self.skip_poles)
+
+
+class DiscreteIntegral(_Additive):
+    """The unevaluated integral ``h*(f(a) + ... + f(b - h))``, with the arguments of `discrete_integrate`.
+
+    ``.doit()`` looks for a closed form. ``.evalf(n)`` gives n correct digits, or raises.
+
+    Examples
+    --------
+    >>> from sympy.abc import h, x
+    >>> from intervalcalc import DiscreteIntegral
+    >>> DiscreteIntegral(x, (x, 0, 1), h).doit()
+    1/2 - h/2
+    """
+
+    _ordinary = Integral
+
+    @classmethod
+    def _may_be_indefinite(cls) -> bool:
+        return True
+
+    def doit(self, **hints: Any) -> Expr:
+        return discrete_integrate(self._term(hints), self.limits, self.step, skip_poles=self.skip_poles)
+
+    def _eval_subs(self, old: Basic, new: Basic) -> Expr:
+        if self.is_definite:
+            return super()._eval_subs(old, new)
+        x = self.variable
+        if old != x:
+            return self.func(self.function._subs(old, new), x, self.step._subs(old, new))
+        if x in (new - x).free_symbols and not (new.is_Symbol and new not in self.free_symbols):
+            return Subs(self, x, new)
+        return self.func(self.function._subs(x, new), new if new.is_Symbol else x, self.step)
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        head, _, tail = super()._latex(printer, exp).rpartition(r"\, d")
+        return rf"{head}\, \Delta {tail}"
+
+
+def discrete_sum(
+    f: Any, limits: Any, h: Any = 1, *, skip_poles: bool = False, form: Form | None = None
+) -> Expr:
+    """The sum ``f(a) + f(a + h) + ... + f(b)`` over ``limits = (x, a, b)``.
+
+    The step may be symbolic, negative or complex, and an infinite limit means "keep stepping". A term that
+    divides by zero is a ``PoleError``, unless ``skip_poles`` leaves it out. A sum with no closed form comes
+    back as a ``DiscreteSum``.
+
+    Examples
+    --------
+    >>> from sympy.abc import h, k, n, x
+    >>> from intervalcalc import discrete_sum
+    >>> discrete_sum(k**2, (k, 1, n))
+    n*(n + 1)*(2*n + 1)/6
+    >>> discrete_sum(x, (x, 0, n*h), h)
+    h*n*(n + 1)/2
+    """
+    check_form(form)
+    problem = Range.read(f, limits, h)
+    total = _total(problem, skip_poles, with_upper=True)
+    return problem.answer(total, lambda: DiscreteSum(f, limits, h, skip_poles), form)
+
+
+def discrete_integrate(
+    f: Any, limits: Any, h: Any = 1, *, skip_poles: bool = False, form: Form | None = None
+) -> Expr:
+    """The inverse of `discrete_diff`; over ``(x, a, b)``, the sum ``h*(f(a) + ... + f(b - h))``.
+
+    With x alone for ``limits`` the result is an antiderivative, without a constant. Limits, steps and poles
+    are as for `discrete_sum`. An integral with no closed form comes back as a ``DiscreteIntegral``.
+
+    Examples
+    --------
+    >>> from sympy.abc import a, h, x
+    >>> from intervalcalc import DiscreteCos, discrete_integrate
+    >>> discrete_integrate(DiscreteCos(a, h, x), x, h)
+    DiscreteSin(a, h, x)/a
+    >>> discrete_integrate(1/x, x, h)
+    Lnd(1, h, x)
+    >>> discrete_integrate(x, (x, 0, a), h)
+    a*(a - h)/2
+    """
+    check_form(form)
+
+    def undone() -> Expr:
+        return DiscreteIntegral(f, limits, h, skip_poles)
+
+    if isinstance(limits, (tuple, list, Tuple)):
+        problem = Range.read(f, limits, h)
+        total = _total(problem, skip_poles, with_upper=False)
+        return problem.answer(None if total is None else exact(problem.h) * total, undone, form)
+    problem = Range.read(f, (as_variable(limits), 0, limits), h)
+    if form is None and (found := _from_table(problem)) is not None:
+        return inexact(found, float_digits(*problem))
+    term, span = _opened(problem).on_line()
+    total, step = indefinite_sum(term, span), exact(problem.h)
+    return problem.answer(
+        None if total is None else step * total.subs(span.k, problem.x / step), undone, form
+    )
+
+
+def _total(problem: Range, skip_poles: bool, *, with_upper: bool) -> Expr | None:
+    term, span = _opened(problem).on_integers(skip_poles=skip_poles, with_upper=with_upper)
+    return None if span.last is S.Infinity else finite_sum(term, span)
+
+
+def _opened(problem: Range) -> Range:
+    """The problem with its inner sums worked out, and its discrete derivatives written in shifts."""
+    f = problem.f
+    if f.has(Sum, RangeOperator, DiscreteDerivative):
+        f = f.replace(lambda node: isinstance(node, Sum), _own_sum)
+        f = f.replace(lambda node: isinstance(node, RangeOperator), lambda node: node.doit(deep=False))
+        f = f.replace(
+            lambda node: isinstance(node, DiscreteDerivative), lambda node: node._eval_expand_func()
+        )
+    return problem._replace(f=f)
+
+
+def _own_sum(total: Sum) -> Expr:
+    term = total.function
+    for limits in total.limits:
+        term = DiscreteSum(term, limits)
+    return term
+
+
+def _from_table(problem: Range) -> Expr | None:
+    """The paper's own forms, for a combination of rows. With step 1 and no discrete function, SymPy's are."""
+    if problem.h == 1 and not problem.is_discrete:
+        return None
+    parts = []
+    for term in Add.make_args(exact(problem.f)):
+        matches = integral_table().matches(term, problem.x, exact(problem.h))
+        match = next((match for match in matches if _holds_generically(match.conditions)), None)
+        if match is None:
+            return None
+        parts.append(match.result)
+    return Add(*parts)
+
+
+def _holds_generically(condition: Basic) -> bool:
+    return condition is S.true or (isinstance(condition, Ne) and not condition.lhs.is_Symbol)

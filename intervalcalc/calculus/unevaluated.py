@@ -1,0 +1,101 @@
+"""What the unevaluated sum, integral and product share: a bound variable, limits and a step."""
+
+from typing import Any, ClassVar
+
+from sympy import Basic, Dummy, Expr, S, Sum, Symbol, Tuple
+from sympy.printing.precedence import PRECEDENCE
+from sympy.printing.pretty.stringpict import prettyForm
+
+from intervalcalc.algebra.inputs import as_variable
+from intervalcalc.calculus.ranges import Range
+from intervalcalc.functions.base import pretty_scripts
+
+
+class RangeOperator(Expr):
+    """The arguments are the term, ``(x, a, b)`` or x alone, the step, and True if poles are skipped."""
+
+    is_commutative = True
+    precedence = PRECEDENCE["Mul"]
+    _ordinary: ClassVar[type] = Sum
+    """SymPy's own operator of this kind, which knows how to print it."""
+
+    def __new__(cls, f: Any, limits: Any, h: Any = 1, skip_poles: Any = False) -> "RangeOperator":
+        is_indefinite = cls._may_be_indefinite() and not isinstance(limits, (tuple, list, Tuple))
+        f, x, lower, upper, h = Range.read(f, (as_variable(limits), 0, 0) if is_indefinite else limits, h)
+        flags = [S.true] if skip_poles else []
+        return super().__new__(cls, f, x if is_indefinite else Tuple(x, lower, upper), h, *flags)
+
+    @classmethod
+    def _may_be_indefinite(cls) -> bool:
+        return False
+
+    @property
+    def function(self) -> Expr:
+        return self.args[0]
+
+    @property
+    def limits(self) -> Tuple | Symbol:
+        return self.args[1]
+
+    @property
+    def step(self) -> Expr:
+        return self.args[2]
+
+    @property
+    def skip_poles(self) -> bool:
+        return len(self.args) == 4
+
+    @property
+    def is_definite(self) -> bool:
+        return isinstance(self.limits, Tuple)
+
+    @property
+    def variable(self) -> Symbol:
+        return self.limits[0] if self.is_definite else self.limits
+
+    @property
+    def free_symbols(self) -> set[Basic]:
+        outer = Tuple(*self.limits[1:]) if self.is_definite else self.variable
+        return (self.function.free_symbols - {self.variable}) | outer.free_symbols | self.step.free_symbols
+
+    @property
+    def bound_symbols(self) -> list[Symbol]:
+        return [self.variable] if self.is_definite else []
+
+    @property
+    def is_number(self) -> bool:
+        """False, or SymPy would add up a series whenever it wonders about a sign."""
+        return False
+
+    def _eval_subs(self, old: Basic, new: Basic) -> Expr:
+        f, x, h = self.function, self.variable, self.step._subs(old, new)
+        if x not in old.free_symbols:
+            if x in new.free_symbols and self.has(old):
+                fresh = Dummy(x.name, **x.assumptions0)
+                f, x = f.subs(x, fresh), fresh
+            f = f._subs(old, new)
+        return self.func(f, (x, *(end._subs(old, new) for end in self.limits[1:])), h, *self.args[3:])
+
+    def _term(self, hints: dict[str, Any]) -> Expr:
+        return self.function.doit(**hints) if hints.get("deep", True) else self.function
+
+    def _shown(self) -> Expr:
+        # The term is masked, since SymPy's constructors fold a Piecewise and merge nested limits.
+        ordinary = self._ordinary(Dummy(), self.limits)
+        return Expr.__new__(self._ordinary, self.function, *ordinary.args[1:])
+
+    def _sympystr(self, printer: Any) -> str:
+        parts = [printer._print(arg) for arg in self.args[: 2 if self.step == 1 else 3]]
+        return f"{type(self).__name__}({', '.join(parts)}{', skip_poles=True' * self.skip_poles})"
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        text = printer._print(self._shown())
+        if self.step != 1:
+            text = rf"{{}}_{{{printer._print(self.step)}}}\!{text}"
+        return text if exp is None else rf"\left({text}\right)^{{{exp}}}"
+
+    def _pretty(self, printer: Any) -> prettyForm:
+        form = printer._print(self._shown())
+        if self.step == 1:
+            return form
+        return pretty_scripts(prettyForm(*form.parens()), printer._print(self.step))
