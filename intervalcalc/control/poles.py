@@ -1,0 +1,108 @@
+"""The poles and zeros of a factored function, exact or numerical, and its numerical model."""
+
+from math import lcm
+
+from sympy import CRootOf, Dummy, Expr, Float, I, Poly, Rational, S, default_sort_key, sqrt
+
+from intervalcalc.algebra import factoring
+from intervalcalc.algebra.factoring import Factored
+from intervalcalc.algebra.field import Element
+from intervalcalc.algebra.polynomials import Polynomial, multiply, stripped
+from intervalcalc.algebra.zero import generic_point
+from intervalcalc.control.model import Model
+from intervalcalc.control.precision import settled, to_rational
+from intervalcalc.control.quotient import Quotient
+from intervalcalc.control.roots import find_roots, polished
+from intervalcalc.errors import NoClosedFormError
+
+_DOUBLE_DIGITS = 15
+_KEPT_DIGITS = 50
+
+
+def roots_of(form: Quotient, sign: int, digits: int | None) -> list[Expr]:
+    """The zeros (1) or the poles (-1), repeated by multiplicity; as floats if ``digits`` is given."""
+    found = [root for factor, count in form.side(sign) for root in factor_roots(form, factor, digits) * count]
+    if all(root.is_number and not root.has(CRootOf) for root in found):
+        return sorted(found, key=lambda root: (complex(root).real, complex(root).imag))
+    return sorted(found, key=default_sort_key)
+
+
+def factor_roots(form: Quotient, factor: Polynomial, digits: int | None) -> list[Expr]:
+    """The roots of a monic polynomial: radicals up to degree 2, `CRootOf` over the rationals, else floats."""
+    field = form.field
+    written = [field.expr(c) for c in factor]
+    is_numeric = all(c.is_number for c in written)
+    if is_numeric and digits and len(factor) > 2:
+        return _numerical_roots(form, factor, digits)
+    if len(factor) == 2:
+        return [field.expr(-factor[0])]
+    if len(factor) == 3:
+        return _quadratic_roots(form, factor)
+    parts = form.split(factor) if is_numeric and not field.is_rational else factoring.factor(factor, field)
+    if [count for _, count in parts] != [1]:
+        return [root for part, count in parts for root in factor_roots(form, part, digits) * count]
+    if all(c.is_Rational for c in written):
+        return list(
+            Poly(written[::-1], form.s if form.s.is_real is None else Dummy()).all_roots(radicals=False)
+        )
+    if is_numeric:
+        return _numerical_roots(form, factor, _DOUBLE_DIGITS)
+    raise NoClosedFormError(
+        f"a factor of degree {len(factor) - 1} with symbols in it has no useful roots in closed form; "
+        "give the symbols values with subs, or ask for stable_range"
+    )
+
+
+def _quadratic_roots(form: Quotient, factor: Polynomial) -> list[Expr]:
+    field = form.field
+    middle = -factor[1] / 2
+    square = middle * middle - factor[0]
+    if (root := field.sqrt(square)) is not None:
+        return [field.expr(middle - root), field.expr(middle + root)]
+    root = field.sqrt(-square)
+    spread = sqrt(field.expr(square)) if root is None else I * field.expr(root)
+    return [field.expr(middle) - spread, field.expr(middle) + spread]
+
+
+def _numerical_roots(form: Quotient, factor: Polynomial, digits: int) -> list[Expr]:
+    step = form.h if form.h.is_Rational else S.One
+    scaled = [c * step**-k for k, c in enumerate(_rationals(form, factor, 2 * digits + _KEPT_DIGITS))]
+    polynomial = _integers(scaled)[0]
+    roots = find_roots(polynomial)
+    if digits > _DOUBLE_DIGITS:
+        roots = polished(polynomial, roots, digits)
+    return [(Float(root.real, digits) + I * Float(root.imag, digits)) / step for root in roots]
+
+
+def model_of(form: Quotient, gain: Element, factors: Factored) -> Model:
+    """The numerical model of ``gain`` times ``factors``, which hold no symbol.
+
+    Each factor is rounded by itself, so that repeated poles and delays stay exactly what they are.
+    """
+    sides = {1: [1], -1: [1]}
+    scale = _rationals(form, [gain * form.step ** -sum((len(f) - 1) * n for f, n in factors)], _KEPT_DIGITS)[
+        0
+    ]
+    for factor, count in factors:
+        integers, multiple = _integers(_rationals(form, form.in_steps(factor, len(factor) - 1), _KEPT_DIGITS))
+        scale /= S(multiple) ** count
+        for _ in range(abs(count)):
+            sides[count // abs(count)] = multiply(sides[count // abs(count)], integers)
+    return Model(stripped([c * scale.p for c in sides[1]]), [c * scale.q for c in sides[-1]], float(form.h))
+
+
+def _rationals(form: Quotient, polynomial: Polynomial, digits: int) -> list[Rational]:
+    """The coefficients, rounded if irrational; a long polynomial in s needs a digit more for each degree."""
+    written = [form.field.expr(c) for c in polynomial]
+    rounded = [i for i, c in enumerate(written) if not c.is_Rational]
+    digits += len(polynomial)
+    point = generic_point(form.field.meanings) if rounded else {}
+    values = settled(lambda: form.values([polynomial[i] for i in rounded], point), digits) if rounded else []
+    for i, value in zip(rounded, values, strict=True):
+        written[i] = to_rational(value, digits)
+    return written
+
+
+def _integers(polynomial: list[Rational]) -> tuple[list[int], int]:
+    multiple = lcm(*(c.q for c in polynomial))
+    return [int(c * multiple) for c in polynomial], multiple

@@ -1,0 +1,42 @@
+"""Numerical values whose working precision is raised until it no longer matters."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from mpmath import mp
+from sympy import Expr, Rational
+
+from intervalcalc.errors import MAX_DIGITS, TooLargeError
+
+
+def settled(compute: Callable[[], Sequence[Any]], digits: int, *, floor: int = MAX_DIGITS) -> list[Any]:
+    """The numbers that ``compute`` returns at mpmath's working precision, each right to ``digits`` digits.
+
+    One that still shrinks with the precision past ``floor`` digits is the rounding of a zero, and is 0.
+    """
+    working = digits + 15
+    with mp.workdps(working):
+        coarse = compute()
+    while working < 2 * MAX_DIGITS:
+        working *= 2
+        with mp.workdps(working):
+            fine, tolerance = compute(), mp.mpf(10) ** -digits
+            agreed = [bool(b) and abs(a - b) <= tolerance * abs(b) for a, b in zip(coarse, fine, strict=True)]
+            shrunk = [not a or abs(b) <= tolerance * abs(a) for a, b in zip(coarse, fine, strict=True)]
+        if all(a or (b and working > floor) for a, b in zip(agreed, shrunk, strict=True)):
+            return [value if good else mp.zero for value, good in zip(fine, agreed, strict=True)]
+        coarse = fine
+    raise TooLargeError(f"the terms of a coefficient cancel to more than {MAX_DIGITS} digits")
+
+
+def to_mp(number: Any) -> Any:
+    """A SymPy number, or a ground rational, at the working precision."""
+    if isinstance(number, Expr) and not number.is_Rational:
+        real, imaginary = (mp.mpf(part) for part in number.evalf(mp.dps + 3).as_real_imag())
+        return mp.mpc(real, imaginary) if abs(imaginary) > 1e6 * mp.eps * abs(real) else real
+    return mp.mpf(int(number.numerator)) / int(number.denominator)
+
+
+def to_rational(number: Any, digits: int) -> Rational:
+    """A real mpf, rounded to ``digits`` significant decimal digits."""
+    return Rational(mp.nstr(number, digits))

@@ -1,0 +1,128 @@
+"""Whether every pole lies inside the critical circle: the Routh-Hurwitz test in the bilinear variable w."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from mpmath import mp
+from sympy import Add, Dummy, Expr, Poly, cos, exp
+from sympy.core.logic import fuzzy_and
+
+from intervalcalc.algebra.field import Element, Field
+from intervalcalc.algebra.polynomials import Polynomial
+from intervalcalc.control.model import in_w
+from intervalcalc.control.quotient import Quotient
+
+_DOUBLINGS = 5
+
+
+def is_stable(form: Quotient) -> bool | None:
+    """For real coefficients and a positive step. None if the assumptions on the symbols do not settle it."""
+    return fuzzy_and(_factor_is_stable(form, factor) for factor, _ in form.side(-1))
+
+
+def _factor_is_stable(form: Quotient, factor: Polynomial) -> bool | None:
+    polynomial = characteristic(form, factor)
+    if not (polynomial[0] and polynomial[-1]):
+        return False
+    if form.field.is_rational or not any(atom.free_symbols for atom in form.field.meanings):
+        verdict = numerical_verdict(form, polynomial)
+        if verdict is not None:
+            return verdict
+    return fuzzy_and(is_positive(form.field, condition) for condition in conditions(polynomial))
+
+
+def characteristic(form: Quotient, factor: Polynomial) -> Polynomial:
+    """A monic factor in w. Its coefficients add up to a positive number, so if it is stable all are positive."""
+    return in_w(form.in_steps(factor, len(factor) - 1), len(factor) - 1)
+
+
+def conditions(polynomial: Polynomial) -> Iterator[Element]:
+    """Numbers that are all positive exactly when the roots have Re w < 0 (Liénard and Chipart's form).
+
+    They are the coefficients, then every other Hurwitz determinant. Stability can be lost only where the
+    first coefficient, the last one, or the last determinant vanishes.
+    """
+    yield from polynomial
+    degree = len(polynomial) - 1
+    older, newer = polynomial[::-2], polynomial[-2::-2]
+    minors = [polynomial[0] ** 0 if polynomial[0] else 1] * 2
+    for order in range(2, degree):
+        # Routh's array without fractions: each row divides exactly by the determinant three rows up.
+        divisor, minors = minors[0], [minors[1], newer[0]]
+        if not divisor:
+            yield divisor
+            return
+        padded = [*newer[1:], newer[0] * 0]
+        older, newer = (
+            newer,
+            [(newer[0] * a - older[0] * b) / divisor for a, b in zip(older[1:], padded, strict=False)],
+        )
+        if (degree - order) % 2:
+            yield newer[0]
+
+
+def numerical_verdict(
+    form: Quotient, polynomial: Polynomial, point: dict[Any, Expr] | None = None
+) -> bool | None:
+    """Routh's array at rising precision. None if an entry will not settle, as on the edge of stability."""
+    coarse: list[Any] = []
+    for doubling in range(_DOUBLINGS):
+        with mp.workdps((20 + len(polynomial)) << doubling):
+            fine = _routh_column(form.values(polynomial, point))
+            if len(fine) == len(coarse) and all(
+                abs(a - b) < 1e-6 * abs(b) for a, b in zip(coarse, fine, strict=True)
+            ):
+                return bool(fine[-1] > 0)
+        coarse = fine
+    return None
+
+
+def _routh_column(polynomial: list[Any]) -> list[Any]:
+    """The first column, as far as its first entry that is not positive."""
+    if min(polynomial) < 0:
+        return [min(polynomial)]
+    older, newer = polynomial[::-2], polynomial[-2::-2]
+    column = [older[0]]
+    while newer and column[-1] > 0:
+        column.append(newer[0])
+        ratio = older[0] / newer[0] if newer[0] else 0
+        older, newer = newer, [a - ratio * b for a, b in zip(older[1:], [*newer[1:], 0], strict=False)]
+    return column
+
+
+def is_positive(field: Field, element: Element) -> bool | None:
+    """True if it is positive for every value that its symbols can take, False if for none."""
+    if not element:
+        return False
+    if field.is_rational:
+        return bool(element > 0)
+    if not element.denominator and (known := _sign(field, element.numerator)):
+        return known > 0
+    constant, parts = field.factor(element.numerator)
+    sign = 1 if constant > 0 else -1
+    for part, count in (*parts.items(), *element.denominator.items()):
+        sign *= _sign(field, part) ** count
+    return sign > 0 if sign else field.expr(element).is_positive
+
+
+def _sign(field: Field, polynomial: Any) -> int:
+    """The strict sign of a polynomial in the atoms, or 0 if it is not evident."""
+    atoms = list(field.meanings)
+    for index, atom in enumerate(atoms):
+        if isinstance(atom, cos) and atom.free_symbols and polynomial.degree(index) == 1:
+            ends = {_sign(field, polynomial.subs(index, end)) for end in (1, -1)}
+            return ends.pop() if len(ends) == 1 else 0
+        if isinstance(atom, exp) and atom.free_symbols and atom.exp.is_nonzero:
+            above_one = 1 + Dummy(positive=True)
+            atoms[index] = (
+                above_one if atom.exp.is_positive else 1 / above_one if atom.exp.is_negative else atom
+            )
+    value = polynomial.as_expr(*atoms).as_numer_denom()[0].expand()
+    if value.is_number:
+        value = value.evalf(15, maxn=2000)
+    elif value.is_polynomial(*value.free_symbols):
+        # Each numerical coefficient is summed first, so that its sign can be read.
+        terms = Poly(value, *value.free_symbols).as_dict().items()
+        symbols = Poly(value, *value.free_symbols).gens
+        value = Add(*(Poly({powers: c.evalf(maxn=2000)}, *symbols).as_expr() for powers, c in terms))
+    return 1 if value.is_positive else -1 if value.is_negative else 0

@@ -1,0 +1,373 @@
+"""The transfer function of a sampled system in the K variable."""
+
+from collections.abc import Callable
+from functools import cached_property
+from numbers import Number
+from typing import Any
+
+from sympy import Basic, Dummy, Expr, I, S, Set, Symbol, Union, cosh, exp, sinh
+from sympy.printing.pretty.stringpict import prettyForm
+
+from intervalcalc.algebra import polynomials
+from intervalcalc.algebra.floats import exact, float_digits, inexact
+from intervalcalc.algebra.inputs import as_count, as_expr, as_step, as_variable, require_distinct_names
+from intervalcalc.algebra.zero import vanishes
+from intervalcalc.control import frequency, interop, ranges, responses, simulation, stability
+from intervalcalc.control.model import Model
+from intervalcalc.control.poles import model_of, roots_of
+from intervalcalc.control.quotient import Quotient
+from intervalcalc.control.root_sums import without_root_sums
+from intervalcalc.control.unhold import undo_hold
+from intervalcalc.errors import MAX_DIGITS, InputError, PoleError
+from intervalcalc.functions import UnitPulse
+
+
+class KTransferFunction(Basic):
+    """A linear sampled system with step ``h``, as a rational function of the K variable s = (z - 1)/h.
+
+    ``1/s`` is the discrete integrator and ``1/(1 + s*h)`` delays by one step. Blocks with the same step combine
+    with ``+ - * /`` and whole powers, in lowest terms. Other symbols are real parameters, set with ``subs``.
+
+    The coefficients are kept exactly. If any was a float, results are floats of as many ``digits``.
+
+    Examples
+    --------
+    >>> from sympy import Rational
+    >>> from sympy.abc import s
+    >>> from intervalcalc import KTransferFunction
+    >>> G = KTransferFunction((s + 5)/(2*s + 7), s, Rational(1, 5))
+    >>> G.feedback()
+    KTransferFunction((s + 5)/(3*(s + 4)), s, 1/5)
+    >>> G.feedback().poles(), G.feedback().is_stable()
+    ([-4], True)
+    """
+
+    # Makes a NumPy number on the left defer to the operators here.
+    __array_ufunc__ = None
+    _op_priority = 11.0
+
+    def __new__(cls, expr: Any, s: Symbol, h: Any = 1, digits: Any = None) -> "KTransferFunction":
+        if interop.is_python_control(expr) or interop.from_sympy_control(expr, s) is not expr:
+            raise InputError("use sample_system for a continuous system, or from_control for a discrete one")
+        expr, s = as_expr(expr, "the transfer function"), as_variable(s)
+        h = as_period(h, s)
+        require_distinct_names(expr, s, h)
+        if expr.has(S.ComplexInfinity, S.Infinity, S.NegativeInfinity):
+            raise InputError(f"the transfer function {expr} is not finite")
+        digits = max(as_count(digits or 0, "digits", MAX_DIGITS), float_digits(expr, h) or 0)
+        self = super().__new__(cls, without_root_sums(exact(expr), s), s, h, *[S(digits)] * bool(digits))
+        form = self._form
+        if expr.has(I) and any(
+            form.field.expr(c).has(I) for c in (form.gain, *(c for p in form.expanded() for c in p))
+        ):
+            raise InputError(f"the coefficients of the transfer function {expr} must be real")
+        return self
+
+    @classmethod
+    def from_z(cls, expr: Any, z: Symbol, s: Symbol, h: Any = 1) -> "KTransferFunction":
+        """The system with this transfer function in z = 1 + s*h. Unlike a signal, it takes no factor h/z."""
+        expr, z, s = as_expr(expr, "the transfer function"), as_variable(z), as_variable(s)
+        h = as_period(h, s, z)
+        require_distinct_names(expr, z, h)
+        if s != z and expr.has(s):
+            raise InputError(f"the transfer function in {z} already holds {s}; choose another K variable")
+        in_z = Quotient(exact(expr), z).as_expr(show_delays=False)
+        return normalized(in_z.subs(z, 1 + s * exact(h)), s, h, float_digits(expr))
+
+    @classmethod
+    def from_control(cls, system: Any, s: Symbol | None = None) -> "KTransferFunction":
+        """A discrete python-control ``TransferFunction`` or ``StateSpace``; ``dt=True`` is a step of 1."""
+        if not interop.is_python_control(system):
+            raise InputError(f"from_control needs a system of python-control, not {system!r}")
+        if not system.dt:
+            raise InputError("the system has no sampling step; for a continuous one use sample_system")
+        s = Symbol("s") if s is None else as_variable(s)
+        h = as_period(1 if system.dt is True else system.dt)
+        return normalized(interop.read_python_control(system, s, exact(h)), s, h, 15)
+
+    @property
+    def expr(self) -> Expr:
+        """The rational function of ``s``."""
+        return self._shown(self.args[0])
+
+    @property
+    def s(self) -> Symbol:
+        """The K variable."""
+        return self.args[1]
+
+    @property
+    def h(self) -> Expr:
+        """The step."""
+        return self.args[2]
+
+    @property
+    def free_symbols(self) -> set[Basic]:
+        """The parameters, and the step if it is a symbol."""
+        return (self.args[0].free_symbols | self.h.free_symbols) - {self.s}
+
+    def to_z(self, z: Symbol) -> Expr:
+        """The transfer function in z = 1 + s*h. Unlike a signal, it takes no factor z/h."""
+        return self._substituted(z, (self._fresh(z) - 1) / self._form.h)
+
+    def to_w(self, w: Symbol) -> Expr:
+        """The transfer function in w = s*h/(2 + s*h), in which the stable region is the left half plane."""
+        return self._substituted(w, 2 * self._fresh(w) / (self._form.h * (1 - w)))
+
+    def to_control(self, *, state_space: bool = False) -> Any:
+        """A python-control ``TransferFunction`` in z, or a ``StateSpace``, which survives fast sampling."""
+        if state_space:
+            self._require_causal("a state-space form")
+        return interop.to_python_control(self._model("to_control"), state_space=state_space)
+
+    def to_continuous(self) -> Expr:
+        """The plant, in ``s`` as the Laplace variable, whose zero-order hold is this system.
+
+        Of all such plants it is the one with no pole above the Nyquist frequency, delayed by whole steps.
+        """
+        self._require_causal("to_continuous")
+        form, restore = self._real_form
+        return self._shown(undo_hold(form, self._digits).xreplace(restore))
+
+    def poles(self) -> list[Expr]:
+        """The poles in the s plane, repeated by multiplicity."""
+        return [self._shown(root) for root in roots_of(self._form, -1, self._digits)]
+
+    def zeros(self) -> list[Expr]:
+        """The zeros in the s plane, repeated by multiplicity."""
+        return [self._shown(root) for root in roots_of(self._form, 1, self._digits)]
+
+    def dc_gain(self) -> Expr:
+        """The value at s = 0. With an integrator it is the limit from above, which is infinite."""
+        form = self._form
+        gain, excess = form.gain, 0
+        for factor, count in form.factors:
+            gain, excess = (gain * factor[0] ** count, excess) if factor[0] else (gain, count)
+        if excess:
+            return S.Zero if excess > 0 else form.field.expr(gain) * S.Infinity
+        return self._shown(form.field.expr(gain))
+
+    def is_stable(self) -> bool | None:
+        """Whether every pole has ``Abs(1 + s*h) < 1``; None if that depends on a symbol, or is undecided."""
+        self._require_causal("stability")
+        form, restore = self._real_form
+        verdict = stability.is_stable(form)
+        if verdict is None:
+            atoms = [atom for atom in form.field.meanings if atom.free_symbols]
+            if len(atoms) == 1 and atoms[0].is_Symbol:
+                found = ranges.stable_range(form, atoms[0], approximate=bool(self._digits))
+                return False if found.is_empty else ranges.domain_of(atoms[0]) == found or None
+        return verdict
+
+    def stable_range(self, symbol: Symbol) -> Set:
+        """The set of real values of ``symbol``, a parameter or the step, at which this system is stable.
+
+        For a loop, ask the closed loop: ``(k*G).feedback().stable_range(k)``.
+        """
+        require_distinct_names(self, as_variable(symbol, "the symbol"))
+        if symbol not in self.free_symbols:
+            raise InputError(f"{symbol} is not a parameter or the step of {self}")
+        self._require_causal("stability")
+        form, restore = self._real_form
+        (real,) = (dummy for dummy, original in restore.items() if original == symbol)
+        found = ranges.stable_range(form, real, approximate=bool(self._digits)).xreplace(restore)
+        parts = found.args if isinstance(found, Union) else [found]
+        return Union(
+            *(p.func(*map(self._shown, p.args)) if p.is_Interval and p is not S.Reals else p for p in parts)
+        )
+
+    def feedback(self, H: Any = 1, sign: int = -1) -> "KTransferFunction":
+        """The loop with this block forward and ``H`` back: ``G/(1 - sign*G*H)``."""
+        if sign not in (1, -1):
+            raise InputError(f"the sign of the feedback is 1 or -1, not {sign!r}")
+        closed = self._combined(H, lambda G, H: G / (1 - int(sign) * G * H))
+        if closed is NotImplemented:
+            raise InputError(f"the feedback block must be a KTransferFunction or an expression, not {H!r}")
+        return closed
+
+    def step_response(self, x: Symbol, *, form: Any = None) -> Expr:
+        """The output at x = 0, h, 2h, ... when the input is 1 from x = 0 on."""
+        return self.forced_response(1, x, form=form)
+
+    def pulse_response(self, x: Symbol, *, form: Any = None) -> Expr:
+        """The output at x = 0, h, 2h, ... when the input is 1 at x = 0 and 0 afterwards."""
+        return self.forced_response(UnitPulse(as_variable(x)), x, form=form)
+
+    def forced_response(self, f: Any, x: Symbol, *, form: Any = None) -> Expr:
+        """The output at x = 0, h, 2h, ... from rest, when the input is ``f``, an expression in ``x``."""
+        self._require_causal("a response")
+        f = as_expr(f, "the input")
+        digits = max(self._digits or 0, float_digits(f) or 0) or None
+        return responses.forced_response(self._form, exact(f), self._fresh(x), form, digits)
+
+    def simulate(self, samples: Any) -> Any:
+        """The output from rest, as a NumPy array as long as the input ``samples``."""
+        self._require_causal("a response")
+        return simulation.simulate(self._model("simulate"), samples)
+
+    def frequency_response(self, omega: Any) -> Any:
+        """The value at s = (exp(I*omega*h) - 1)/h: an expression, or a complex array for a list or an array."""
+        if not isinstance(omega, (Expr, str)) and hasattr(omega, "__len__"):
+            model = self._model("frequency_response of an array")
+            return model.at_angles(simulation.as_array(omega, "the frequencies") * model.h)
+        omega, form = as_expr(omega, "the frequency"), self._form
+        if omega.has(self.s) or omega.is_finite is False:
+            raise InputError(f"the frequency must be finite and free of {self.s}, not {omega}")
+        point = (exp(I * exact(omega) * form.h) - 1) / form.h
+        for factor, _ in form.side(-1):
+            value = polynomials.as_expr(factor, point, form.field)
+            if vanishes(value):
+                raise PoleError(f"the system has a pole on the critical circle at the frequency {omega}")
+        value = form.as_expr().subs(self.s, point)
+        return inexact(value, max(self._digits or 0, float_digits(omega) or 0) or None)
+
+    def margins(self) -> frequency.Margins:
+        """The gain margin, the phase margin in degrees, and their frequencies, with this as the loop gain.
+
+        Of several crossovers up to and including pi/h, those nearest to instability are reported.
+        """
+        return frequency.margins(self._model("margins"))
+
+    def nyquist_count(self) -> int:
+        """The clockwise circuits of -1 as s runs round the critical circle, passing outside any pole on it.
+
+        The closed loop has this many more poles outside the circle than the open loop has.
+        """
+        return frequency.nyquist_count(self._model("nyquist_count"))
+
+    def __add__(self, other: Any) -> "KTransferFunction":
+        return self._combined(other, lambda a, b: a + b)
+
+    def __sub__(self, other: Any) -> "KTransferFunction":
+        return self._combined(other, lambda a, b: a - b)
+
+    def __rsub__(self, other: Any) -> "KTransferFunction":
+        return self._combined(other, lambda a, b: b - a)
+
+    def __mul__(self, other: Any) -> "KTransferFunction":
+        return self._combined(other, lambda a, b: a * b)
+
+    def __truediv__(self, other: Any) -> "KTransferFunction":
+        return self._combined(other, lambda a, b: a / b)
+
+    def __rtruediv__(self, other: Any) -> "KTransferFunction":
+        return self._combined(other, lambda a, b: b / a)
+
+    def __pow__(self, exponent: Any) -> "KTransferFunction":
+        return self._combined(exponent, lambda a, b: a**b)
+
+    def __neg__(self) -> "KTransferFunction":
+        return self * -1
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def _combined(self, other: Any, operation: Callable[[Expr, Expr], Expr]) -> "KTransferFunction":
+        h = self.h
+        if isinstance(other, KTransferFunction):
+            if not vanishes(exact(self.h) - exact(other.h)):
+                require_distinct_names(self.h, other.h)
+                raise InputError(f"blocks with the steps {self.h} and {other.h} cannot be joined")
+            if self.s in other.free_symbols:
+                raise InputError(f"{self.s} is the K variable of one block and a parameter of the other")
+            operand, digits = other.args[0].xreplace({other.s: self.s}), other._digits
+        elif isinstance(other, (Expr, Number)):
+            operand = as_expr(other, "the other block")
+            operand, digits = exact(operand), float_digits(operand)
+        else:
+            return NotImplemented
+        result = operation(self.args[0], operand)
+        if result.has(S.ComplexInfinity, S.NaN):
+            raise InputError("the result divides by a transfer function that is 0")
+        return normalized(result, self.s, h, max(self._digits or 0, digits or 0))
+
+    @property
+    def _digits(self) -> int | None:
+        return int(self.args[3]) if len(self.args) > 3 else None
+
+    @cached_property
+    def _form(self) -> Quotient:
+        return Quotient(self.args[0], self.s, exact(self.h))
+
+    @cached_property
+    def _real_form(self) -> tuple[Quotient, dict[Symbol, Symbol]]:
+        """The form with real parameters and a positive step, and the way back to the user's symbols."""
+        real = {symbol: _as_real(symbol, self.h) for symbol in self.free_symbols}
+        expr = (
+            self.args[0]
+            .xreplace(real)
+            .replace(lambda part: part.func in (cosh, sinh), lambda part: part.rewrite(exp))
+        )
+        form = Quotient(expr, self.s, exact(self.h).xreplace(real)) if real else self._form
+        return form, {dummy: symbol for symbol, dummy in real.items()}
+
+    @cached_property
+    def _numerical(self) -> Model:
+        return model_of(self._form, self._form.gain, self._form.factors)
+
+    def _model(self, purpose: str) -> Model:
+        if self.free_symbols:
+            names = ", ".join(sorted(map(str, self.free_symbols)))
+            raise InputError(f"{purpose} needs numbers; give a value to {names} with subs")
+        return self._numerical
+
+    def _require_causal(self, purpose: str) -> None:
+        lead = self._form.degree(1) - self._form.degree(-1)
+        if lead > 0:
+            raise InputError(
+                f"{purpose} needs a causal system, and this one answers {lead} step{'s' * (lead > 1)} "
+                "before its input: the numerator has a higher degree than the denominator"
+            )
+
+    def _fresh(self, variable: Any) -> Symbol:
+        if as_variable(variable) in self.free_symbols:
+            raise InputError(f"{variable} is already a parameter of the system; choose another variable")
+        return variable
+
+    def _shown(self, expr: Expr) -> Expr:
+        return inexact(expr, self._digits)
+
+    def _substituted(self, variable: Symbol, value: Expr) -> Expr:
+        expr = self._form.as_expr().xreplace({self.s: value})
+        return self._shown(Quotient(expr, variable).as_expr(show_delays=False))
+
+    def _eval_subs(self, old: Basic, new: Basic) -> "KTransferFunction":
+        if old == self.s:
+            return (
+                self
+                if new == old
+                else self.func(self.args[0].subs(old, self._fresh(new)), new, *self.args[2:])
+            )
+        if old not in self.free_symbols and not self.has(old):
+            return self
+        h = self.h.subs(old, new)
+        digits = max(self._digits or 0, float_digits(new) or 0)
+        return normalized(self.args[0].subs(old, exact(new)), self.s, h, digits)
+
+    def _sympystr(self, printer: Any) -> str:
+        parts = (printer._print(part) for part in (self.expr, self.s))
+        return f"KTransferFunction({', '.join(parts)}, {printer._print(self.h)})"
+
+    def _latex(self, printer: Any) -> str:
+        return rf"{printer._print(self.expr)}, \quad h = {printer._print(self.h)}"
+
+    def _pretty(self, printer: Any) -> prettyForm:
+        return prettyForm(*printer._print(self.expr).right(",  h = ", printer._print(self.h)))
+
+
+def as_period(h: Any, *variables: Symbol) -> Expr:
+    step = as_step(h, *variables)
+    if step.is_positive is False:
+        raise InputError(f"the step of a sampled system must be positive, not {step}")
+    return step
+
+
+def normalized(expr: Expr, s: Symbol, h: Expr, digits: int | None) -> KTransferFunction:
+    """The system with this exact expression, written in lowest terms."""
+    return KTransferFunction(KTransferFunction(expr, s, h)._form.as_expr(), s, h, digits)
+
+
+def _as_real(symbol: Symbol, h: Expr) -> Symbol:
+    if (h / symbol).is_positive:
+        return Dummy(symbol.name, positive=True)
+    signs = ("positive", "negative", "nonnegative", "nonpositive")
+    return Dummy(symbol.name, real=True, **{sign: True for sign in signs if getattr(symbol, f"is_{sign}")})
