@@ -20,7 +20,7 @@ from sympy import (
 from sympy.core.function import ArgumentIndexError
 from sympy.core.logic import fuzzy_and
 
-from intervalcalc.errors import MAX_DEGREE, InputError
+from intervalcalc.errors import MAX_DEGREE, InputError, TooLargeError
 from intervalcalc.functions.base import IntervalFunction
 from intervalcalc.functions.lnd_evalf import lnd_value
 from intervalcalc.functions.lnd_series import Approach, lnd_leading_term, lnd_series
@@ -84,7 +84,7 @@ class Lnd(IntervalFunction):
 
     def _eval_evalf(self, prec: int) -> Expr | None:
         if all(arg.is_number and not arg.is_infinite for arg in self.args):
-            return lnd_value(*self.args, precision=prec)
+            return lnd_value(self.order, self.step, self.argument, prec)
         return None
 
     def fdiff(self, argindex: int = 3) -> Expr:
@@ -218,7 +218,20 @@ class Lnd(IntervalFunction):
             and (x.is_nonnegative or (n.is_even and x.is_real))
         ):
             return True
-        return super()._eval_is_extended_positive()
+        return self._has_sign(1)
+
+    def _eval_is_extended_negative(self) -> bool | None:
+        return self._has_sign(-1)
+
+    def _has_sign(self, sign: int) -> bool | None:
+        """SymPy would call any number real whose imaginary part is too small to show in ``evalf``."""
+        if not (self.is_number and self._eval_is_extended_real()):
+            return None
+        try:
+            value = self._eval_evalf(10)
+        except TooLargeError:
+            return None
+        return None if value is None else bool(sign * value > 0)
 
     def _eval_conjugate(self) -> Expr | None:
         n, h, x = self.args

@@ -4,32 +4,42 @@ import math
 from typing import Any
 
 from mpmath import mp
+from mpmath.libmp import prec_to_dps
 from sympy import Expr, Float, Rational, S
 from sympy.core.evalf import PrecisionExhausted, pure_complex
 
-from intervalcalc.functions.evaluation import settled_value
-from intervalcalc.numeric.exact import Exact, read_number
+from intervalcalc.numeric.exact import joined, read_number
 from intervalcalc.numeric.lnd import evaluate
 
 Parts = tuple[Expr, Expr]
+
+_EXTRA_DIGITS = (8, 20, 60, 180, 400, 800)
+"""Irrational arguments are rounded to this many more digits in turn, until the value stops changing."""
 
 
 def lnd_value(n: Expr, h: Expr, x: Expr, precision: int) -> Expr | None:
     """``Lnd(n, h, x)`` to ``precision`` bits, or None if the arguments cannot be pinned down."""
     trusted_bits = min((number._prec for number in h.atoms(Float) | x.atoms(Float)), default=math.inf)
-    arguments = n_parts, h_parts, x_parts = _parts(n), _parts(h), _parts(x)
+    arguments = _parts(n), _parts(h), _parts(x)
     if all(part.is_Rational for parts in arguments for part in parts):
-        value = evaluate(*map(_exact, arguments), precision=precision, trusted_bits=trusted_bits)
-        return Expr._from_mpmath(value, precision)
+        return Expr._from_mpmath(_value(*arguments, precision, trusted_bits), precision)
 
-    def compute() -> Any:
-        rationals = _approximations(n_parts, h_parts, x_parts, mp.dps)
-        return evaluate(*map(_exact, rationals), precision=precision + 10, trusted_bits=trusted_bits)
+    previous = None
+    for extra in _EXTRA_DIGITS:
+        try:
+            nearby = _approximations(*arguments, prec_to_dps(precision) + extra)
+        except PrecisionExhausted:
+            return None
+        value = _value(*nearby, precision + 10, trusted_bits)
+        if value and previous and _agree(value, previous, precision):
+            return Expr._from_mpmath(value, precision)
+        previous = value
+    return None
 
-    try:
-        return settled_value(compute, precision, 0)
-    except PrecisionExhausted:
-        return None
+
+def _agree(z: Any, w: Any, precision: int) -> bool:
+    """Part by part, so that the dust that rounded arguments leave in a part that is 0 does not pass."""
+    return all(abs(a - b) <= mp.ldexp(abs(a), -precision) for a, b in ((z.real, w.real), (z.imag, w.imag)))
 
 
 def _parts(number: Expr) -> Parts:
@@ -45,9 +55,8 @@ def _meant(number: Float) -> Rational:
     return Rational(numerator, denominator)
 
 
-def _exact(parts: Parts) -> Exact:
-    real, imag = parts
-    return real.p * imag.q, imag.p * real.q, real.q * imag.q
+def _value(n: Parts, h: Parts, x: Parts, precision: int, trusted_bits: float) -> Any:
+    return evaluate(joined(*n), joined(*h), joined(*x), precision, trusted_bits=trusted_bits)
 
 
 def _rational(real: Expr, digits: int) -> Rational:
@@ -66,7 +75,7 @@ def _rational(real: Expr, digits: int) -> Rational:
 
 
 def _approximations(n: Parts, h: Parts, x: Parts, digits: int) -> tuple[Parts, Parts, Parts]:
-    """Rational arguments that keep the distance of n from an integer, and of the lattice from 0 and the cut."""
+    """Rationals that keep the distance of n from an integer, and of the lattice from 0 and the cut."""
 
     def beside(real: Expr, anchor: Expr, rough_anchor: Rational) -> Rational:
         return rough_anchor + _rational((real - anchor).expand(), digits)

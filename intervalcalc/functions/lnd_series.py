@@ -63,6 +63,10 @@ class Approach(NamedTuple):
         """``expr`` with a t that knows its sign."""
         return expr.subs(self.t, Dummy(positive=True) * (-1 if self.cdir == -1 else 1))
 
+    def is_real(self, expr: Expr) -> bool:
+        """Whether ``expr`` is real on the way. A denominator that is 0 further off does not matter."""
+        return all(part.is_real for part in self.along(expr).as_numer_denom())
+
     def series(self, expr: Expr, order: Expr) -> Expr:
         return expr._eval_nseries(self.t, order, self.logx, self.cdir) if expr.has(self.t) else expr
 
@@ -113,7 +117,7 @@ def _far_ahead(n: Expr, h: Expr, x: Expr, approach: Approach) -> Expansion | Non
     direction = approach.along(coefficient * approach.t**exponent)
     if direction.is_real and not direction.is_positive:
         return None
-    if not (n.is_integer or approach.along(h).is_real or approach.along(u).is_positive):
+    if not (n.is_integer or approach.is_real(h) or approach.along(u).is_positive):
         return None
     if n == 1:
         return Expansion(S.One, log(u), 1 / u, lambda k: -bernoulli(k, 1) / k if k else EulerGamma)
@@ -131,17 +135,12 @@ def _beside_a_point(f: Expr, approach: Approach) -> Expansion | None:
     step = approach.leading(h)[0] if h.has(approach.t) else h
     # A factor comes out of h and x together if it is positive, or if n is an integer.
     step *= approach.along(approach.t ** approach.leading(h)[1]).as_coeff_Mul()[0]
-    if not (n.is_integer or approach.along(h / step).is_real):
+    if not (n.is_integer or approach.is_real(h / step)):
         return None
     moving = x * step / h
     point = approach.end(moving) if moving != 0 else S.Zero
     small, index = (moving - point).expand(), (-point / step).expand()
-    if (
-        small != 0
-        and not n.is_integer
-        and _may_touch_the_cut(step, point)
-        and not approach.along(small).is_real
-    ):
+    if small != 0 and not n.is_integer and _may_touch_the_cut(step, point) and not approach.is_real(small):
         return None
     singular = S.Zero
     if small != 0 and index.is_integer and not index.is_negative:
@@ -154,7 +153,7 @@ def _beside_a_point(f: Expr, approach: Approach) -> Expansion | None:
 
 
 def _may_touch_the_cut(h: Expr, x: Expr) -> bool:
-    """Whether a lattice point lies on the negative axis, for values of the symbols that are not exceptional."""
+    """Whether a lattice point lies on the negative axis, for generic values of the symbols."""
     if h.is_real:
         return bool(x.is_real) and not (h.is_positive and x.is_nonnegative)
     if not (h.is_number and x.is_number):

@@ -13,7 +13,7 @@ Kernel = Callable[[Exact, Exact, int], Ball]
 """A function with the contract of ``hurwitz``."""
 
 _MAX_BITS_OF_S = 9
-"""Arb can be neither refused nor interrupted, so larger orders go to the kernel that counts its cost first."""
+"""Arb can be neither refused nor interrupted, so a larger s goes to the kernel that counts its cost."""
 
 
 @cache
@@ -33,10 +33,8 @@ def arb_kernel() -> Kernel:
         context.prec = bits + 6
         try:
             point = acb(a[0], a[1]) / a[2]
-            if s[0] == s[2] and not s[1]:
-                value = -point.digamma()
-            else:
-                value = (acb(s[0], s[1]) / s[2]).zeta(point)
+            at_pole = s == (s[2], 0, s[2])
+            value = -point.digamma() if at_pole else (acb(s[0], s[1]) / s[2]).zeta(point)
             if not value.is_finite():
                 return hurwitz(s, a, bits)
             radius, exponent = map(int, value.rad().man_exp())

@@ -13,7 +13,7 @@ import numpy as np
 from intervalcalc.errors import InputError
 from intervalcalc.numeric.array_hurwitz import Arithmetic, double_doubles, doubles, scaled_hurwitz, take
 from intervalcalc.numeric.double_double import two_product
-from intervalcalc.numeric.exact import DOUBLE_BITS, Exact
+from intervalcalc.numeric.exact import DOUBLE_BITS, Exact, joined
 from intervalcalc.numeric.lnd import evaluate
 
 TOLERANCE = 1e-13
@@ -99,20 +99,12 @@ def _attempt(sources: list[Any], result: Any, places: Any, arithmetic: Arithmeti
 
 def _one_by_one(n: Any, h: Any, x: Any, *, is_complex: bool) -> Any:
     def exact(z: complex) -> Exact:
-        real, imag = Fraction(z.real), Fraction(z.imag)
-        return (
-            real.numerator * imag.denominator,
-            imag.numerator * real.denominator,
-            real.denominator * imag.denominator,
-        )
+        return joined(Fraction(z.real), Fraction(z.imag))
 
     points, inverse = np.unique(np.column_stack(np.broadcast_arrays(n, h, x)), axis=0, return_inverse=True)
-    values = np.array(
-        [
-            complex(evaluate(*map(exact, point), precision=DOUBLE_BITS, trusted_bits=DOUBLE_BITS))
-            for point in points
-        ]
-    )
+    values = np.empty(len(points), complex)
+    for index, (n, h, x) in enumerate(points):
+        values[index] = complex(evaluate(exact(n), exact(h), exact(x), DOUBLE_BITS, trusted_bits=DOUBLE_BITS))
     return (values if is_complex else values.real)[inverse.reshape(-1)]
 
 

@@ -24,6 +24,12 @@ _DECIMAL = r"(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?"
 _TERM = rf"\s*([+-]?)\s*({_DECIMAL})?(?:\s*/\s*({_DECIMAL}))?(?:\s*\*?\s*([ij])(?:\s*/\s*({_DECIMAL}))?)?\s*"
 
 
+def joined(real: Any, imag: Any) -> Exact:
+    """The number with these two rational parts."""
+    a, b, c, d = real.numerator, real.denominator, imag.numerator, imag.denominator
+    return a * d, c * b, b * d
+
+
 def shifted(z: Exact, count: int) -> Exact:
     """z + count."""
     return z[0] + count * z[2], z[1], z[2]

@@ -14,7 +14,7 @@ from mpmath.libmp import pi_fixed
 from intervalcalc.errors import TooLargeError
 from intervalcalc.numeric import ball
 from intervalcalc.numeric.ball import Ball, Fixed
-from intervalcalc.numeric.exact import ONE, Exact, as_integer, negated, over, roughly, shifted
+from intervalcalc.numeric.exact import ONE, Exact, as_integer, negated, over, roughly, shifted, times
 from intervalcalc.numeric.reflection import pairs_needed, reflected
 from intervalcalc.numeric.weights import bernoulli_weights, moment_weights
 
@@ -162,7 +162,8 @@ class _Summer:
         bits = self.bits
         centre = (2 * first[0] + (width - 1) * first[2], 2 * first[1], 2 * first[2])
         step = over((width - 1, 0, 2), centre)
-        p = ball.fixed(over(self.s, over(centre, (width - 1, 0, 2))), bits)
+        p = ball.fixed(times(self.s, step), bits)
+        # Each term gains over 3 bits, since the radius is at most a third of the centre.
         weights = moment_weights(width, self.weight_bits // 3 + 20, self.weight_bits)
         divisors = (j * (j + 1) for j in count(1, 2))
         real, imag = self.series(p, p, ball.fixed(step, bits), weights, divisors)
@@ -197,7 +198,7 @@ class _Summer:
     def series(
         self, first: Fixed, p: Fixed, v: Fixed, weights: Iterable[int], divisors: Iterable[int]
     ) -> Fixed:
-        """The sum of weight * first * (p + v) * (p + 2v) ... (p + (2m - 1)v) / (the first m divisors), m >= 1.
+        """The sum over m >= 1 of weight * first * (p + v)(p + 2v)...(p + (2m - 1)v) / (m divisors).
 
         It ends at the first negligible term. The ratio q of two terms is quadratic in m, so it is updated
         by its differences dq and ddq, without multiplying.

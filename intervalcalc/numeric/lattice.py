@@ -18,7 +18,7 @@ class Run(NamedTuple):
 
 
 def snapped(h: Exact, x: Exact, bits: int) -> Exact:
-    """x, moved so that a point within the rounding error of ``bits`` bits from 0 or the real axis is on it."""
+    """x, moved so that a point that misses 0 or the real axis by rounding to ``bits`` bits hits it."""
     a, b, _ = x
     c, d, _ = h
     a, b, c, d = a * h[2], b * h[2], c * x[2], d * x[2]

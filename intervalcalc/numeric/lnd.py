@@ -29,6 +29,8 @@ _NOISE_BITS = 6
 """The last bits of a finished ball, which the few operations on it may have spoiled."""
 _SPARE_BITS = 8
 """Cancellation that costs no second try."""
+_SEARCH_BITS = 1024
+"""How far below the other part a real or imaginary part is looked for, before it is taken to be 0."""
 _MAX_BITS = 8 * MAX_DIGITS
 _MAX_BITS_OF_N = 333
 _SHORT_RUN = 8
@@ -58,7 +60,7 @@ def lnd(n: Any, h: Any, x: Any) -> Any:
 
 
 def lnd_float(n: Any, h: Any, x: Any) -> float | complex:
-    """lnd as one of Python's own numbers, whatever mpmath's precision: what ``lambdify`` calls for ``math``."""
+    """lnd as a Python number, whatever mpmath's precision: what ``lambdify`` calls for ``math``."""
     value = _read_and_evaluate(n, h, x, DOUBLE_BITS)
     return complex(value) if value.imag else float(value)
 
@@ -79,7 +81,7 @@ def evaluate(
     trusted_bits: float = math.inf,
     kernel: Kernel | None = None,
 ) -> Any:
-    """lnd to ``precision`` bits, where h and x are known to ``trusted_bits``, by ``kernel`` or the fastest."""
+    """lnd to ``precision`` bits, by ``kernel`` or the fastest. h and x are known to ``trusted_bits``."""
     if not (h[0] or h[1]):
         raise InputError("the step h must not be 0")
     if precision > 3 * MAX_DIGITS:
@@ -104,15 +106,30 @@ def evaluate(
     bits = needed + _SPARE_BITS
     while bits <= _MAX_BITS:
         real, imag, exponent = _lattice_sum(n, order, h, pieces, bits, kernel)
-        lengths = sorted((real.bit_length(), imag.bit_length()))
-        # A part that is lost in the noise of the other is 0; one that shows must have all its digits.
-        good = lengths[0] if lengths[0] > _NOISE_BITS else lengths[1]
-        if good >= needed:
+        smaller, larger = sorted((real.bit_length(), imag.bit_length()))
+        if smaller > _NOISE_BITS:
+            missing = needed - smaller
+        elif larger <= _NOISE_BITS:
+            missing = bits
+        elif _lies_on_an_axis(n, order, h, u):
+            missing = needed - larger
+        else:
+            missing = max(needed, _SEARCH_BITS) - larger
+        if missing <= 0:
             return _to_mpmath(real, imag, exponent, precision)
-        bits += needed + _SPARE_BITS - good if good > _NOISE_BITS else bits
+        bits += missing + _SPARE_BITS
     raise TooLargeError(
         f"the terms of lnd cancel here to over {_MAX_BITS * 3 // 10} digits, which is the limit"
     )
+
+
+def _lies_on_an_axis(n: Exact, order: int | None, h: Exact, u: Exact) -> bool:
+    """Whether lnd is plainly real or imaginary: a real sum, times a power of h that is one or the other."""
+    if n[1] or u[1] or (order is None and u[0] < 0):
+        return False
+    if order == 1 or (h[0] > 0 and not h[1]):
+        return True
+    return not (h[0] and h[1]) and not (1 if h[1] else 2) * n[0] % n[2]
 
 
 def _lattice_sum(n: Exact, order: int | None, h: Exact, pieces: list[Run], bits: int, kernel: Kernel) -> Ball:

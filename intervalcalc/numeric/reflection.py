@@ -1,4 +1,4 @@
-"""The Hurwitz zeta function for very negative Re s, where Euler–Maclaurin would cancel by thousands of digits.
+"""The Hurwitz zeta function for very negative Re s, where Euler–Maclaurin cancels by thousands of digits.
 
 For 0 <= Re a <= 1, widening Hankel's contour to the radius r = 2 pi (K + 1/2) gives
 

@@ -47,7 +47,7 @@ def _first_bernoulli_weights(bits: int) -> list[int]:
 
 @lru_cache(maxsize=128)
 def moment_weights(width: int, count: int, bits: int) -> list[int]:
-    """The sum of t**(2m) over ``width`` equally spaced t from -1 to 1, for m = 1, ..., count in fixed point."""
+    """The sum of t**(2m) over ``width`` evenly spaced t in [-1, 1], for m = 1 to count, in fixed point."""
     squares = [j * j for j in range(width - 1, 0, -2)]
     powers = [2 << bits] * len(squares)
     moments = []

@@ -56,9 +56,8 @@ def against(peer, zeta, convert, precisions):
                 # The first round fills the caches of both sides.
                 ours, theirs = sorted(times[1:], key=lambda pair: pair[1] / pair[0])[ROUNDS // 2]
                 ratios.append(theirs / ours)
-                print(
-                    f"{f'{digits} digits, {family}':32}{1e6 * ours:12.0f}{1e6 * theirs:14.0f}{ratios[-1]:8.2f}"
-                )
+                name = f"{digits} digits, {family}"
+                print(f"{name:32}{1e6 * ours:12.0f}{1e6 * theirs:14.0f}{ratios[-1]:8.2f}")
         print(
             f"{digits} digits: geometric mean {geometric_mean(ratios):.2f}, least {min(ratios):.2f}",
             flush=True,
@@ -96,6 +95,8 @@ def arrays():
         ("n = 3", (3, 1, x), 3),
         ("n = 2.5", (2.5, 1, x), 2.5),
         ("real n, h = 0.5", (n, 0.5, x), n),
+        ("n = 3, x < 0", (3, 1, -x), 3),
+        ("n = -2.5", (-2.5, 1, x), 2.5),
         ("complex x", (2.5, 1, complex_x), 2.5),
         ("complex n and x", (complex_n, 1, complex_x), n),
         ("complex n, h and x", (complex_n, 1 + 0.5j, complex_x), n),
