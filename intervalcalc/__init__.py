@@ -10,6 +10,9 @@ from intervalcalc.calculus.simplify import discrete_simplify
 from intervalcalc.calculus.sums import DiscreteIntegral, DiscreteSum, discrete_integrate, discrete_sum
 from intervalcalc.control.sampling import sample_system
 from intervalcalc.control.transfer import KTransferFunction
+from intervalcalc.equations.check import check_solution
+from intervalcalc.equations.iterate import discrete_iterate
+from intervalcalc.equations.solve import discrete_solve, solution_steps
 from intervalcalc.errors import (
     DivergenceError,
     InputError,
@@ -79,11 +82,14 @@ __all__ = [
     "UnitStep",
     "ZTransform",
     "bode_plot",
+    "check_solution",
     "discrete_diff",
     "discrete_integrate",
+    "discrete_iterate",
     "discrete_product",
     "discrete_series",
     "discrete_simplify",
+    "discrete_solve",
     "discrete_sum",
     "from_related",
     "hold_laplace_transform",
@@ -103,6 +109,7 @@ __all__ = [
     "pole_zero_plot",
     "sample_system",
     "series_constant",
+    "solution_steps",
     "summation_series",
     "to_discrete",
     "to_ordinary",

@@ -69,7 +69,7 @@ def _factor_with_generators(p: Polynomial, field: Field) -> Factored:
     parts = _free_factors(norm, field)
     if norm is p and all(meaning.is_Symbol for meaning in field.meanings):
         return parts
-    candidates = [part if norm is p else poly.gcd(p, part) for part, _ in parts]
+    candidates = [f[0] if norm is p else poly.gcd(p, poly.product([f], field)) for f in parts]
     return refactor([(p, 1)], coprime_basis(part for c in candidates for part in _squarefree_parts(c)))
 
 

@@ -1,6 +1,6 @@
 """The points origin + k*h, and the passage between a user's variable and the integer k."""
 
-from sympy import Dummy, Expr, S, Symbol, expand_mul, floor
+from sympy import Dummy, Expr, Heaviside, S, Symbol, expand_mul, floor
 
 from intervalcalc.errors import InputError
 
@@ -30,6 +30,13 @@ class Lattice:
                 f"the nearest lattice points are {self.point(below)} and {self.point(below + 1)}"
             )
         return index
+
+    def step_at(self, point: Expr) -> Expr:
+        """1 at ``point`` and at every later lattice point, whichever way the step runs."""
+        distance = self.x - point
+        if self.h.is_positive or self.h.is_negative:
+            return Heaviside(distance if self.h.is_positive else -distance, 1)
+        return Heaviside(expand_mul(distance / self.h), 1)
 
     def sample(self, f: Expr) -> Expr:
         """``f`` as a function of the index."""

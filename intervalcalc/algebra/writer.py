@@ -8,7 +8,6 @@ from sympy import (
     Dummy,
     Expr,
     Float,
-    Heaviside,
     KroneckerDelta,
     Lambda,
     Mul,
@@ -82,11 +81,11 @@ class Writer:
             start = self.lattice.point(delay)
             steps = start / self.h
             is_near = bool(steps and steps.is_Integer and abs(steps) <= _LARGEST_ABSORBED_ORIGIN)
-            step = Heaviside(x - start, 1) if delay else S.One
+            step = self.lattice.step_at(start) if delay else S.One
             if is_near and (not delay or steps < 0):
                 late = Signal({S.Zero: modes}, {})
                 if delay and not any(self.plane.sample(late, index) for index in range(-steps)):
-                    step = Heaviside(x, 1)
+                    step = self.lattice.step_at(S.Zero)
                 modes, start = [self.plane.advanced(mode, -int(steps)) for mode in modes], S.Zero
             for mode in modes:
                 for term, coefficient in self._mode_terms(mode, x - start, step):
