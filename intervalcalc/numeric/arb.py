@@ -6,14 +6,16 @@ from functools import cache
 
 from intervalcalc.errors import import_extra
 from intervalcalc.numeric.ball import Ball
-from intervalcalc.numeric.exact import Exact, magnitude
-from intervalcalc.numeric.hurwitz import hurwitz
+from intervalcalc.numeric.exact import Exact, magnitude, roughly
+from intervalcalc.numeric.hurwitz import VERY_NEGATIVE, hurwitz, plan
 
 Kernel = Callable[[Exact, Exact, int], Ball]
 """A function with the contract of ``hurwitz``."""
 
-_MAX_BITS_OF_S = 9
-"""Arb can be neither refused nor interrupted, so a larger s goes to the kernel that counts its cost."""
+
+def _suits_arb(s: Exact, a: Exact) -> bool:
+    """Further out Arb may take a thousand times longer than ``hurwitz``, and cannot be interrupted."""
+    return magnitude(s) <= 9 and s[0] >= VERY_NEGATIVE * s[2] and abs(magnitude(a)) <= 16
 
 
 @cache
@@ -27,10 +29,11 @@ def arb_kernel() -> Kernel:
     acb, context = flint.acb, flint.ctx
 
     def arb_hurwitz(s: Exact, a: Exact, bits: int) -> Ball:
-        if magnitude(s) > _MAX_BITS_OF_S:
+        if not _suits_arb(s, a):
             return hurwitz(s, a, bits)
         saved = context.prec
-        context.prec = bits + 6
+        # For Re s < 0 the terms cancel, which Arb reports but does not make up for.
+        context.prec = (plan(roughly(s), roughly(a), bits).bits if s[0] < 0 else bits) + 6
         try:
             point = acb(a[0], a[1]) / a[2]
             at_pole = s == (s[2], 0, s[2])

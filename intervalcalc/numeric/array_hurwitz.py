@@ -1,4 +1,4 @@
-"""The Hurwitz zeta function on arrays, with an estimate of its error, in single or paired doubles."""
+"""The Hurwitz zeta function on arrays, with an estimate of its error, in any of three precisions."""
 
 from collections.abc import Callable
 from functools import cache
@@ -34,14 +34,23 @@ def _constants(convert: Callable[[Any], Any], terms: int) -> tuple[Any, Any, lis
 
 
 @cache
-def doubles() -> Arithmetic:
-    return Arithmetic(53, np.asarray, np.asarray, _exp, _log, *_constants(float, 14))
-
-
-@cache
-def double_doubles() -> Arithmetic:
+def arithmetics() -> list[Arithmetic]:
+    """From the quickest to the most precise. Long doubles serve only where the processor has them."""
+    kinds = [Arithmetic(53, np.asarray, np.asarray, _exp, _log, *_constants(float, 14))]
+    if np.finfo(np.longdouble).nmant == 63:
+        constants = _constants(lambda c: np.longdouble(str(c)), 16)
+        kinds.append(Arithmetic(64, _widened, _narrowed, _exp, _log, *constants))
     constants = _constants(DoubleDouble.from_mpmath, 30)
-    return Arithmetic(100, DoubleDouble, lambda z: z.high, DoubleDouble.exp, DoubleDouble.log, *constants)
+    paired = Arithmetic(100, DoubleDouble, lambda z: z.high, DoubleDouble.exp, DoubleDouble.log, *constants)
+    return [*kinds, paired]
+
+
+def _widened(z: Any) -> Any:
+    return np.asarray(z, np.clongdouble if np.iscomplexobj(z) else np.longdouble)
+
+
+def _narrowed(z: Any) -> Any:
+    return np.asarray(z, complex if np.iscomplexobj(z) else float)
 
 
 # NumPy's complex exp and log work a point at a time. Its real functions, and tan above all, are vectorised.

@@ -1,7 +1,7 @@
 """lnd on arrays: the runs of ``lattice``, found for many points at once.
 
-Every point is tried in double precision. Those whose terms cancel are done again in double-double, and any
-that even this cannot settle go to the arbitrary-precision ``lnd``.
+Every point is tried in double precision. Those whose terms cancel are done again with longer numbers, and
+any that even these cannot settle go to the arbitrary-precision ``lnd``.
 """
 
 from collections.abc import Iterator
@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from intervalcalc.errors import InputError
-from intervalcalc.numeric.array_hurwitz import Arithmetic, double_doubles, doubles, scaled_hurwitz, take
+from intervalcalc.numeric.array_hurwitz import Arithmetic, arithmetics, scaled_hurwitz, take
 from intervalcalc.numeric.double_double import two_product
 from intervalcalc.numeric.exact import DOUBLE_BITS, Exact, joined
 from intervalcalc.numeric.lnd import evaluate
@@ -21,7 +21,7 @@ TOLERANCE = 1e-13
 _CHUNK = 8192
 """Points at a time, few enough for the temporaries to stay in the processor's cache."""
 _FEW = 50
-"""So few points are quicker one by one than through the fixed costs of double-double."""
+"""So few points are quicker one by one than through the fixed costs of another pass."""
 _NOISE = 2.0 ** (2 - DOUBLE_BITS)
 _MAX_INDEX = 2.0**50
 
@@ -41,9 +41,11 @@ def broadcast_lnd(n: Any, h: Any, x: Any) -> Any:
         result = np.full(shape, np.nan, complex if is_complex else float)
         flat = result.reshape(-1)
         sources = [_flattened(argument, shape) for argument in arguments]
-        pending = _attempt(sources, flat, None, doubles())
-        if pending.size > _FEW:
-            pending = _attempt(sources, flat, pending, double_doubles())
+        quickest, *others = arithmetics()
+        pending = _attempt(sources, flat, None, quickest)
+        for arithmetic in others:
+            if pending.size > _FEW:
+                pending = _attempt(sources, flat, pending, arithmetic)
         if pending.size:
             flat[pending] = _one_by_one(
                 *(_pick(source, pending) for source in sources), is_complex=is_complex

@@ -20,9 +20,10 @@ from intervalcalc.numeric.weights import bernoulli_weights, moment_weights
 
 MAX_WORK = 6 * 10**6
 """The cost of one sum, in units of one power at double precision: a few minutes."""
+VERY_NEGATIVE = -50
+"""Below this real part of s, the functional equation beats the series."""
 
 _LN2 = math.log(2)
-_VERY_NEGATIVE = -50
 _WIDTHS = (128, 96, 64, 48, 32, 24, 16, 12, 8, 6, 4, 3)
 _NEGLIGIBLE_BITS = 4
 """A series ends at a term this far below the last bit that is wanted."""
@@ -103,9 +104,8 @@ def hurwitz(s: Exact, a: Exact, bits: int) -> Ball:
     """zeta(s, a) for Re a >= 0, to about ``bits`` bits less any cancellation. At s = 1 it is -digamma(a)."""
     rough_s, rough_a = roughly(s), roughly(a)
     head, needs_tail, work = plan(rough_s, rough_a, bits)
-    if head and rough_s.real < _VERY_NEGATIVE and (pairs := pairs_needed(rough_s, rough_a, bits)):
+    if head and rough_s.real < VERY_NEGATIVE and (pairs := pairs_needed(rough_s, rough_a, bits)):
         steps = max(0, (a[0] - 1) // a[2])
-        require_feasible(steps, bits)
         start = shifted(a, -steps)
         value = reflected(s, start, pairs, bits)
         return ball.subtract(value, power_sum(s, start, steps, bits)) if steps else value
@@ -121,6 +121,7 @@ def hurwitz(s: Exact, a: Exact, bits: int) -> Ball:
 
 def power_sum(s: Exact, a: Exact, terms: int, bits: int) -> Ball:
     """The sum of (a + k)**-s over k = 0, 1, ..., terms - 1."""
+    require_feasible(terms, bits)
     guard = max(ball.slack(s, a), ball.slack(s, shifted(a, terms))) + terms.bit_length() + 2
     summer = _Summer(s, bits + guard, guard)
     return ball.trimmed(ball.add(summer.head(a, terms, abs(roughly(s)), roughly(a))), guard)

@@ -7,7 +7,7 @@ from typing import Any
 from mpmath import bernfrac, mp
 from mpmath.libmp import euler_fixed, from_man_exp, from_rational, pi_fixed, round_nearest
 
-from intervalcalc.errors import MAX_DIGITS, InputError, TooLargeError, require_at_most
+from intervalcalc.errors import MAX_DEGREE, MAX_DIGITS, InputError, TooLargeError, require_at_most
 from intervalcalc.numeric import ball
 from intervalcalc.numeric.arb import Kernel, fastest_kernel
 from intervalcalc.numeric.ball import Ball
@@ -137,7 +137,8 @@ def _lattice_sum(n: Exact, order: int | None, h: Exact, pieces: list[Run], bits:
     for run in pieces:
         if run.terms is None:
             total = kernel(n, run.start, bits)
-        elif run.terms <= _SHORT_RUN:
+        elif run.terms <= _SHORT_RUN + abs(n[1]) // n[2]:
+            # With a large Im n the terms past the run can be vast, and two zetas would cancel.
             total = power_sum(n, run.start, run.terms, bits)
         else:
             total = ball.subtract(kernel(n, run.start, bits), kernel(n, shifted(run.start, run.terms), bits))
@@ -182,7 +183,8 @@ def _to_mpmath(real: int, imag: int, exponent: int, precision: int) -> Any:
 
 def _is_small_polynomial(power: int, h: Exact, x: Exact) -> bool:
     """Whether exact arithmetic is quicker than the kernel, which takes any n but 0."""
-    return power <= 300 and power * (max(map(int.bit_length, h)) + max(map(int.bit_length, x))) <= 200_000
+    size = max(map(int.bit_length, h)) + max(map(int.bit_length, x))
+    return power <= MAX_DEGREE and power * max(power, 300) * size <= 6 * 10**7
 
 
 @lru_cache(maxsize=32)

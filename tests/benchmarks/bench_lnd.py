@@ -91,18 +91,20 @@ def arrays():
     n, x = generator.uniform(1.1, 8, size), generator.uniform(0.1, 10, size)
     complex_n, complex_x = n + 1j * generator.uniform(-5, 5, size), x + 1j * generator.uniform(-5, 5, size)
     print(f"\nlnd_array on a million points\n{'':32}{'ours, ms':>10}{'/ SciPy':>10}{'memory / result':>17}")
-    for name, arguments, real_n in [
-        ("n = 3", (3, 1, x), 3),
-        ("n = 2.5", (2.5, 1, x), 2.5),
-        ("real n, h = 0.5", (n, 0.5, x), n),
-        ("n = 3, x < 0", (3, 1, -x), 3),
-        ("n = -2.5", (-2.5, 1, x), 2.5),
-        ("complex x", (2.5, 1, complex_x), 2.5),
-        ("complex n and x", (complex_n, 1, complex_x), n),
-        ("complex n, h and x", (complex_n, 1 + 0.5j, complex_x), n),
+    # After the first four SciPy has no such function, so it is timed on the nearest real problem.
+    for name, arguments, for_scipy in [
+        ("n = 3", (3, 1, x), (3, x)),
+        ("n = 2.5", (2.5, 1, x), (2.5, x)),
+        ("real n, h = 0.5", (n, 0.5, x), (n, 2 * x)),
+        ("n = 3, x < 0", (3, 1, -x), (3, -x)),
+        ("n = -2.5", (-2.5, 1, x), (2.5, x)),
+        ("complex x", (2.5, 1, complex_x), (2.5, x)),
+        ("complex n and x", (complex_n, 1, complex_x), (n, x)),
+        ("complex n, h and x", (complex_n, 1 + 0.5j, complex_x), (n, x)),
+        ("complex n and x, either sign", (complex_n - 4, 1, complex_x - 5), (n, x)),
     ]:
         ours = best_time(lambda arguments=arguments: lnd_array(*arguments), 3)
-        theirs = best_time(lambda real_n=real_n: zeta(real_n, x), 3)
+        theirs = best_time(lambda for_scipy=for_scipy: zeta(*for_scipy), 3)
         tracemalloc.start()
         result = lnd_array(*arguments)
         peak = tracemalloc.get_traced_memory()[1]

@@ -7,6 +7,7 @@ from mpmath import mp
 
 from intervalcalc import InputError, TooLargeError, lnd, lnd_array
 from intervalcalc.numeric import array_lattice
+from intervalcalc.numeric.array_hurwitz import arithmetics
 from intervalcalc.numeric.double_double import DoubleDouble
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -64,6 +65,15 @@ def test_ordinary_points_are_never_taken_one_by_one(family, monkeypatch):
     monkeypatch.setattr(array_lattice, "_FEW", 0)
     monkeypatch.delattr(array_lattice, "evaluate")
     assert np.isfinite(lnd_array(*FAMILIES[family](Draw()))).all()
+
+
+@pytest.mark.parametrize("family", ["negative n", "real", "complex", "on the cut"])
+def test_double_double_serves_where_there_is_no_long_double(family, monkeypatch):
+    arguments = FAMILIES[family](Draw())
+    expected = lnd_array(*arguments)
+    monkeypatch.setattr(array_lattice, "arithmetics", lambda: arithmetics()[-1:])
+    monkeypatch.delattr(array_lattice, "evaluate")
+    np.testing.assert_allclose(lnd_array(*arguments), expected, rtol=1e-13)
 
 
 def test_broadcasting_across_chunks():

@@ -7,6 +7,8 @@ from mpmath import mp
 
 from intervalcalc import InputError, TooLargeError, lnd
 from intervalcalc.numeric.exact import read_number
+from intervalcalc.numeric.hurwitz import hurwitz
+from intervalcalc.numeric.lnd import evaluate
 from tests.numeric.reference import as_text, defined_lnd, is_close, random_arguments
 
 LINES = Path(__file__).with_name("hard_values.txt").read_text().splitlines()
@@ -59,6 +61,17 @@ def test_negative_integer_orders_are_bernoulli_polynomials(each_lnd, m):
     with mp.workdps(60):
         expected = -(mp.mpf(3) ** (m + 1)) * mp.bernpoly(m + 1, mp.mpf(7) / 3) / (m + 1)
     assert is_close(each_lnd(-m, 3, 7), expected, 15)
+
+
+def test_a_run_is_added_up_where_two_zetas_would_cancel():
+    precisions = []
+
+    def kernel(s, a, bits):
+        precisions.append(bits)
+        return hurwitz(s, a, bits)
+
+    evaluate((1, 5000, 2), (1, 0, 1), (-200, 140, 1), 53, kernel=kernel)
+    assert max(precisions) < 200
 
 
 @pytest.mark.parametrize("n", ["-1000.5", "-10001/3+5i", "1e15", "1e40+1e40i"])
