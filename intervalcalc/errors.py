@@ -13,6 +13,8 @@ MAX_DIGITS = 10_000
 """The digits of a numerical result."""
 MAX_EXACT_BITS = 10_000_000
 """The size of an exact power that has to be worked out."""
+MAX_FRACTION_BITS = 250_000
+"""The size of an exact number that is worked with further, at the cost of a gcd for each operation."""
 MAX_TEXT = 10_000
 """The characters in one argument of the command line."""
 

@@ -8,7 +8,7 @@ from sympy.polys.rings import PolyElement, PolyRing
 
 from intervalcalc.algebra.generators import Generators
 from intervalcalc.algebra.zero import vanishes
-from intervalcalc.errors import MAX_DEGREE, MAX_EXACT_BITS, require_at_most
+from intervalcalc.errors import MAX_DEGREE, MAX_EXACT_BITS, MAX_FRACTION_BITS, require_at_most
 
 Element = Any
 """A member of a `Field`: one of SymPy's ground rationals, or a `Ratio`."""
@@ -95,7 +95,7 @@ class Field:
         for part, count in powers:
             written = self._written(part)
             # 1 - p reads better than -(p - 1), and a number is shown positive.
-            mixed = count % 2 and constant < 0 and min(part.values()) < 0
+            mixed = count % 2 and constant < 0 and min(part.values()) < 0 and (count > 0 or len(part) == 2)
             if written.is_negative if written.is_number else mixed:
                 written, constant = -written, constant * (-1) ** (count % 2)
             factors.append(written**count)
@@ -293,15 +293,22 @@ class Ratio:
 
 def power(base: Element, exponent: int) -> Element:
     """``base**exponent``, unless it is too large to write out."""
-    if isinstance(base, Ratio):
-        if len(base.numerator) > 1:
-            require_at_most(abs(exponent), MAX_DEGREE, "the degree of a power")
-        numbers = list(base.numerator.values())
-    else:
-        numbers = [base]
-    bits = max((int(max(abs(n.numerator), n.denominator)).bit_length() - 1 for n in numbers), default=0)
-    require_at_most(bits * abs(exponent), MAX_EXACT_BITS, "the size in bits of an exact power")
+    if isinstance(base, Ratio) and len(base.numerator) > 1:
+        require_at_most(abs(exponent), MAX_DEGREE, "the degree of a power")
+    require_at_most(_bits(base) * abs(exponent), MAX_EXACT_BITS, "the size in bits of an exact power")
     return base**exponent
+
+
+def require_modest(element: Element) -> None:
+    """Refuse to go on from an element that is already slow to multiply."""
+    require_at_most(_bits(element), MAX_FRACTION_BITS, "the size in bits of an exact coefficient")
+    if isinstance(element, Ratio):
+        require_at_most(len(element.numerator), MAX_DEGREE, "the number of terms in a coefficient")
+
+
+def _bits(element: Element) -> int:
+    numbers = element.numerator.values() if isinstance(element, Ratio) else [element]
+    return max((int(max(abs(n.numerator), n.denominator)).bit_length() - 1 for n in numbers), default=0)
 
 
 def tidy(expr: Expr) -> Expr:

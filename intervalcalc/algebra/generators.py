@@ -11,6 +11,10 @@ from sympy import (
     Mul,
     Rational,
     S,
+    acos,
+    asin,
+    atan,
+    atan2,
     chebyshevt_poly,
     chebyshevu_poly,
     cos,
@@ -18,6 +22,7 @@ from sympy import (
     default_sort_key,
     exp,
     expand_mul,
+    expand_trig,
     factorint,
     sin,
     sinh,
@@ -29,6 +34,7 @@ from sympy import (
 _LARGEST_MULTIPLE = 12
 _LARGEST_FACTORED = 10**12
 
+_INVERSES = (acos, asin, atan, atan2)
 _PAIRS = {cos: (cos, sin), sin: (cos, sin), tan: (cos, sin)}
 _PAIRS |= {cosh: (cosh, sinh), sinh: (cosh, sinh), tanh: (cosh, sinh)}
 
@@ -47,6 +53,7 @@ class Generators:
         self._symbols: dict[Expr, Expr] = {}
         self._units: dict[tuple[Expr, Expr], list[Rational]] = defaultdict(list)
         self._atoms: set[Expr] = set()
+        self._unfolded: dict[Expr, Expr] = {}
         self._visited: set[Expr] = set()
         self._root_index: dict[Expr, int] = defaultdict(lambda: 1)
         for expr in exprs:
@@ -57,6 +64,8 @@ class Generators:
         self._choose_units(atoms)
         for atom in atoms:
             self._spell(atom)
+        for atom, unfolded in self._unfolded.items():
+            self.spellings[atom] = self._spell(unfolded)
 
     def _collect(self, expr: Expr) -> None:
         if expr.is_Rational or expr in self._visited:
@@ -67,6 +76,9 @@ class Generators:
                 self._collect(arg)
         elif expr.is_Pow and expr.exp.is_Integer:
             self._collect(expr.base)
+        elif (unfolded := _without_inverse_functions(expr)) is not None:
+            self._unfolded[expr] = unfolded
+            self._collect(unfolded)
         else:
             self._atoms.add(expr)
             if expr.is_Pow:
@@ -120,6 +132,8 @@ class Generators:
             return expr.func(*map(self._spell, expr.args))
         if expr.is_Pow and expr.exp.is_Integer:
             return self._spell(expr.base) ** expr.exp
+        if expr in self._unfolded:
+            return self._spell(self._unfolded[expr])
         if expr not in self.spellings:
             self.spellings[expr] = self._spell_atom(expr)
         return self.spellings[expr]
@@ -172,6 +186,18 @@ class Generators:
             s = s if count > 0 else -s
             even, odd = even * c + sign * odd * s, odd * c + even * s
         return even, odd
+
+
+def _without_inverse_functions(atom: Expr) -> Expr | None:
+    """cos(pi/3 + 2*atan(2)), say, in radicals."""
+    if not isinstance(atom, (cos, sin)):
+        return None
+    terms = _terms(atom.args[0])
+    inverses = [multiple for multiple, term in terms if isinstance(term, _INVERSES)]
+    if not inverses or not all(m.is_Integer and abs(m) <= _LARGEST_MULTIPLE for m in inverses):
+        return None
+    unfolded = expand_trig(atom.func(expand_mul(atom.args[0])))
+    return None if unfolded.has(*_INVERSES) else unfolded
 
 
 def _terms(argument: Expr) -> list[tuple[Rational, Expr]]:

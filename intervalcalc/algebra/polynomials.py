@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from sympy import Add, Expr
 
-from intervalcalc.algebra.field import Element, Field
+from intervalcalc.algebra.field import Element, Field, require_modest
 
 Polynomial = list[Element]
 
@@ -111,6 +111,8 @@ def power_modulo(p: Polynomial, exponent: int, modulus: Polynomial) -> Polynomia
     base = remainder(p, modulus) if exponent >= 0 else invert(remainder(p, modulus), modulus)
     result = [modulus[-1] ** 0]
     for bit in bin(abs(exponent))[2:]:
+        for coefficient in result:
+            require_modest(coefficient)
         result = remainder(multiply(result, result), modulus)
         if bit == "1":
             result = remainder(multiply(result, base), modulus)

@@ -1,9 +1,10 @@
 """An answer as a combination of basic sequences, and its assembly into a collected expression."""
 
 from collections.abc import Iterable
+from itertools import product
 from typing import NamedTuple
 
-from sympy import Add, Expr, Float, Lambda, Mul, RootSum, S, multiplicity
+from sympy import Add, Expr, Float, Lambda, Mul, RootSum, S, Symbol, multiplicity, powsimp
 
 from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.rootsum import SumOverRoots
@@ -31,11 +32,42 @@ def combine(parts: Iterable[tuple[Expr, Terms]]) -> Terms:
     return total
 
 
+def distributed(expr: Expr, x: Symbol) -> list[Expr]:
+    """The terms of ``expr`` once its products are multiplied out; powers and arguments stay as they are."""
+    if not expr.has(x) or not (expr.is_Add or expr.is_Mul):
+        return [expr]
+    parts = [distributed(arg, x) for arg in expr.args]
+    return [term for part in parts for term in part] if expr.is_Add else [Mul(*f) for f in product(*parts)]
+
+
 def assemble(terms: Terms) -> Expr:
-    """The combination, with each step, growth and wave written once."""
-    return _nested(
-        [(term, coefficient) for term, coefficient in terms.items() if coefficient is not S.Zero], 0
-    )
+    """The combination, with each step, growth and wave written once, and a shared denominator too."""
+    entries = [(term, coefficient) for term, coefficient in terms.items() if coefficient is not S.Zero]
+    divisors = _divisors(entries[0][1]) if len(entries) > 1 else []
+    common = S.One
+    for divisor in divisors:
+        if divisor.exp.is_Integer and divisor.base.as_ordered_terms()[0].could_extract_minus_sign():
+            divisor = (-divisor.base) ** divisor.exp
+        cleared = [_without_divisor(coefficient, divisor) for _, coefficient in entries]
+        if None not in cleared:
+            entries = [(term, coefficient) for (term, _), coefficient in zip(entries, cleared, strict=True)]
+            common *= divisor
+    return _nested(entries, 0) * common
+
+
+def _divisors(coefficient: Expr) -> list[Expr]:
+    """Its factors such as 1/(p + q), which are long enough to be worth writing once."""
+    powers = (factor for factor in Mul.make_args(coefficient) if factor.is_Pow and factor.exp.is_Rational)
+    return [power for power in powers if power.exp < 0 and power.base.is_Add and not power.is_number]
+
+
+def _without_divisor(coefficient: Expr, divisor: Expr) -> Expr | None:
+    for own in _divisors(coefficient):
+        if own == divisor:
+            return coefficient / own
+        if own.exp == divisor.exp and own.exp.is_Integer and own.base == -divisor.base:
+            return coefficient / own * S.NegativeOne**own.exp
+    return None
 
 
 def _nested(terms: list[tuple[Term, Expr]], level: int) -> Expr:
@@ -53,7 +85,7 @@ def _times(factor: Expr, rest: Expr) -> Expr:
     if isinstance(factor, RootSum):
         polynomial, func, root = factor.args
         parts = [rest] if rest.has(Float) else tidy(rest).as_content_primitive()
-        return SumOverRoots(polynomial, Lambda(root, Mul(func.expr, *parts)), root)
+        return SumOverRoots(polynomial, Lambda(root, powsimp(Mul(func.expr, *parts), combine="exp")), root)
     if factor.is_Pow and not factor.base.is_number and not factor.exp.is_number and rest.has(factor.base):
         # a**n/a reads better as a**(n - 1), and is right at a = 0 too.
         alike = [p for p in Mul.make_args(rest) if p.as_base_exp()[0] == factor.base]

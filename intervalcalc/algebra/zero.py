@@ -3,9 +3,11 @@
 import random
 from collections.abc import Iterable
 
-from sympy import Basic, Expr, Indexed, Integer, Rational, S, Symbol, default_sort_key
+from sympy import Basic, Expr, Indexed, Integer, Pow, Rational, S, Symbol, default_sort_key
 from sympy.core.evalf import PrecisionExhausted
 from sympy.core.function import AppliedUndef
+
+from intervalcalc.errors import MAX_DEGREE
 
 _TRIALS = 3
 _LEAST_DIGITS = 120
@@ -55,13 +57,23 @@ def vanishes(expr: Expr) -> bool:
 
 
 def _cancels(expr: Expr, point: dict[Basic, Expr]) -> bool:
-    value = expr.xreplace(point)
+    value = expr.xreplace(point | {s: point[s] * (1 + S.EulerGamma / 100) for s in _in_hard_powers(expr)})
     if value.is_Number or not value.is_number:
         return bool(value.is_zero)
     try:
         return bool(value.evalf(5, strict=True, maxn=_digits_to_exhaust(expr)).is_zero)
     except PrecisionExhausted:
         return _shrinks_with_precision(value, _digits_to_exhaust(expr))
+
+
+def _in_hard_powers(expr: Expr) -> set[Symbol]:
+    """Symbols that must not be rational, lest SymPy work out a 10007th root or a billionth power exactly."""
+    parts = [
+        part
+        for power in expr.atoms(Pow)
+        for part in (power.args if power.exp.is_Integer and abs(power.exp) > MAX_DEGREE else [power.exp])
+    ]
+    return {s for part in parts for s in part.free_symbols if s.is_Symbol and not s.is_rational}
 
 
 def _shrinks_with_precision(value: Expr, digits: int) -> bool:

@@ -4,12 +4,13 @@ from collections.abc import Iterable
 from itertools import count
 from typing import NamedTuple
 
-from sympy import Add, Expr, Float, Mul, S, Symbol, exp, expand_mul
+from sympy import Dummy, Expr, Float, Matrix, Mul, S, Symbol, exp
 
 from intervalcalc.algebra.field import Field, tidy
 from intervalcalc.algebra.floats import exact
 from intervalcalc.algebra.linear import row_reduce, solve_expressions
-from intervalcalc.algebra.terms import Term, Terms, assemble, combine
+from intervalcalc.algebra.terms import Term, Terms, assemble, combine, distributed
+from intervalcalc.algebra.zero import vanishes
 from intervalcalc.equations.problem import Condition, Problem
 from intervalcalc.errors import InputError, PoleError
 from intervalcalc.functions import DiscreteExp
@@ -29,13 +30,15 @@ class ContradictionError(InputError):
     @classmethod
     def among(cls, problem: Problem) -> "ContradictionError":
         listed = ", ".join(f"{c.stated.lhs} = {c.stated.rhs}" for c in problem.conditions)
-        return cls(f"no solution of the equation meets {listed}; correct or remove a condition")
+        symbols = set().union(*(eq.free_symbols for eq in problem.as_stated())) - {problem.lattice.x}
+        scope = f" for general {', '.join(sorted(map(str, symbols)))}" if symbols else ""
+        return cls(f"no solution of the equation meets {listed}{scope}; correct or remove a condition")
 
 
 def as_terms(expr: Expr, x: Symbol) -> Terms:
     """Any expression as a combination of terms, so that it can be collected with others."""
     terms: Terms = {}
-    for term in Add.make_args(expand_mul(expr, deep=False)):
+    for term in distributed(expr, x):
         coefficient, varying = term.as_independent(x, as_Add=False)
         factors = Mul.make_args(varying)
         growth = Mul(
@@ -77,19 +80,39 @@ def fit(family: Family, conditions: list[Condition], problem: Problem) -> Family
     """The members of the family that meet the conditions, at any points, symbolic ones too."""
     if not conditions:
         return family
+    found = solve_expressions(_condition_rows(family, conditions, problem), len(family.basis))
+    if found is None:
+        raise ContradictionError.among(problem)
+    fitted = mixture([S.One, *found.particular], [family.particular, *family.basis])
+    return Family(fitted, [mixture(weights, family.basis) for weights in found.kernel])
+
+
+def fit_with_whole_powers(family: Family, conditions: list[Condition], problem: Problem) -> Family:
+    """`fit` that keeps ((1 - p)/p)**100 whole, by naming each point until the constants are found."""
+    lattice = problem.lattice
+    samples = {s for c in conditions for s in c.weights if lattice.index(s.args[0]).is_Integer}
+    if not samples or len(conditions) != len(family.basis):
+        return fit(family, conditions, problem)
+    names = {sample: Dummy(integer=True, positive=True) for sample in sorted(samples, key=str)}
+    named = {sample: sample.func(lattice.point(name)) for sample, name in names.items()}
+    renamed = [c._replace(weights={named.get(s, s): w for s, w in c.weights.items()}) for c in conditions]
+    indices = {name: lattice.index(sample.args[0]) for sample, name in names.items()}
+    rows = _condition_rows(family, renamed, problem)
+    if vanishes(Matrix([row[:-1] for row in rows]).det(method="laplace").xreplace(indices)):
+        return fit(family, conditions, problem)
+    fitted = fit(family, renamed, problem).particular
+    return Family([{term: c.xreplace(indices) for term, c in terms.items()} for terms in fitted], [])
+
+
+def _condition_rows(family: Family, conditions: list[Condition], problem: Problem) -> list[list[Expr]]:
     particular, *basis = ([assemble(terms) for terms in v] for v in (family.particular, *family.basis))
-    rows = [
+    return [
         [
             *(exact(condition_value(condition, solutions, problem)) for solutions in basis),
             exact(condition.value - condition_value(condition, particular, problem)),
         ]
         for condition in conditions
     ]
-    found = solve_expressions(rows, len(basis))
-    if found is None:
-        raise ContradictionError.among(problem)
-    fitted = mixture([S.One, *found.particular], [family.particular, *family.basis])
-    return Family(fitted, [mixture(weights, family.basis) for weights in found.kernel])
 
 
 def mixture(weights: Iterable[Expr], vectors: list[Vector]) -> Vector:

@@ -17,14 +17,13 @@ from intervalcalc.equations.problem import Problem, linear_parts, read_problem
 from intervalcalc.errors import (
     MAX_DIGITS,
     MAX_EXACT_BITS,
+    MAX_FRACTION_BITS,
     MAX_SAMPLES,
     InputError,
     PoleError,
     require_at_most,
 )
 
-# Fractions cost a gcd at each step, which is slow well before an exact power is.
-_LARGEST_SAMPLE_BITS = MAX_EXACT_BITS // 20
 _LARGEST_SAMPLE_OPERATIONS = 20_000
 
 
@@ -155,7 +154,7 @@ def _starting_values(problem: Problem) -> dict[Expr, Expr]:
 
 def _checked(value: Expr) -> Expr:
     bits = max((max(abs(n.p), n.q).bit_length() for n in value.atoms(Rational)), default=0)
-    require_at_most(bits, _LARGEST_SAMPLE_BITS, "the size in bits of an exact sample (floats avoid this)")
+    require_at_most(bits, MAX_FRACTION_BITS, "the size in bits of an exact sample (floats avoid this)")
     if not value.is_Atom:
         require_at_most(value.count_ops(), _LARGEST_SAMPLE_OPERATIONS, "the number of operations in a sample")
     return value

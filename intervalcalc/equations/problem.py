@@ -94,8 +94,10 @@ def read_problem(equations: Any, unknowns: Any, h: Any, ics: Any, form: Any = No
 
     discrete = any(eq.has(DiscreteDerivative, IntervalFunction) for eq in stated)
     problem = Problem(named, functions, [], [], Lattice(x, step), form, discrete, digits)
-    problem.equations.extend(_equation(plain(eq), eq, problem) for eq in stated)
     problem.conditions.extend(_condition(plain(eq), eq, problem) for eq in given)
+    # An equation may use a starting value by name, as y(n + 1) = y(n) + y(0) does.
+    values = {s: c.value / w for c in problem.conditions if len(c.weights) == 1 for s, w in c.weights.items()}
+    problem.equations.extend(_equation(plain(eq).xreplace(values), eq, problem) for eq in stated)
     return problem._replace(lattice=Lattice(x, step, _lowest_point(problem)))
 
 

@@ -3,7 +3,10 @@
 import re
 from typing import Any, NamedTuple
 
-from sympy import Basic, Eq, latex, sstr
+from sympy import Basic, Eq, Function, latex, sstr
+from sympy.core.function import AppliedUndef
+
+from intervalcalc.calculus.derivative import DiscreteDerivative
 
 
 class Step(NamedTuple):
@@ -61,4 +64,24 @@ class WorkedSolution(NamedTuple):
 
 
 def _as_text(formula: Basic) -> str:
-    return " = ".join(map(sstr, formula.args)) if isinstance(formula, Eq) else sstr(formula)
+    if isinstance(formula, Eq):
+        return " = ".join(map(_as_text, formula.args))
+    return sstr(formula.xreplace({d: _short_derivative(d) for d in formula.atoms(DiscreteDerivative)}))
+
+
+def _short_derivative(derivative: DiscreteDerivative) -> Basic:
+    """D_h^2 y(0), as it is written by hand."""
+    function = derivative.function
+    if not isinstance(function, AppliedUndef):
+        return derivative
+    step = (
+        ""
+        if derivative.step == 1
+        else f"_{derivative.step}"
+        if derivative.step.is_Symbol
+        else f"_({derivative.step})"
+    )
+    power = "" if derivative.order == 1 else f"^{derivative.order}"
+    return Function(f"D{step}{power} {function.name}")(
+        *function.subs(derivative.variable, derivative.point).args
+    )

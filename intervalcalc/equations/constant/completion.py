@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from sympy import Expr, S
+from sympy import Expr, S, sift
 
 from intervalcalc.algebra import polynomials as poly
 from intervalcalc.algebra.field import Element
@@ -15,13 +15,21 @@ from intervalcalc.equations.constant.system import Operator, System
 from intervalcalc.equations.family import ContradictionError, Family, Vector, simplest
 from intervalcalc.equations.problem import Condition
 
+# With symbolic roots, a sample further than this past the first ones is a polynomial too long to read.
+_NEAR_STEPS = 2
+
 
 def split_conditions(system: System, conditions: list[Condition]) -> tuple[list[Condition], list[Condition]]:
-    """Those at a known number of steps from the origin, which need no roots, and the others."""
-    index = system.lattice.index
-    is_counted = [all(index(sample.args[0]).is_Integer for sample in c.weights) for c in conditions]
-    pairs = list(zip(conditions, is_counted, strict=True))
-    return [c for c, counted in pairs if counted], [c for c, counted in pairs if not counted]
+    """Those that are met by counting steps from the origin, which needs no roots, and the others."""
+    columns = [column for row in system.rows for column in row.coefficients]
+    is_symbolic = any(c.free_symbols for column in columns for c in column)
+    reach = max(len(conditions), *map(len, columns)) + _NEAR_STEPS if is_symbolic else S.Infinity
+
+    def is_counted(condition: Condition) -> bool:
+        indices = (system.lattice.index(sample.args[0]) for sample in condition.weights)
+        return all(index.is_Integer and index < reach for index in indices)
+
+    return sift(conditions, is_counted, binary=True)
 
 
 def condition_constants(conditions: list[Condition]) -> list[Expr]:

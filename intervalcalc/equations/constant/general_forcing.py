@@ -2,18 +2,40 @@
 
 from math import comb
 
-from sympy import Add, Eq, Expr, Ne, Piecewise, RootSum, S, Symbol, cos, cosh, sin, sinh
+from sympy import (
+    Add,
+    Dummy,
+    Eq,
+    Expr,
+    Mod,
+    Mul,
+    Ne,
+    Piecewise,
+    RootSum,
+    S,
+    Symbol,
+    ceiling,
+    cos,
+    cosh,
+    floor,
+    frac,
+    sin,
+    sinh,
+)
 from sympy.core.function import AppliedUndef
 from sympy.tensor import Indexed
 
+from intervalcalc.algebra import polynomials as poly
 from intervalcalc.algebra.lattice import Lattice
-from intervalcalc.algebra.rational import Fraction
+from intervalcalc.algebra.rational import Fraction, is_rational
 from intervalcalc.algebra.terms import Term, Terms, assemble
 from intervalcalc.calculus.sums import DiscreteSum, discrete_sum
 from intervalcalc.equations.constant import narration
 from intervalcalc.equations.constant.system import Operator, System
 from intervalcalc.equations.steps import Worksheet, equals
 from intervalcalc.functions import DiscreteCos, DiscreteCosh, DiscretePower, DiscreteSin, DiscreteSinh
+from intervalcalc.transforms.forward import z_transform
+from intervalcalc.transforms.inverse import inverse_z_transform
 
 _ROTATIONS = [
     (cos, sin, -1),
@@ -53,6 +75,9 @@ def _scalar_solution(operator: Operator, f: Expr, sheet: Worksheet) -> Expr:
     x, h, t = system.lattice.x, system.lattice.h, summation_variable(system)
     if not operator.order:
         return f
+    periodic = _periodic_response(operator, f)
+    if periodic is not None:
+        return periodic
     response = impulse_response(operator)
     rates = parameter_rates(response, x, t + h)
     if rates is not None:
@@ -63,6 +88,21 @@ def _scalar_solution(operator: Operator, f: Expr, sheet: Worksheet) -> Expr:
             return Add(*(assemble({term: S.One}) * total for term, total in sums.items()))
     term = assemble(response).subs(x, x - h - t) * f.subs(x, t)
     return DiscreteSum(term, (t, _first_point(system, f), x - h), h)
+
+
+def _periodic_response(operator: Operator, f: Expr) -> Expr | None:
+    """Forcing written with Mod or floor has a rational image. A plain sum reads better with its floors."""
+    lattice, one = operator.system.lattice, operator.field.one
+    if not f.has(Mod, floor, ceiling, frac) or all(
+        poly.are_equal(p, [-one, one]) for p, _ in operator.factors
+    ):
+        return None
+    x, z = lattice.x, Dummy("z")
+    image = z_transform(f.subs(x, x + lattice.origin), x, z, lattice.h)
+    if not is_rational(image, z):
+        return None
+    image /= Mul(*(poly.as_expr(p, z, operator.field) ** count for p, count in operator.factors))
+    return inverse_z_transform(image, z, x, lattice.h).subs(x, x - lattice.origin)
 
 
 def _is_undefined(f: Expr) -> bool:

@@ -2,16 +2,17 @@
 
 from typing import NamedTuple
 
-from sympy import Add, Expr, S
+from sympy import Add, Expr, S, sift
 
 from intervalcalc.algebra import polynomials as poly
 from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.algebra.plane import Image
 from intervalcalc.algebra.rational import Fraction
 from intervalcalc.algebra.sequences import Sequence, read_sequence
+from intervalcalc.algebra.terms import distributed
 from intervalcalc.equations.constant.completion import Completion, condition_constants, split_conditions
 from intervalcalc.equations.constant.system import Operator, System
-from intervalcalc.equations.family import Family, as_terms, condition_value, fit, mixture
+from intervalcalc.equations.family import Family, as_terms, condition_value, fit_with_whole_powers, mixture
 from intervalcalc.equations.problem import Condition
 
 
@@ -26,8 +27,14 @@ def split(f: Expr, lattice: Lattice) -> Split:
     sequence = read_sequence(f, lattice)
     if not sequence.rest:
         return Split(sequence, S.Zero)
-    other = Add(*(term for term in Add.make_args(f) if read_sequence(term, lattice).rest))
-    return Split(read_sequence(f - other, lattice), other)
+    rational: list[Expr] = []
+    other: list[Expr] = []
+    for term in Add.make_args(f):
+        pieces = sift(distributed(term, lattice.x), lambda piece: not read_sequence(piece, lattice).rest)
+        rational += pieces[True]
+        # A term with no rational part stays whole, as (n + 1)/(n + 2) should.
+        other += pieces[False] if pieces[True] else [term]
+    return Split(read_sequence(Add(*rational), lattice), Add(*other))
 
 
 class Response:
@@ -80,7 +87,7 @@ class Response:
     def family(self) -> Family:
         problem = self.operator.system.problem
         family = self.completion.family(self.angles)
-        family = fit(family, [*self.completion.postponed, *self._symbolic], problem)
+        family = fit_with_whole_powers(family, [*self.completion.postponed, *self._symbolic], problem)
         if not any(self.other):
             return family
         other = [as_terms(expr, problem.lattice.x) for expr in self.other]

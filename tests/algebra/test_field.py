@@ -1,0 +1,59 @@
+"""The exact arithmetic, against SymPy's numerical values."""
+
+import random
+
+import pytest
+from sympy import I, Poly, Rational, S, atan, cos, cosh, exp, log, pi, prod, sin, sinh, sqrt
+from sympy.abc import a, b, m, z
+
+from intervalcalc.algebra import polynomials as poly
+from intervalcalc.algebra.factoring import factor
+from intervalcalc.algebra.field import Field, tidy
+from intervalcalc.algebra.zero import vanishes
+
+ATOMS = [a, b, sqrt(2), sqrt(6), I, sqrt(a), cos(a), sin(2 * a), exp(a), exp(-2 * a), cosh(a), 2**b, S(3)]
+POINT = {a: Rational(5, 7), b: Rational(-4, 3)}
+
+
+def random_expression(source, depth):
+    if not depth:
+        return source.choice(ATOMS)
+    left, right = random_expression(source, depth - 1), random_expression(source, depth - 1)
+    return source.choice([left + right, left - 2 * right, left * right, left / (right + 5)])
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_tidy_keeps_the_value(seed):
+    expr = random_expression(random.Random(seed), 2)
+    assert complex(tidy(expr).subs(POINT)) == pytest.approx(complex(expr.subs(POINT)), abs=1e-12)
+
+
+@pytest.mark.parametrize(
+    "zero",
+    [
+        sin(2 * a) - 2 * sin(a) * cos(a),
+        cosh(a) + sinh(a) - exp(a),
+        sqrt(3 + 2 * sqrt(2)) - 1 - sqrt(2),
+        log(6) - log(2) - log(3),
+        cos(pi / 7) - cos(2 * pi / 7) + cos(3 * pi / 7) - S.Half,
+        (1 + a) ** (m + 1) - (1 + a) ** m - a * (1 + a) ** m,
+    ],
+    ids=str,
+)
+def test_hidden_zeros_are_found_and_near_misses_are_not(zero):
+    assert tidy(zero) == 0
+    assert vanishes(zero)
+    assert not vanishes(zero + Rational(1, 10**200))
+
+
+def test_an_angle_from_an_inverse_function_becomes_radicals():
+    assert tidy(cos(2 * atan(2) + pi / 3)) == -(3 + 4 * sqrt(3)) / 10
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_factors_multiply_back(seed):
+    choices = [z - 1, z**2 + 1, z - I, z - sqrt(2), z**2 - 2, z - a, z**2 - a, z**3 - z - 1, 2 * z + 3]
+    coefficients = Poly(prod(random.Random(seed).choices(choices, k=4)), z).all_coeffs()[::-1]
+    field = Field(coefficients)
+    p = [field.element(c) for c in coefficients]
+    assert poly.are_equal(poly.product(factor(p, field), field), poly.monic(p))
