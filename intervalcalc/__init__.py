@@ -5,9 +5,11 @@ from intervalcalc.algebra.rootsum import SumOverRoots
 from intervalcalc.calculus.derivative import DiscreteDerivative, discrete_diff
 from intervalcalc.calculus.mean_value import mean_value
 from intervalcalc.calculus.products import DiscreteProduct, discrete_product
+from intervalcalc.calculus.quadrature import quadrature
 from intervalcalc.calculus.series import discrete_series, summation_series
 from intervalcalc.calculus.simplify import discrete_simplify
 from intervalcalc.calculus.sums import DiscreteIntegral, DiscreteSum, discrete_integrate, discrete_sum
+from intervalcalc.contours import contour_area
 from intervalcalc.control.sampling import sample_system
 from intervalcalc.control.transfer import KTransferFunction
 from intervalcalc.equations.check import check_solution
@@ -21,6 +23,7 @@ from intervalcalc.errors import (
     PoleError,
     TooLargeError,
 )
+from intervalcalc.fourier import hold_fourier_series
 from intervalcalc.functions import (
     DiscreteCos,
     DiscreteCosh,
@@ -38,6 +41,8 @@ from intervalcalc.functions.lnd import DiscreteLog, GeneralZeta, Lnd
 from intervalcalc.numeric.array import lnd_array
 from intervalcalc.numeric.lnd import lnd
 from intervalcalc.plotting import bode_plot, hold_plot, nyquist_plot, pole_zero_plot
+from intervalcalc.transforms.conversions import k_to_z, z_to_k
+from intervalcalc.transforms.convolution import discrete_convolve, duhamel
 from intervalcalc.transforms.forward import (
     j_transform,
     k_transform,
@@ -48,6 +53,7 @@ from intervalcalc.transforms.forward import (
 from intervalcalc.transforms.inverse import inverse_j_transform, inverse_k_transform, inverse_z_transform
 from intervalcalc.transforms.laplace import from_related, hold_laplace_transform, laplace_to_k, to_related
 from intervalcalc.transforms.operators import InverseKTransform, InverseZTransform, KTransform, ZTransform
+from intervalcalc.transforms.values import convergence_region, final_value, initial_value, inverse_k_samples
 
 __version__ = "0.1.0"
 
@@ -83,6 +89,9 @@ __all__ = [
     "ZTransform",
     "bode_plot",
     "check_solution",
+    "contour_area",
+    "convergence_region",
+    "discrete_convolve",
     "discrete_diff",
     "discrete_integrate",
     "discrete_iterate",
@@ -91,13 +100,19 @@ __all__ = [
     "discrete_simplify",
     "discrete_solve",
     "discrete_sum",
+    "duhamel",
+    "final_value",
     "from_related",
+    "hold_fourier_series",
     "hold_laplace_transform",
     "hold_plot",
+    "initial_value",
     "inverse_j_transform",
+    "inverse_k_samples",
     "inverse_k_transform",
     "inverse_z_transform",
     "j_transform",
+    "k_to_z",
     "k_transform",
     "laplace_to_k",
     "lnd",
@@ -108,11 +123,13 @@ __all__ = [
     "nyquist_plot",
     "pole_zero_plot",
     "sample_system",
+    "quadrature",
     "series_constant",
     "solution_steps",
     "summation_series",
     "to_discrete",
     "to_ordinary",
     "to_related",
+    "z_to_k",
     "z_transform",
 ]

@@ -2,15 +2,22 @@
 
 from typing import Any
 
-from sympy import Dummy, Expr, Symbol
+from sympy import Add, Dummy, Expr, Symbol, expand_func, expand_mul, sin, sinc
 
-from intervalcalc.algebra.inputs import as_expr, as_step, as_variable
+from intervalcalc.algebra.field import tidy
+from intervalcalc.algebra.floats import exact, float_digits, inexact
+from intervalcalc.algebra.inputs import as_expr, as_variable
 from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.algebra.sequences import read_sequence
+from intervalcalc.algebra.switches import KINDS, Window
+from intervalcalc.calculus.derivative import DiscreteDerivative
 from intervalcalc.errors import InputError
-from intervalcalc.transforms.operators import KTransform, ZTransform
+from intervalcalc.transforms.generating import Generating, has_undefined
+from intervalcalc.transforms.operators import unevaluated_image
 from intervalcalc.transforms.rational import rational_image
-from intervalcalc.transforms.views import Kind, View, apply_exactly, entrywise
+from intervalcalc.transforms.refusals import require_finite_samples, require_slow_growth
+from intervalcalc.transforms.views import Kind, NoRuleError, View, apply_exactly, entrywise
+from intervalcalc.transforms.writing import collected_image, written_image
 
 
 def k_transform(f: Any, x: Symbol, s: Symbol, h: Any = 1) -> Any:
@@ -72,7 +79,7 @@ def modified_k_transform(f: Any, x: Symbol, s: Symbol, m: Any, h: Any = 1) -> An
     >>> modified_k_transform(x, x, s, m, h)
     (h*m*s + 1)/s**2
     """
-    return k_transform(_advanced(f, x, m, h), x, s, h)
+    return _modified("K", f, x, s, m, h)
 
 
 def modified_z_transform(f: Any, x: Symbol, z: Symbol, m: Any, h: Any = 1) -> Any:
@@ -86,15 +93,28 @@ def modified_z_transform(f: Any, x: Symbol, z: Symbol, m: Any, h: Any = 1) -> An
     >>> modified_z_transform(exp(-n), n, z, m)
     exp(-m)/(z - exp(-1))
     """
-    return entrywise(z_transform(_advanced(f, x, m, h), x, z, h), lambda image: image / z, "the image")
+    return entrywise(_modified("Z", f, x, z, m, h), lambda image: image / z, "the image")
 
 
-def _advanced(f: Any, x: Symbol, m: Any, h: Any) -> Any:
+def _modified(kind: Kind, f: Any, x: Symbol, v: Symbol, m: Any, h: Any) -> Any:
     x, fraction = as_variable(x), as_expr(m, "the fraction m of a step")
-    if fraction.has(x):
-        raise InputError(f"the fraction m of a step holds the variable {x}; it must be constant")
-    lead = fraction * as_step(h, x)
-    return entrywise(f, lambda signal: signal.subs(x, x + lead), "the signal")
+    if fraction.has(x, as_variable(v)):
+        raise InputError(f"the fraction m of a step holds the variable {x} or {v}; it must be constant")
+
+    def work(signal: Expr, step: Expr, _: int | None) -> Expr:
+        return advanced_image(signal, x, View(kind, v, step), exact(fraction))
+
+    image = apply_exactly(work, f, x, v, h, "the signal")
+    return entrywise(image, lambda entry: inexact(entry, float_digits(fraction)), "the image")
+
+
+def advanced_image(f: Expr, x: Symbol, view: View, fraction: Expr) -> Expr:
+    """The image of the exact ``f(x + fraction*h)``."""
+    if fraction.is_number or not f.has(*KINDS):
+        return image_of(f.subs(x, x + fraction * view.h), x, view)
+    # In a threshold a bare symbol would be read as a whole number of steps, which a reciprocal is not.
+    parts = Dummy(positive=True)
+    return image_of(f.subs(x, x + view.h / parts), x, view).subs(parts, 1 / fraction)
 
 
 def transform(kind: Kind, f: Any, x: Symbol, v: Symbol, h: Any) -> Any:
@@ -109,8 +129,50 @@ def image_of(f: Expr, x: Symbol, view: View) -> Expr:
     if x == view.v:
         fresh = Dummy(x.name)
         f, x = f.subs(x, fresh), fresh
+    if f.has(DiscreteDerivative):
+        return _with_derivatives(f, x, view)
     lattice = Lattice(x, view.h)
-    sequence = read_sequence(f, lattice)
-    if sequence.rest:
-        return (ZTransform if view.kind == "Z" else KTransform)(f, x, view.v, view.h)
-    return rational_image(sequence, view)
+    sequence = read_sequence(f.rewrite(sinc, sin) if f.has(sinc) else f, lattice)
+    if not sequence.rest:
+        return rational_image(sequence, view)
+    for window in sequence.rest:
+        require_finite_samples(f, window, lattice)
+    try:
+        return rational_image(sequence, view) + _image_by_rules(sequence.rest, lattice, view)
+    except NoRuleError:
+        require_slow_growth(f, sequence.rest, lattice)
+    constant, varying = f.as_independent(x, as_Add=False)
+    if varying.is_Add:
+        return constant * Add(*(image_of(term, x, view) for term in varying.args))
+    return constant * unevaluated_image(varying, x, view, view.v)
+
+
+def _image_by_rules(windows: list[Window], lattice: Lattice, view: View) -> Expr:
+    if any(has_undefined(window.formula, lattice.k) for window in windows):
+        rules = Generating(lattice, view)
+        series = Add(*(rules.window(f, start, stop, 1 / view.shift) for start, stop, f in windows))
+        return collected_image(view.weight * series, view.v)
+    # As in the reading of steps, a step of unknown sign is taken to be positive.
+    signs = {view.h: Dummy(positive=True)} if view.h.is_Symbol and view.h.is_positive is None else {}
+    z = Dummy("z", positive=True)
+    rules = Generating(lattice, View("Z", z, view.h))
+    series = Add(*(rules.window(f.xreplace(signs), start, stop, 1 / z) for start, stop, f in windows))
+    return written_image(series.xreplace({new: old for old, new in signs.items()}), z, view)
+
+
+def _with_derivatives(f: Expr, x: Symbol, view: View) -> Expr:
+    """A derivative of the view's own step multiplies the image by s, less its initial value."""
+    images, others = [], []
+    for term in Add.make_args(expand_mul(f, deep=False)):
+        constant, call = term.as_independent(x, as_Add=False)
+        if not (
+            isinstance(call, DiscreteDerivative) and (call.variable, call.step, call.point) == (x, view.h, x)
+        ):
+            others.append(term)
+            continue
+        s, g, order = tidy((view.shift - 1) / view.h), call.function, call.order
+        initial = (s ** (order - 1 - i) * DiscreteDerivative(g, x, view.h, i, 0) for i in range(order))
+        images += [constant * s**order * image_of(g, x, view)]
+        images += [-constant * view.weight * view.shift / view.h * value for value in initial]
+    shifts = Add(*others).replace(lambda node: isinstance(node, DiscreteDerivative), expand_func)
+    return Add(*images, image_of(shifts, x, view))

@@ -6,9 +6,13 @@ from sympy import Dummy, Expr, Symbol
 
 from intervalcalc.algebra.inputs import Form, check_form
 from intervalcalc.algebra.lattice import Lattice
-from intervalcalc.transforms.operators import InverseKTransform, InverseZTransform
+from intervalcalc.transforms.coefficients import Coefficients
+from intervalcalc.transforms.kernels import generating_function
+from intervalcalc.transforms.operators import unevaluated_original
+from intervalcalc.transforms.pieces import is_causal, written_signal
 from intervalcalc.transforms.rational import delayed_parts, rational_original
-from intervalcalc.transforms.views import Kind, View, apply_exactly
+from intervalcalc.transforms.samples import require_causal
+from intervalcalc.transforms.views import Kind, NoRuleError, View, apply_exactly
 
 
 def inverse_k_transform(F: Any, s: Symbol, x: Symbol, h: Any = 1, *, form: Form | None = None) -> Any:
@@ -67,7 +71,7 @@ def invert(kind: Kind, F: Any, v: Symbol, x: Symbol, h: Any, form: Form | None =
     def work(image: Expr, step: Expr, digits: int | None) -> Expr:
         return original_of(image, View(kind, v, step), x, form, digits)
 
-    return apply_exactly(work, F, v, x, h, "the image")
+    return apply_exactly(work, F, v, x, h, "the image", is_signal=True)
 
 
 def original_of(image: Expr, view: View, x: Symbol, form: Form | None, digits: int | None = None) -> Expr:
@@ -79,6 +83,17 @@ def original_of(image: Expr, view: View, x: Symbol, form: Form | None, digits: i
     parts = delayed_parts(image, view)
     if parts is not None:
         return rational_original(image, parts, view, lattice, form, digits)
-    if view.kind == "Z":
-        return InverseZTransform(image, view.v, x, view.h)
-    return InverseKTransform(image / view.shift**view.advance, view.v, x, view.h)
+    try:
+        return _original_by_rules(image, view, lattice, form)
+    except NoRuleError:
+        require_causal(image, view)
+    constant, varying = image.as_independent(view.v, as_Add=False)
+    return constant * unevaluated_original(varying, view, x)
+
+
+def _original_by_rules(image: Expr, view: View, lattice: Lattice, form: Form | None) -> Expr:
+    k, w = lattice.k, Dummy("w", positive=True)
+    pieces = Coefficients(k, w).of(generating_function(image, view, lattice, w))
+    if not is_causal(pieces, k):
+        raise NoRuleError
+    return written_signal(pieces, lattice, form, view.kind != "Z")

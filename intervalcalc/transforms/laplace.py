@@ -1,20 +1,16 @@
 """The bridges to the Laplace transform: sampling, holding, and related functions."""
 
 from collections import defaultdict
-from math import comb, factorial
 from typing import Any
 
-from sympy import Add, Dummy, Expr, Heaviside, Lambda, Mul, RootSum, S, Symbol, exp, expand, expand_mul
+from sympy import Add, Dummy, Expr, Heaviside, Mul, S, Symbol, exp, expand_mul
 
-from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.forms import linear_parts
 from intervalcalc.algebra.inputs import Form, check_form
-from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.algebra.rational import is_rational
-from intervalcalc.algebra.rootsum import SumOverRoots
-from intervalcalc.algebra.waves import Wave, read_waves
 from intervalcalc.errors import InputError, NoClosedFormError
-from intervalcalc.transforms.forward import image_of
+from intervalcalc.transforms.continuous import laplace_image
+from intervalcalc.transforms.forward import advanced_image, image_of
 from intervalcalc.transforms.inverse import original_of
 from intervalcalc.transforms.rational import is_early
 from intervalcalc.transforms.views import View, apply_exactly
@@ -108,7 +104,7 @@ def from_related(f: Any, x: Symbol, h: Any = 1, *, form: Form | None = None) -> 
 def sampled_image(F: Expr, s: Symbol, h: Expr, shift: Expr = S.Zero) -> Expr:
     """The K transform of ``f(x + shift)``, where the exact ``F`` is the Laplace transform of ``f``."""
     t = Dummy("t")
-    return image_of(laplace_original(F, s, t).subs(t, t + shift), t, View("K", s, h))
+    return advanced_image(laplace_original(F, s, t), t, View("K", s, h), shift / h)
 
 
 def laplace_original(F: Expr, s: Symbol, t: Symbol, digits: int | None = None) -> Expr:
@@ -143,41 +139,3 @@ def _delayed(F: Expr, s: Symbol) -> dict[Expr, Expr]:
         exponent = expand_mul(Add(*(power * atom.args[0] for power, atom in zip(powers, marks, strict=True))))
         parts[-exponent.diff(s)] += part * exp(exponent.subs(s, 0))
     return parts
-
-
-def laplace_image(f: Expr, t: Symbol, s: Symbol) -> Expr:
-    """The Laplace transform of an exact exponential polynomial."""
-    # On a lattice of unknown step nothing aliases, and a rate is the derivative of a gain at step 0.
-    lattice = Lattice(t, Dummy("h", positive=True))
-    sums = [term for term in Add.make_args(expand_mul(f) if f.has(RootSum) else f) if term.has(RootSum)]
-    waves, rest = read_waves(lattice.sample(expand_mul(f) - Add(*sums) if sums else f), lattice.k)
-    if rest:
-        raise NoClosedFormError(f"{f} is not made of polynomials, exponentials, sines and cosines of {t}")
-    return Add(
-        *(_wave_image(wave, lattice.h, s) for wave in waves), *(_root_sum_image(term, t, s) for term in sums)
-    )
-
-
-def _root_sum_image(term: Expr, t: Symbol, s: Symbol) -> Expr:
-    outside, total = term.as_independent(RootSum, as_Add=False)
-    if not isinstance(total, RootSum):
-        raise NoClosedFormError(f"{term} is not linear in its sum over roots")
-    polynomial, func, root = total.args
-    return SumOverRoots(polynomial, Lambda(func.variables, laplace_image(outside * func.expr, t, s)), root)
-
-
-def _wave_image(wave: Wave, step: Symbol, s: Symbol) -> Expr:
-    """t**n * exp((a + j*b)*t) has the image n! * (s - a + j*b)**(n + 1) over a real denominator."""
-    a, b = (tidy(part.diff(step).subs(step, 0)) for part in wave.multiplier())
-    terms = []
-    for n, pair in enumerate(wave.coefficients):
-        even, odd = (expand_mul(part / step**n) * factorial(n) for part in pair)
-        if not b:
-            terms.append(even / (s - a) ** (n + 1))
-            continue
-        powers = [
-            comb(n + 1, i) * wave.square ** (i // 2) * (s - a) ** (n + 1 - i) * b**i for i in range(n + 2)
-        ]
-        above = even * Add(*powers[::2]) + wave.square * odd * Add(*powers[1::2])
-        terms.append(tidy(expand(above)) / ((s - a) ** 2 - wave.square * b**2) ** (n + 1))
-    return Add(*terms)

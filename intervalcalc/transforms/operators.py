@@ -6,7 +6,7 @@ from sympy import Basic, Dummy, Expr, Symbol
 from sympy.printing.pretty.stringpict import prettyForm
 
 from intervalcalc.algebra.inputs import as_expr, as_step, as_variable
-from intervalcalc.transforms.views import Kind
+from intervalcalc.transforms.views import Kind, View
 
 
 class Transform(Expr):
@@ -132,3 +132,17 @@ class InverseZTransform(Transform):
 
     kind_name = "Z"
     is_inverse = True
+
+
+def unevaluated_image(f: Expr, x: Symbol, view: View, point: Expr) -> Expr:
+    """The transform of ``f`` at ``point``, left undone. J has no class, since it is a multiple of K."""
+    if view.kind == "Z":
+        return ZTransform(f, x, point, view.h)
+    return (1 + point * view.h) ** view.advance * KTransform(f, x, point, view.h)
+
+
+def unevaluated_original(image: Expr, view: View, x: Expr) -> Expr:
+    """The inverse transform of ``image`` at ``x``, left undone."""
+    if view.kind == "Z":
+        return InverseZTransform(image, view.v, x, view.h)
+    return InverseKTransform(image / view.shift**view.advance, view.v, x, view.h)

@@ -3,14 +3,20 @@
 from collections.abc import Callable
 from typing import Any, Literal, NamedTuple
 
-from sympy import Basic, Eq, Expr, MatrixBase, S, Symbol, expand_mul
+from sympy import Basic, Eq, Expr, MatrixBase, S, Symbol
 
-from intervalcalc.algebra.floats import exact, float_digits, inexact
+from intervalcalc.algebra.field import tidy
+from intervalcalc.algebra.floats import exact, float_digits, inexact, inexact_sequence
 from intervalcalc.algebra.images import shift_expr
 from intervalcalc.algebra.inputs import as_expr, as_step, as_variable, require_distinct_names
+from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.errors import InputError
 
 Kind = Literal["K", "J", "Z"]
+
+
+class NoRuleError(Exception):
+    """No rule gives a closed form, so the transform stays unevaluated."""
 
 
 class View(NamedTuple):
@@ -44,7 +50,7 @@ class View(NamedTuple):
 
     def point(self, shift: Expr) -> Expr:
         """The value of the variable at which the shift has this value."""
-        return shift if self.kind == "Z" else expand_mul(shift - 1) / self.h
+        return shift if self.kind == "Z" else tidy((shift - 1) / self.h)
 
 
 def entrywise(value: Any, function: Callable[[Expr], Expr], what: str) -> Any:
@@ -59,7 +65,14 @@ def entrywise(value: Any, function: Callable[[Expr], Expr], what: str) -> Any:
 
 
 def apply_exactly(
-    work: Callable[[Expr, Expr, int | None], Expr], value: Any, old: Any, new: Any, h: Any, what: str
+    work: Callable[[Expr, Expr, int | None], Expr],
+    value: Any,
+    old: Any,
+    new: Any,
+    h: Any,
+    what: str,
+    *,
+    is_signal: bool = False,
 ) -> Any:
     """``work(expr, step, digits)`` on each entry of ``value``, which turns the variable ``old`` into ``new``.
 
@@ -75,7 +88,12 @@ def apply_exactly(
         digits = float_digits(expr, step)
         if digits is None:
             return work(expr, step, None)
-        return inexact(work(exact(expr), exact(step), digits), digits)
+        found = work(exact(expr), exact(step), digits)
+        return (
+            inexact_sequence(found, digits, Lattice(new, exact(step)))
+            if is_signal
+            else inexact(found, digits)
+        )
 
     return entrywise(value, one, what)
 

@@ -1,0 +1,77 @@
+"""The passage between the K transform of a signal and its Z transform."""
+
+from typing import Any
+
+from sympy import Add, Dummy, Expr, Symbol
+
+from intervalcalc.algebra.field import tidy
+from intervalcalc.algebra.rational import is_rational
+from intervalcalc.calculus.summation.terms import split_terms
+from intervalcalc.transforms.operators import Transform, unevaluated_image
+from intervalcalc.transforms.views import View, apply_exactly
+from intervalcalc.transforms.writing import in_view
+
+
+def k_to_z(F: Any, s: Symbol, z: Symbol, h: Any = 1) -> Any:
+    """The Z transform of the signal whose K transform is ``F``: ``z/h`` times ``F`` at ``s = (z - 1)/h``.
+
+    A transfer function takes no factor ``z/h``; for one of those use `KTransferFunction.to_z`.
+
+    Examples
+    --------
+    >>> from sympy.abc import h, s, z
+    >>> from intervalcalc import k_to_z
+    >>> k_to_z(1/s**2, s, z, h)
+    h*z/(z - 1)**2
+    """
+    return apply_exactly(
+        lambda G, step, _: _converted(G, View("K", s, step), View("Z", z, step)), F, s, z, h, "the image"
+    )
+
+
+def z_to_k(F: Any, z: Symbol, s: Symbol, h: Any = 1) -> Any:
+    """The K transform of the signal whose Z transform is ``F``: ``h/z`` times ``F``, at ``z = 1 + s*h``.
+
+    A transfer function takes no factor ``h/z``; for one of those use `KTransferFunction.from_z`.
+
+    Examples
+    --------
+    >>> from sympy.abc import h, s, z
+    >>> from intervalcalc import z_to_k
+    >>> z_to_k(z/(z - 1), z, s, h)
+    1/s
+    """
+    return apply_exactly(
+        lambda G, step, _: _converted(G, View("Z", z, step), View("K", s, step)), F, z, s, h, "the image"
+    )
+
+
+def _converted(image: Expr, old: View, new: View) -> Expr:
+    """The image in another view. The shift is a symbol until the end, so that a long delay stays a power."""
+    shift = Dummy("E")
+
+    def is_own(node: Expr) -> bool:
+        return (
+            isinstance(node, Transform)
+            and not node.is_inverse
+            and (node.kind_name, node.step) == (old.kind, old.h)
+        )
+
+    def restated(node: Expr) -> Expr:
+        at = old._replace(v=node.point).shift
+        return (
+            old.weight_at(at)
+            / new.weight_at(at)
+            * unevaluated_image(node.function, node.variable, new, new.point(at))
+        )
+
+    def is_shift(node: Expr) -> bool:
+        return node.is_Pow and node.base == old.shift
+
+    image = image.replace(is_own, restated).replace(is_shift, lambda power: shift**power.exp)
+    image = image.subs(old.v, old.point(shift)) * new.weight_at(shift) / old.weight_at(shift)
+    terms = []
+    for kernel, rational in split_terms(image, shift).items():
+        plain = kernel.replace(lambda node: node.is_Add and is_rational(node, shift), tidy)
+        terms.append(in_view(tidy(rational) * plain, shift, new))
+    return Add(*terms)

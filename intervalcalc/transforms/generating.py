@@ -1,0 +1,264 @@
+"""The rules that find the generating function of a sequence that is no exponential polynomial."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+
+from sympy import (
+    Add,
+    Dummy,
+    Expr,
+    Function,
+    Integral,
+    Mul,
+    Pow,
+    S,
+    Sum,
+    Symbol,
+    apart,
+    expand,
+    factorial,
+    gamma,
+    roots,
+    sift,
+    sqrt,
+)
+from sympy.core.function import AppliedUndef
+from sympy.tensor import Indexed
+
+from intervalcalc.algebra.lattice import Lattice
+from intervalcalc.algebra.sequences import read_sequence
+from intervalcalc.algebra.waves import Wave, read_waves
+from intervalcalc.calculus.summation.terms import (
+    factorize,
+    is_rational,
+    is_undefined,
+    line,
+    product_of,
+    split_terms,
+)
+from intervalcalc.calculus.sums import DiscreteIntegral, DiscreteSum
+from intervalcalc.transforms.hypergeometric import hypergeometric_series
+from intervalcalc.transforms.operators import unevaluated_image
+from intervalcalc.transforms.periodic import is_periodic, periodic_series
+from intervalcalc.transforms.polishing import with_plain_arguments
+from intervalcalc.transforms.rational import rational_image
+from intervalcalc.transforms.rotation import mean_of_conjugates
+from intervalcalc.transforms.table import forward_table, look_up
+from intervalcalc.transforms.views import NoRuleError, View
+
+UNDEFINED = (AppliedUndef, Indexed)
+_LONGEST_SHIFT = 1000
+
+
+class Generating:
+    """Finds ``sum(f(k)*w**k)`` over k >= 0, where k is the index of ``lattice``.
+
+    Each rule takes ``w`` as an expression in the variable of ``view``, so that a scaling is only another w.
+    A rule gives None where it does not apply, and `NoRuleError` ends the search.
+    """
+
+    def __init__(self, lattice: Lattice, view: View) -> None:
+        self.lattice, self.k, self.view = lattice, lattice.k, view
+
+    def series(self, f: Expr, w: Expr) -> Expr:
+        """The generating function of any sequence."""
+        steps, z = Lattice(self.k), Dummy("z")
+        sequence = read_sequence(f, steps)
+        others = (
+            self.window(formula.xreplace({steps.k: self.k}), start, stop, w)
+            for start, stop, formula in sequence.rest
+        )
+        return Add(rational_image(sequence, View("Z", z, S.One)).xreplace({z: 1 / w}), *others)
+
+    def window(self, f: Expr, start: Expr, stop: Expr, w: Expr) -> Expr:
+        """The part of the sum with ``start <= k < stop``, for a formula with no switch in it."""
+        tail = w**start * self._formula(self._shifted(f, start), w)
+        return tail if stop is S.Infinity else tail - self.window(f, stop, S.Infinity, w)
+
+    def _shifted(self, f: Expr, amount: Expr | int) -> Expr:
+        return with_plain_arguments(f.xreplace({self.k: self.k + amount}), self.k)
+
+    def _formula(self, f: Expr, w: Expr) -> Expr:
+        """Each term is an exponential polynomial, over a polynomial, times a core that is neither."""
+        k, total, periodic = self.k, [], []
+        carriers: dict[Expr, Expr] = defaultdict(lambda: S.Zero)
+        for kernel, rational in split_terms(f, k).items():
+            others, waves = sift(Mul.make_args(kernel), lambda g: bool(read_waves(g, k)[1]), binary=True)
+            if is_periodic(Mul(*others), k):
+                periodic.append(rational * kernel)
+                continue
+            constant, factors = factorize(rational, k)
+            above, below = (
+                product_of({p: n for p, n in factors.items() if n * side > 0}) for side in (1, -1)
+            )
+            carriers[Mul(below, *others)] += Mul(constant, above, *waves)
+        if periodic:
+            total.append(periodic_series(Add(*periodic), k, w, self.series))
+        for core, carrier in carriers.items():
+            if core is S.One:
+                total.append(self.series(carrier, w))
+            else:
+                total += [self._modulated(core, wave, w) for wave in read_waves(carrier, k)[0]]
+        return Add(*total)
+
+    def _modulated(self, core: Expr, wave: Wave, w: Expr) -> Expr:
+        """A factor r**k puts r*w for w, and a factor k applies w*d/dw."""
+        (u, v), j, variable = wave.multiplier(), Dummy("j"), self.view.v
+        if not (u or v):
+            return wave.coefficients[0][0] * self._value(core, 0)
+
+        def for_unit(unit: Expr) -> Expr:
+            terms, moment = [], self._core(core, (u + unit * v) * w)
+            for degree, (even, odd) in enumerate(wave.coefficients):
+                moment = w / w.diff(variable) * moment.diff(variable) if degree else moment
+                terms.append((even + unit * odd) * moment)
+            return Add(*terms)
+
+        return mean_of_conjugates(for_unit(j), j, wave.square) if v else for_unit(S.Zero)
+
+    def _core(self, core: Expr, w: Expr) -> Expr:
+        rules: tuple[Callable[[Expr, Expr], Expr | None], ...]
+        if core.has(Sum, DiscreteSum, DiscreteIntegral):
+            rules = self._convolution, self._summed, self._undefined
+        elif has_undefined(core, self.k):
+            rules = self._division, self._undefined
+        else:
+            rules = self._tabulated, self._partial_fractions, self._even_samples, self._hypergeometric
+        for rule in rules:
+            if (found := rule(core, w)) is not None:
+                return found
+        raise NoRuleError
+
+    def _value(self, f: Expr, index: int) -> Expr:
+        value = f.subs(self.k, index)
+        if is_undefined(value):
+            raise NoRuleError
+        return value
+
+    def _advanced(self, image: Expr, f: Expr, steps: Expr, w: Expr) -> Expr:
+        """The generating function of f(k + steps), where ``image`` is that of f."""
+        if not steps.is_Integer:
+            j = Dummy("j", integer=True)
+            return (image - Sum(f.xreplace({self.k: j}) * w**j, (j, 0, steps - 1))) / w**steps
+        sign, indices = (-1, range(steps)) if steps > 0 else (1, range(steps, 0))
+        return Add(image / w**steps, *(sign * self._value(f, i) * w ** (i - steps) for i in indices))
+
+    def _tabulated(self, core: Expr, w: Expr) -> Expr | None:
+        core = core.replace(gamma, lambda u: factorial(u - 1))
+        for steps in dict.fromkeys(_shifts(core, self.k)):
+            row = self._shifted(core, -steps)
+            image = look_up(forward_table(), row, self.k, w)
+            if image is not None:
+                return self._advanced(image, row, steps, w)
+        return None
+
+    def _even_samples(self, core: Expr, w: Expr) -> Expr | None:
+        """f(2*k) has the even part of the generating function of f, at the square root of w."""
+        lines = list(_lines(core, self.k))
+        if core.has(factorial, gamma) or not lines or any(slope != 2 for slope, _ in lines):
+            return None
+        whole = with_plain_arguments(core.xreplace({self.k: self.k / 2}), self.k)
+        first, second = (self._tabulated(whole, sign * sqrt(w)) for sign in (1, -1))
+        return None if first is None or second is None else (first + second) / 2
+
+    def _partial_fractions(self, core: Expr, w: Expr) -> Expr | None:
+        k = self.k
+        if not is_rational(core, k):
+            return None
+        factors = factorize(core, k)[1]
+        if len(factors) > 1:
+            return Add(*(self._formula(term, w) for term in Add.make_args(apart(core, k))))
+        ((factor, count),) = factors.items()
+        if factor.as_poly(k).degree() != 2 or count != -1:
+            return None
+        first, second = roots(factor, k)
+        return (self._core(1 / (k - first), w) - self._core(1 / (k - second), w)) / (first - second)
+
+    def _hypergeometric(self, core: Expr, w: Expr) -> Expr | None:
+        return hypergeometric_series(core, self.k, w)
+
+    def _undefined(self, core: Expr, w: Expr) -> Expr | None:
+        """The unevaluated transform, of the function with its earliest argument moved to x."""
+        k = self.k
+        if not has_undefined(core, k):
+            return None
+        lines = [line(argument, k) for call in core.atoms(*UNDEFINED) for argument in _arguments(call, k)]
+        offsets = [expand(found[1] / found[0]) for found in lines if found]
+        steps = offsets[0] if len(set(offsets)) == len(lines) == 1 and offsets[0].is_integer else S.Zero
+        if (steps.is_Integer and abs(steps) > _LONGEST_SHIFT) or not isinstance(core, UNDEFINED):
+            steps = S.Zero
+        f, view = self._shifted(core, -steps), self.view
+        image = unevaluated_image(self.lattice.restore(f), self.lattice.x, view, view.point(1 / w))
+        return self._advanced(image / view.weight_at(1 / w), f, steps, w)
+
+    def _division(self, core: Expr, w: Expr) -> Expr | None:
+        """f(k)/(k + a) has the integral of t**(a - 1)*G(t*w) from 0 to 1."""
+        below, rest = sift(Mul.make_args(core), lambda factor: is_rational(factor, self.k), binary=True)
+        divisor = line(1 / Mul(*below), self.k) if below else None
+        if divisor is None or not divisor[1].is_positive:
+            return None
+        t = Dummy("t", positive=True)
+        return Integral(t ** (divisor[1] - 1) * self._core(Mul(*rest), t * w), (t, 0, 1))
+
+    def _convolution(self, core: Expr, w: Expr) -> Expr | None:
+        """A sum of f(j)*g(k - j) up to about k has the product of two generating functions."""
+        k, found = self.k, _running_sum(core, self.k)
+        if found is None:
+            return None
+        term, j, first, lag = found
+        i, total = Dummy("i", integer=True), []
+        for product in Add.make_args(expand(term.xreplace({k: i + j}), log=False, trig=False)):
+            early, late = product.as_independent(i, as_Add=False)
+            if late.has(j):
+                return None
+            starting = ((early.xreplace({j: k}), first), (late.xreplace({i: k}), lag))
+            total.append(Mul(*(w**start * self.series(self._shifted(f, start), w) for f, start in starting)))
+        return Add(*total)
+
+    def _summed(self, core: Expr, w: Expr) -> Expr | None:
+        sums = {
+            total: DiscreteSum(total.function, *total.limits)
+            for total in core.atoms(Sum)
+            if len(total.limits) == 1
+        }
+        closed = core if has_undefined(core, self.k) else core.xreplace(sums).doit()
+        return None if closed.has(Sum, DiscreteSum, DiscreteIntegral) else self.series(closed, w)
+
+
+def has_undefined(expr: Expr, k: Symbol) -> bool:
+    return any(call.has(k) for call in expr.atoms(*UNDEFINED))
+
+
+def _running_sum(total: Expr, k: Symbol) -> tuple[Expr, Symbol, Expr, Expr] | None:
+    """The term, its index j, the first j, and the least k - j, of a sum that has no term before k = 0."""
+    if isinstance(total, Sum) and len(total.limits) == 1:
+        (t, lower, upper), step, term = total.limits[0], S.One, total.function
+    elif isinstance(total, (DiscreteSum, DiscreteIntegral)) and total.is_definite and not total.skip_poles:
+        (t, lower, upper), step, term = total.limits, total.step, total.function
+        if isinstance(total, DiscreteIntegral):
+            upper, term = upper - step, step * term
+    else:
+        return None
+    first, lag, j = expand(lower / step), expand(k - upper / step), Dummy("j", integer=True)
+    if not (first.is_Integer and lag.is_Integer and first + lag in (0, 1)):
+        return None
+    return term.subs(t, step * j), j, first, lag
+
+
+def _arguments(call: Expr, k: Symbol) -> list[Expr]:
+    return [argument for argument in call.args if argument.has(k)]
+
+
+def _lines(core: Expr, k: Symbol) -> Iterator[tuple[Expr, Expr]]:
+    """The slope and the intercept of each argument and base that is linear in k."""
+    for node in sorted(core.atoms(Function, Pow), key=str):
+        yield from filter(None, (line(argument, k) for argument in _arguments(node, k)))
+
+
+def _shifts(core: Expr, k: Symbol) -> Iterator[Expr]:
+    """The whole numbers of steps by which ``core`` may be ahead of a row of the table."""
+    yield S.Zero
+    for slope, intercept in _lines(core, k):
+        lead = expand(intercept / slope).as_coeff_Add()[0]
+        if lead.is_Rational and abs(lead) <= _LONGEST_SHIFT:
+            yield from (S(lead.floor() - back) for back in range(3))

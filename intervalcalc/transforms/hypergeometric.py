@@ -1,0 +1,105 @@
+"""The generating function of a hypergeometric term, such as a quotient of factorials."""
+
+from typing import NamedTuple
+
+from sympy import (
+    Add,
+    Dummy,
+    Expr,
+    I,
+    Mul,
+    Piecewise,
+    S,
+    Symbol,
+    erf,
+    erfi,
+    exp_polar,
+    hyper,
+    hyperexpand,
+    unpolarify,
+)
+
+from intervalcalc.algebra.zero import generic_point
+from intervalcalc.calculus.summation.gammas import term_ratio
+from intervalcalc.calculus.summation.terms import degree_and_centre, factorize, is_undefined
+
+_LARGEST_PARAMETER = 30
+"""SymPy reduces a parameter one unit at a time, so past this the series stays a ``hyper``."""
+_LONGEST_HEAD = 1000
+_DIGITS = 60
+
+
+class Ratio(NamedTuple):
+    """The ratio of each term to the one before: ``scale`` times the k + a above, over the k + b below."""
+
+    scale: Expr
+    above: list[Expr]
+    below: list[Expr]
+
+    @property
+    def excess(self) -> int:
+        """Positive if the terms grow like a power of a factorial, and negative if they shrink so."""
+        return len(self.above) - len(self.below)
+
+    @property
+    def regular_from(self) -> int:
+        """The first index from which the ratio is neither 0 nor infinite."""
+        return max((1 - int(a) for a in (*self.above, *self.below) if a.is_Integer and a <= 0), default=0)
+
+
+def read_ratio(term: Expr, k: Symbol) -> Ratio | None:
+    """The ratio of a hypergeometric term, if it splits into linear factors."""
+    ratio = term_ratio(term, k)
+    if ratio is None:
+        return None
+    scale, factors = factorize(ratio, k)
+    found = Ratio(scale, [], [])
+    for factor, count in factors.items():
+        degree, centre = degree_and_centre(factor, k)
+        if degree > 1:
+            return None
+        (found.above if count > 0 else found.below).extend([centre] * abs(count))
+    return found
+
+
+def hypergeometric_series(term: Expr, k: Symbol, w: Expr) -> Expr | None:
+    """``sum(term*w**k)``: the terms up to the last zero or pole of the ratio, and then one series pFq."""
+    ratio = read_ratio(term, k)
+    if ratio is None or ratio.regular_from > _LONGEST_HEAD:
+        return None
+    start = ratio.regular_from
+    *head, first = values = [term.subs(k, index) for index in range(start + 1)]
+    if any(map(is_undefined, values)) or (first != 0 and (ratio.excess > 0 or _may_start_late(term, ratio))):
+        return None
+    above, below = ([a + start for a in side] for side in ratio[1:])
+    tail = first * w**start * _summed([*above, S.One], below, ratio.scale * w) if first != 0 else S.Zero
+    return Add(*(value * w**index for index, value in enumerate(head)), tail)
+
+
+def _may_start_late(term: Expr, ratio: Ratio) -> bool:
+    """Whether the term may be 0 up to a symbolic index, as binomial(k, m) is, so that its ratio misleads."""
+    return any(not b.is_number and b.as_coeff_Add()[1].could_extract_minus_sign() for b in ratio.below)
+
+
+def _summed(above: list[Expr], below: list[Expr], argument: Expr) -> Expr:
+    u = Dummy("u", positive=True)
+    sign = -1 if argument.could_extract_minus_sign() else 1
+    series = hyper(above, below, sign * u)
+    if all(abs(a.as_coeff_Add()[0]) <= _LARGEST_PARAMETER for a in (*above, *below)):
+        closed = unpolarify(hyperexpand(series)).replace(
+            erf, lambda t: I * erfi(t / I) if t.has(I) else erf(t)
+        )
+        if not closed.has(Piecewise, exp_polar) and _agree_all_round(closed, series, u):
+            series = closed
+    return series.xreplace({u: Mul(sign, argument)})
+
+
+def _agree_all_round(closed: Expr, series: Expr, u: Symbol) -> bool:
+    """Whether two forms agree on every side of u = 0. SymPy's can be right on one sheet only."""
+    z = Dummy("z", positive=True)
+    difference = (closed / series - 1).xreplace({u: 1 / z})
+    point = {symbol: value.evalf(_DIGITS) for symbol, value in generic_point([difference]).items()}
+    errors = (
+        difference.xreplace(point | {z: far.evalf(_DIGITS)}).evalf(_DIGITS) for far in (S(-9), 2 - 8 * I)
+    )
+    return all(error.is_number and error.is_finite and abs(error) < 1e-12 for error in errors)

@@ -1,0 +1,168 @@
+"""An image as a generating function in w = 1/z, with each factor written for small w."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from sympy import (
+    Derivative,
+    Expr,
+    Function,
+    Lambda,
+    Mul,
+    Pow,
+    S,
+    Symbol,
+    besseli,
+    besselj,
+    exp,
+    expand,
+    factorial,
+    hyper,
+    log,
+)
+from sympy.core.function import AppliedUndef
+
+from intervalcalc.algebra import polynomials as poly
+from intervalcalc.algebra.field import tidy
+from intervalcalc.algebra.lattice import Lattice
+from intervalcalc.algebra.operators import field_of, signed_factors
+from intervalcalc.algebra.rational import is_rational, read_fraction
+from intervalcalc.transforms.expansion import plain_functions
+from intervalcalc.transforms.operators import Transform, unevaluated_original
+from intervalcalc.transforms.views import NoRuleError, View
+
+
+class KnownSeries(Function):
+    """``KnownSeries(f, w)`` is the sum of ``f(k)*w**k``; it stands for an unevaluated transform."""
+
+    nargs = 2
+
+    def _eval_derivative(self, symbol: Symbol) -> Expr:
+        sequence, w = self.args
+        (k,) = sequence.variables
+        return KnownSeries(Lambda(k, (k + 1) * sequence(k + 1)), w) * w.diff(symbol)
+
+
+class Factors(NamedTuple):
+    """``constant * w**order``, times powers of irreducible polynomials that are 1 at w = 0."""
+
+    constant: Expr
+    order: int
+    units: dict[Expr, int]
+
+    def unit(self) -> Expr:
+        return Mul(*(unit**count for unit, count in self.units.items()))
+
+
+def factors_at_zero(rational: Expr, w: Symbol, is_complex: bool = False) -> Factors:
+    """The factors of a rational function that is not 0; ``is_complex`` splits such as 1 + w**2 too."""
+    field = field_of([rational, S.ImaginaryUnit] if is_complex else [rational], w)
+    fraction = read_fraction(rational, w, field)
+    if not fraction.numerator:
+        raise NoRuleError
+    constant, order = fraction.numerator[-1], 0
+    units: dict[Expr, int] = {}
+    for part, count in signed_factors(fraction, field):
+        if not part[0]:
+            order += count
+            continue
+        unit = poly.as_expr(poly.scale(part, 1 / part[0]), w, field)
+        constant, units[unit] = constant * part[0] ** count, units.get(unit, 0) + count
+    return Factors(field.expr(constant), order, {unit: count for unit, count in units.items() if count})
+
+
+def generating_function(image: Expr, view: View, lattice: Lattice, w: Symbol) -> Expr:
+    """``sum(f(k*h)*w**k)`` for the signal f with this image, on the branch of large positive s or z."""
+    marked = _with_known_series(plain_functions(image), view, lattice)
+    point = 1 / w if view.kind == "Z" else (1 - w) / (view.h * w)
+    scale = S.One if view.kind == "Z" else view.h
+    series = _Normalizer(w, view.v, point, scale, image.has(S.ImaginaryUnit)).plain(marked)
+    return series / view.weight_at(1 / w)
+
+
+def normalized(series: Expr, w: Symbol) -> Expr:
+    """A function that is already in w, with each factor written for small w."""
+    return _Normalizer(w, w, w, S.One, series.has(S.ImaginaryUnit)).plain(series)
+
+
+def _with_known_series(image: Expr, view: View, lattice: Lattice) -> Expr:
+    """Each transform and each undefined function of the variable as the series of its samples."""
+    v, k = view.v, lattice.k
+
+    def converted(node: Expr) -> Expr:
+        if isinstance(node, AppliedUndef):
+            signal = unevaluated_original(node, view, lattice.point(k))
+            return view.weight * KnownSeries(Lambda(k, signal), 1 / view.shift)
+        if node.is_inverse or node.step != view.h or node.function.has(v):
+            raise NoRuleError
+        own = View(node.kind_name, node.point, view.h)
+        signal = node.function.subs(node.variable, lattice.point(k))
+        return own.weight * KnownSeries(Lambda(k, signal), 1 / own.shift)
+
+    known = {node: converted(node) for node in image.atoms(Transform, AppliedUndef) if v in node.free_symbols}
+    return image.xreplace(known).replace(Derivative, lambda f, *variables: f.diff(*variables))
+
+
+class _Normalizer:
+    """Puts ``point`` for ``v``, one factor at a time, lest SymPy split a root on a branch of its own."""
+
+    def __init__(self, w: Symbol, v: Symbol, point: Expr, scale: Expr, is_complex: bool) -> None:
+        self.w, self.v, self.point, self.scale, self.is_complex = w, v, point, scale, is_complex
+
+    def plain(self, expr: Expr) -> Expr:
+        v = self.v
+        if not isinstance(expr, Expr) or is_rational(expr, v):
+            return expr.xreplace({v: self.point})
+        if expr.is_Add or expr.is_Mul:
+            return expr.func(*map(self.plain, expr.args))
+        if expr.is_Pow and not expr.exp.has(v):
+            return self._power(*expr.args)
+        if expr.is_Pow and not expr.base.has(v):
+            return self.plain(exp(expr.exp * log(expr.base), evaluate=False))
+        if isinstance(expr, log) and is_rational(expr.args[0], v):
+            factors = self._factors(expr.args[0])
+            growth = factors.order * (log(self.w) + log(self.scale))
+            return log(self._lead(factors)) + growth + log(factors.unit())
+        if isinstance(expr, exp) and is_rational(expr.args[0], v):
+            factors = self._factors(expr.args[0])
+            start = factors.constant if factors.order == 0 else S.Zero
+            return exp(start) * exp(self._argument(expr.args[0] - start))
+        if isinstance(expr, (besselj, besseli)) and not expr.order.has(v):
+            order, half, sign = expr.order, expr.argument / 2, -1 if isinstance(expr, besselj) else 1
+            return self.plain(half**order * hyper([], [order + 1], sign * half**2) / factorial(order))
+        if isinstance(expr, Function):
+            return expr.func(*map(self._argument, expr.args))
+        raise NoRuleError
+
+    def _factors(self, rational: Expr) -> Factors:
+        return factors_at_zero(rational.xreplace({self.v: self.point}), self.w, self.is_complex)
+
+    def _lead(self, factors: Factors) -> Expr:
+        """The leading coefficient in v, which is about 1/(scale*w)."""
+        return tidy(factors.constant / self.scale**factors.order)
+
+    def _argument(self, expr: Expr) -> Expr:
+        if not (isinstance(expr, Expr) and expr.has(self.v) and is_rational(expr, self.v)):
+            return self.plain(expr)
+        factors = self._factors(expr)
+        return factors.constant * self.w**factors.order * factors.unit()
+
+    def _power(self, base: Expr, exponent: Expr) -> Expr:
+        if not exponent.is_Integer and not is_rational(base, self.v) and self.scale.is_negative:
+            raise NoRuleError
+        if exponent.is_Integer:
+            return self.plain(base) ** exponent
+        if not is_rational(base, self.v):
+            powers = [factor.as_base_exp() for factor in Mul.make_args(self.plain(base))]
+            if all(inner.subs(self.w, 0).is_positive and power.is_real for inner, power in powers):
+                return Mul(*(inner ** (power * exponent) for inner, power in powers))
+            return self.plain(base) ** exponent
+        factors = self._factors(base)
+        order = expand(factors.order * exponent)
+        units = (unit ** expand(count * exponent) for unit, count in factors.units.items())
+        return Mul(self._lead(factors) ** exponent, self.scale**order, self.w**order, *units)
+
+
+def roots_of(w: Symbol, expr: Expr) -> Iterator[int]:
+    """The index of each root of w itself in ``expr``."""
+    return (power.exp.q for power in expr.atoms(Pow) if power.base == w and power.exp.is_Rational)

@@ -1,0 +1,79 @@
+"""The generating function of a sequence that holds ``Mod``, ``floor`` or a rectified wave."""
+
+from collections.abc import Callable
+
+from sympy import Add, Dummy, Expr, Heaviside, Mod, Pow, S, Symbol, ceiling, expand, floor, frac
+
+from intervalcalc.algebra.switches import is_whole
+from intervalcalc.calculus.summation.floors import period, residue_class
+from intervalcalc.calculus.summation.terms import is_undefined, line
+from intervalcalc.transforms.views import NoRuleError
+
+Series = Callable[[Expr, Expr], Expr]
+"""The generating function of a sequence, taken at a point."""
+
+_STAIRS = (Mod, floor, ceiling, frac)
+_MOST_BLOCKS = 12
+
+
+def is_periodic(f: Expr, k: Symbol) -> bool:
+    """Whether ``f`` has a part that repeats."""
+    return period(f, k) > 1 or any(call.has(k) for call in f.atoms(*_STAIRS))
+
+
+def periodic_series(f: Expr, k: Symbol, w: Expr, series: Series) -> Expr:
+    """By residue classes if the period is a small number, and otherwise by blocks."""
+    length = period(f, k)
+    classes = [residue_class(f, k, length, S(residue)) for residue in range(length)]
+    if any(is_periodic(member, k) for member in classes):
+        return _by_blocks(f, k, w, series)
+    if any(map(is_undefined, classes)):
+        raise NoRuleError
+    return Add(*(w**residue * series(member, w**length) for residue, member in enumerate(classes)))
+
+
+def _by_blocks(f: Expr, k: Symbol, w: Expr, series: Series) -> Expr:
+    """With k = length*q + r, each term must be a function of q times one of r."""
+    floors = f.replace(lambda node: isinstance(node, _STAIRS) and node.has(k), _as_floor)
+    stairs = {call: _stair(call, k) for call in floors.atoms(floor) if call.has(k)}
+    widths = {width for width, _ in stairs.values()}
+    length = next((big for big in widths if all((big / width).is_Integer for width in widths)), None)
+    if length is None:
+        raise NoRuleError
+    counts = {symbol: Dummy(integer=True, positive=True) for symbol in length.free_symbols}
+    q, r = Dummy("q", integer=True), Dummy("r", integer=True)
+    levels = {}
+    for call, (width, offset) in stairs.items():
+        blocks = length / width
+        if blocks > _MOST_BLOCKS:
+            raise NoRuleError
+        # With 0 <= offset < width, the floor rises at each multiple of the width, less the offset.
+        rises = (Heaviside(r + offset - i * width, 1) for i in range(1, blocks + (offset != 0)))
+        levels[call] = Add(blocks * q, *rises)
+    split = floors.xreplace(levels).xreplace({k: length * q + r}).xreplace(counts)
+    length, total = length.xreplace(counts), []
+    for term in Add.make_args(expand(split, log=False, trig=False)):
+        within, across = term.as_independent(q, as_Add=False)
+        if across.has(r):
+            raise NoRuleError
+        block = series((within * Heaviside(length - 1 - r, 1)).xreplace({r: k}), w)
+        total.append(block * series(across.xreplace({q: k}), Pow(w, length)))
+    return Add(*total).xreplace({count: symbol for symbol, count in counts.items()})
+
+
+def _as_floor(call: Expr) -> Expr:
+    if isinstance(call, ceiling):
+        return -floor(-call.args[0])
+    return call.rewrite(floor, deep=False)
+
+
+def _stair(call: Expr, k: Symbol) -> tuple[Expr, Expr]:
+    """The width and the offset of ``floor((k + offset)/width)``."""
+    slope, intercept = line(call.args[0], k) or (S.Zero, S.Zero)
+    if not slope:
+        raise NoRuleError
+    width, offset = 1 / slope, expand(intercept / slope)
+    is_inside = not offset or (offset.is_Integer and offset > 0 and (width - offset).is_positive)
+    if not (is_whole(width) and is_inside) or width.could_extract_minus_sign():
+        raise NoRuleError
+    return width, offset

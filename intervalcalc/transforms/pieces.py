@@ -1,0 +1,212 @@
+"""A sequence as a sum of formulas that each start at their own index, and how it is written."""
+
+from typing import NamedTuple
+
+from sympy import (
+    Add,
+    Dummy,
+    Eq,
+    Expr,
+    Function,
+    KroneckerDelta,
+    Mod,
+    Piecewise,
+    Pow,
+    S,
+    Symbol,
+    binomial,
+    expand_mul,
+)
+from sympy.core.function import AppliedUndef
+from sympy.tensor import Indexed
+
+from intervalcalc.algebra.field import tidy
+from intervalcalc.algebra.forms import to_discrete
+from intervalcalc.algebra.inputs import Form
+from intervalcalc.algebra.lattice import Lattice
+from intervalcalc.algebra.zero import vanishes
+from intervalcalc.calculus.summation.terms import is_undefined
+from intervalcalc.calculus.sums import DiscreteSum, discrete_sum
+from intervalcalc.transforms.operators import Transform
+from intervalcalc.transforms.polishing import discrete_by_default, polished, with_plain_arguments
+from intervalcalc.transforms.rational import is_early
+
+_LATEST_MERGED_START = 8
+_OPAQUE = (AppliedUndef, Indexed, Transform)
+
+
+class Piece(NamedTuple):
+    """``formula`` from the index ``start`` on, or at that index alone for a pulse; 0 elsewhere."""
+
+    formula: Expr
+    start: Expr = S.Zero
+    is_pulse: bool = False
+
+    def delayed(self, steps: Expr, k: Symbol) -> "Piece":
+        formula = with_plain_arguments(self.formula.xreplace({k: k - steps}), k) if steps else self.formula
+        return Piece(formula, self.start + steps, self.is_pulse)
+
+    def times(self, factor: Expr, k: Symbol) -> "Piece":
+        return self._replace(formula=self.formula * (factor.subs(k, self.start) if self.is_pulse else factor))
+
+    def spread(self, stride: Expr, k: Symbol) -> "Piece":
+        """The same values, ``stride`` steps apart."""
+        if self.is_pulse:
+            return self._replace(start=self.start * stride)
+        formula = Piecewise((self.formula.xreplace({k: k / stride}), Eq(Mod(k, stride), 0)), (0, True))
+        return Piece(formula, self.start * stride)
+
+    def from_index(self, first: Expr) -> list["Piece"]:
+        if self.start >= first:
+            return [self]
+        return [] if self.is_pulse else [self._replace(start=first)]
+
+
+def convolved(first: list[Piece], second: list[Piece], k: Symbol) -> list[Piece]:
+    """The coefficients of the product of two generating functions."""
+    return [_convolved(*((a, b) if a.is_pulse else (b, a)), k) for a in first for b in second]
+
+
+def _convolved(first: Piece, second: Piece, k: Symbol) -> Piece:
+    if first.is_pulse:
+        return second.times(first.formula, k).delayed(first.start, k)
+    j, (first, second) = Dummy("j", integer=True), (_tidied(piece, k) for piece in (first, second))
+    term = first.formula.xreplace({k: j}) * second.formula.xreplace({k: k - j})
+    total = finite_sum(with_plain_arguments(term, j), j, first.start, k - second.start)
+    return Piece(total, first.start + second.start)
+
+
+def _tidied(piece: Piece, k: Symbol) -> Piece:
+    if piece.formula.has(*_OPAQUE) or not piece.start.is_Integer:
+        return piece
+    formula, regular = polished(piece.formula, k)
+    agrees = all(
+        vanishes(_sample(formula, k, i) - _sample(piece.formula, k, i)) for i in range(piece.start, regular)
+    )
+    return piece._replace(formula=formula) if agrees else piece
+
+
+def finite_sum(term: Expr, j: Symbol, first: Expr, last: Expr) -> Expr:
+    """The sum for generic parameters, in closed form if there is one."""
+    if term.has(*_OPAQUE):
+        constant, term = term.as_independent(*last.free_symbols, j, as_Add=False)
+        return constant * DiscreteSum(term, (j, first, last))
+    indices = last.free_symbols | {j}
+
+    def is_resonance(node: Expr) -> bool:
+        return isinstance(node, Piecewise) and not any(case.cond.has(*indices) for case in node.args)
+
+    def generic(cases: Expr) -> Expr:
+        return next(case.expr for case in cases.args if not isinstance(case.cond, Eq))
+
+    return discrete_sum(term, (j, first, last), form="ordinary").replace(is_resonance, generic)
+
+
+def value_at(pieces: list[Piece], k: Symbol, index: Expr) -> Expr:
+    """One value, of pieces whose starts are numbers."""
+    begun = (
+        piece for piece in pieces if piece.start == index or (piece.start < index and not piece.is_pulse)
+    )
+    return Add(*(_sample(piece.formula, k, index) for piece in begun))
+
+
+def _sample(formula: Expr, k: Symbol, index: Expr | int) -> Expr:
+    """The value, or nan where SymPy refuses the index, as it does for hermite(-1, x)."""
+    try:
+        value = formula.subs(k, index)
+    except ValueError:
+        return S.NaN
+    return value.replace(lambda node: isinstance(node, DiscreteSum), lambda total: total.doit(deep=False))
+
+
+def is_causal(pieces: list[Piece], k: Symbol) -> bool:
+    """Whether the pieces cancel before index 0. A symbolic order is taken to be large enough for that."""
+    placed = [piece for piece in pieces if piece.start.is_Integer]
+    if any(is_early(piece.start) for piece in pieces if not piece.start.is_Integer):
+        return False
+    for index in range(min((piece.start for piece in placed), default=0), 0):
+        value = value_at(placed, k, S(index))
+        beyond = {
+            call: S.Zero for call in value.atoms(binomial) if call.args[0].is_Integer and call.args[0] >= 0
+        }
+        if not vanishes(expand_mul(value.xreplace(beyond))):
+            return False
+    return True
+
+
+def written_signal(pieces: list[Piece], lattice: Lattice, form: Form | None, discrete: bool) -> Expr:
+    """The causal sum of the pieces, in the variable of the lattice; ``discrete`` is the default form."""
+    k, by_start = lattice.k, {}
+    for piece in pieces:
+        is_near = piece.start.is_Integer and piece.start <= _LATEST_MERGED_START
+        origin = (
+            piece.start
+            if piece.formula.has(*_OPAQUE) and piece.start.is_positive
+            else S.Zero
+            if is_near
+            else piece.start
+        )
+        by_start.setdefault(origin, []).append(piece.delayed(-origin, k))
+    total = Add(*(_from_origin(group, origin, lattice) for origin, group in by_start.items()))
+    total = _with_own_indices(total, lattice)
+    if form == "discrete":
+        return to_discrete(total, lattice.x, lattice.h)
+    return discrete_by_default(total, lattice) if discrete and form is None else total
+
+
+def _from_origin(pieces: list[Piece], origin: Expr, lattice: Lattice) -> Expr:
+    """One formula, with its first values corrected where they differ; 0 before ``origin``."""
+    k, x = lattice.k, lattice.x
+    late = Add(*(piece.formula for piece in pieces if not piece.is_pulse))
+    formula, regular = (late, 0) if late.has(*_OPAQUE) else polished(late, k)
+    count = max(regular, *(piece.start + int(piece.is_pulse) for piece in pieces))
+    values = [value_at(pieces, k, S(index)) for index in range(count)]
+    errors = [value - _sample(formula, k, index) for index, value in enumerate(values)]
+    wrong = [i for i, error in enumerate(errors) if is_undefined(error) or not vanishes(error)]
+    shown = with_plain_arguments(lattice.restore(formula.xreplace({k: k - origin})), x)
+    points = [lattice.point(origin + index) for index in range(count + 1)]
+    silent = next((i for i, value in enumerate(values) if not vanishes(value)), count)
+    if wrong and wrong[-1] < silent:
+        return _switched_on(shown, origin + wrong[-1] + 1, formula.xreplace({k: k - origin}), lattice)
+    if any(is_undefined(errors[i]) for i in wrong):
+        shown = Piecewise(*((tidy(values[i]), Eq(x, points[i])) for i in wrong), (shown, True))
+        wrong = []
+    pulses = Add(*(tidy(errors[i]) * KroneckerDelta(x, points[i]) for i in wrong))
+    return pulses + (
+        _switched_on(shown, origin, formula.xreplace({k: k - origin}), lattice) if origin else shown
+    )
+
+
+def _switched_on(shown: Expr, start: Expr, formula: Expr, lattice: Lattice) -> Expr:
+    """A step cannot switch off a value that is infinite, so such a formula goes in a Piecewise."""
+    k, step = lattice.k, lattice.step_at(lattice.point(start))
+    if start.is_Integer and start <= _LATEST_MERGED_START:
+        is_finite = not any(is_undefined(_sample(formula, k, index)) for index in range(start))
+    else:
+        hazards = [node for node in formula.atoms(Function, Pow) if node.args[0].has(k)]
+        is_finite = all(
+            isinstance(node, _OPAQUE) or (node.is_Pow and node.exp.is_positive) for node in hazards
+        )
+    if is_finite or shown is S.Zero:
+        return step * shown
+    offset, moving = step.args[0].as_independent(lattice.x, as_Add=True)
+    return Piecewise((shown, moving >= -offset), (0, True))
+
+
+def _with_own_indices(signal: Expr, lattice: Lattice) -> Expr:
+    """Each sum over the lattice itself, with a plain name for its variable."""
+    taken = {symbol.name for symbol in signal.free_symbols}
+    names = (Symbol(name) for name in "jtikuv" if name not in taken)
+    depths: dict[int, Symbol] = {}
+
+    def renamed(total: Expr) -> Expr:
+        depth = len(total.function.atoms(DiscreteSum))
+        if depth not in depths:
+            depths[depth] = next(names, Dummy("j"))
+        (j, first, last), t, h = total.limits, depths[depth], lattice.h
+        term = with_plain_arguments(total.function.subs(j, t / h), t)
+        return DiscreteSum(term, (t, first * h, expand_mul(last * h)), h)
+
+    return signal.replace(
+        lambda node: isinstance(node, DiscreteSum) and isinstance(node.variable, Dummy), renamed
+    )
