@@ -7,6 +7,7 @@ from sympy import Expr, Product
 from intervalcalc.algebra.inputs import Form, check_form
 from intervalcalc.calculus.ranges import Range
 from intervalcalc.calculus.summation.multiplying import product_over
+from intervalcalc.calculus.summation.numerical import evaluated
 from intervalcalc.calculus.unevaluated import RangeOperator
 
 
@@ -30,6 +31,9 @@ class DiscreteProduct(RangeOperator):
 
     def doit(self, **hints: Any) -> Expr:
         return discrete_product(self._term(hints), self.limits, self.step)
+
+    def _digits(self, problem: Range, prec: int) -> Expr:
+        return evaluated(*problem.on_integers(), prec, as_product=True)
 
 
 def discrete_product(f: Any, limits: Any, h: Any = 1, *, form: Form | None = None) -> Expr:

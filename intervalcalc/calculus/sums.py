@@ -2,14 +2,17 @@
 
 from typing import Any
 
-from sympy import Add, Basic, Expr, Integral, Ne, S, Subs, Sum, Symbol, Tuple
+from sympy import Add, Basic, Expr, Integral, Mul, Ne, S, Subs, Sum, Symbol, Tuple
 
 from intervalcalc.algebra.floats import exact, float_digits, inexact
 from intervalcalc.algebra.inputs import Form, as_variable, check_form
 from intervalcalc.calculus.derivative import DiscreteDerivative
 from intervalcalc.calculus.ranges import Range
-from intervalcalc.calculus.summation.finite import finite_sum, indefinite_sum
+from intervalcalc.calculus.summation.finite import indefinite_sum
+from intervalcalc.calculus.summation.infinite import any_sum
 from intervalcalc.calculus.summation.integral_table import integral_table
+from intervalcalc.calculus.summation.nesting import exchanged
+from intervalcalc.calculus.summation.numerical import evaluated
 from intervalcalc.calculus.unevaluated import RangeOperator
 
 
@@ -20,6 +23,15 @@ class _Additive(RangeOperator):
             return None
         return self.func(self.function.diff(symbol), *self.args[1:])
 
+    def _pythoncode(self, printer: Any) -> str:
+        if not self.is_definite or Tuple(*self.limits).has(S.Infinity, S.NegativeInfinity):
+            return printer._print_not_supported(self)
+        is_sum = isinstance(self, DiscreteSum)
+        total = f"{printer._module_format('builtins.sum')}({self._loop(printer, with_upper=is_sum)})"
+        return total if is_sum else f"(({printer._print(self.step)})*{total})"
+
+    _numpycode = _mpmathcode = _pythoncode
+
 
 class DiscreteSum(_Additive):
     """The unevaluated sum ``f(a) + f(a + h) + ... + f(b)``, with the arguments of `discrete_sum`.
@@ -28,14 +40,20 @@ class DiscreteSum(_Additive):
 
     Examples
     --------
+    >>> from sympy import log, oo
     >>> from sympy.abc import k, n
     >>> from intervalcalc import DiscreteSum
     >>> DiscreteSum(k, (k, 0, n), 2).doit()
     n*(n + 2)/4
+    >>> DiscreteSum(1/(k**2*log(k)), (k, 2, oo)).evalf(20)
+    0.60552178888260044770
     """
 
     def doit(self, **hints: Any) -> Expr:
         return discrete_sum(self._term(hints), self.limits, self.step, skip_poles=self.skip_poles)
+
+    def _digits(self, problem: Range, prec: int) -> Expr:
+        return evaluated(*_opened(problem).on_integers(skip_poles=self.skip_poles), prec)
 
 
 class DiscreteIntegral(_Additive):
@@ -59,6 +77,10 @@ class DiscreteIntegral(_Additive):
 
     def doit(self, **hints: Any) -> Expr:
         return discrete_integrate(self._term(hints), self.limits, self.step, skip_poles=self.skip_poles)
+
+    def _digits(self, problem: Range, prec: int) -> Expr:
+        term, span = _opened(problem).on_integers(skip_poles=self.skip_poles, with_upper=False)
+        return evaluated(problem.h * term, span, prec)
 
     def _eval_subs(self, old: Basic, new: Basic) -> Expr:
         if self.is_definite:
@@ -139,7 +161,12 @@ def discrete_integrate(
 
 def _total(problem: Range, skip_poles: bool, *, with_upper: bool) -> Expr | None:
     term, span = _opened(problem).on_integers(skip_poles=skip_poles, with_upper=with_upper)
-    return None if span.last is S.Infinity else finite_sum(term, span)
+    total = any_sum(term, span)
+    inner = [factor for factor in Mul.make_args(term) if isinstance(factor, DiscreteSum)]
+    if total is None and len(inner) == 1 and not inner[0].skip_poles:
+        inner_range = Range.read(*inner[0].args)
+        return exchanged(term / inner[0], *inner_range.on_integers(), span, any_sum)
+    return total
 
 
 def _opened(problem: Range) -> Range:

@@ -2,12 +2,16 @@
 
 from typing import Any, ClassVar
 
+from mpmath.libmp import prec_to_dps
 from sympy import Basic, Dummy, Expr, S, Sum, Symbol, Tuple
+from sympy.core.function import AppliedUndef
 from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.pretty.stringpict import prettyForm
 
+from intervalcalc.algebra.floats import exact
 from intervalcalc.algebra.inputs import as_variable
 from intervalcalc.calculus.ranges import Range
+from intervalcalc.errors import TooLargeError
 from intervalcalc.functions.base import pretty_scripts
 
 
@@ -78,6 +82,30 @@ class RangeOperator(Expr):
 
     def _term(self, hints: dict[str, Any]) -> Expr:
         return self.function.doit(**hints) if hints.get("deep", True) else self.function
+
+    def _eval_evalf(self, prec: int) -> Expr | None:
+        if self.free_symbols or self.has(AppliedUndef):
+            return None
+        rational = exact(self)
+        try:
+            closed = rational.doit()
+        except TooLargeError:
+            closed = rational
+        if not closed.has(RangeOperator):
+            return closed.evalf(prec_to_dps(prec) + 3, maxn=4 * prec + 1000)
+        return rational._digits(Range.read(*rational.args[:3]), prec)
+
+    def _digits(self, problem: Range, prec: int) -> Expr:
+        """The value to ``prec`` bits, for a problem with no closed form."""
+        raise NotImplementedError
+
+    def _loop(self, printer: Any, *, with_upper: bool = True) -> str:
+        """Python code for the terms, one by one."""
+        x, lower, upper = self.limits
+        index = Symbol(f"index_{len(self.atoms(RangeOperator))}")
+        term = printer._print(self.function.subs(x, lower + index * self.step))
+        steps = printer._print((upper - lower) / self.step + int(with_upper))
+        return f"{term} for {index} in range(int(({steps}).real + 0.5))"
 
     def _shown(self) -> Expr:
         # The term is masked, since SymPy's constructors fold a Piecewise and merge nested limits.

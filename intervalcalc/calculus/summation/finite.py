@@ -44,7 +44,7 @@ def indefinite_sum(f: Expr, span: Span) -> Expr | None:
     f = prepared(f, span)
     if has_switches(f, span):
         return antidifference_in_pieces(f, span, indefinite_sum)
-    found, rest = antidifference(_in_families(f, span), span)
+    found, rest = antidifference(in_families(f, span), span)
     return found if rest == 0 else None
 
 
@@ -100,7 +100,7 @@ def _added(f: Expr, span: Span) -> Expr:
     return Add(*terms)
 
 
-def _in_families(f: Expr, span: Span) -> Expr:
+def in_families(f: Expr, span: Span) -> Expr:
     f = read_power_sums(f, span.k)
     is_one_binomial = isinstance(f.as_independent(span.k, as_Add=False)[1], binomial)
     return f if is_one_binomial else with_factorials_cancelled(f, span)
@@ -114,7 +114,7 @@ def _closed(f: Expr, span: Span) -> Expr | None:
             total = sum_by_residues(f, span, finite_sum)
         if total is not None:
             return total
-    exponential, rest = _exponential_part(_in_families(f, span), span)
+    exponential, rest = _exponential_part(in_families(f, span), span)
     total = _by_antidifference(rest, span) if rest != 0 else S.Zero
     if total is None:
         return sum_by_residues(f, span, finite_sum) if period(f, k) > 1 and not has_gammas(f, k) else None

@@ -73,10 +73,10 @@ def find_poles(f: Expr, span: Span) -> Poles:
     return Poles(sorted(set(inside), key=default_sort_key), doubtful)
 
 
-def pole_error(index: Expr, span: Span) -> PoleError:
+def pole_error(index: Expr, span: Span, cure: str = "skip_poles=True leaves such terms out") -> PoleError:
     term, variable, point, _ = span.source
     where = multiplied_out(point.xreplace({span.k: index}))
-    return PoleError(f"{term} divides by zero at {variable} = {where}; skip_poles=True leaves such terms out")
+    return PoleError(f"{term} divides by zero at {variable} = {where}; {cure}")
 
 
 def _position(index: Expr, span: Span) -> bool | None:

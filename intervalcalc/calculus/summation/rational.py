@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from sympy import Add, Dummy, Expr, I, Lambda, Mul, S, Symbol, expand, lerchphi, sqrt
 
-from intervalcalc.algebra import polynomials, rational, roots
+from intervalcalc.algebra import factoring, polynomials, rational, roots
 from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.rootsum import SumOverRoots
 from intervalcalc.calculus.summation.powersum import PowerSum
@@ -35,7 +35,11 @@ class Pole(NamedTuple):
 
 def partial_fractions(expr: Expr, k: Symbol) -> tuple[Expr, list[Pole]]:
     field = field_for([expr], k)
-    fraction = rational.factored(rational.read_fraction(expr, k, field), field)
+    numerator, parts = rational.read_fraction(expr, k, field)
+    factors = [
+        (piece, count * times) for part, count in parts for piece, times in factoring.factor(part, field)
+    ]
+    fraction = rational.Fraction(numerator, factors)
     whole, modes = rational.partial_fractions(rational.on_common_basis([fraction], [])[0], field)
     poles = [
         Pole(

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from sympy import Add, Expr, I, Mul, Pow, S, Symbol, atan, expand, log, loggamma, pi, sign
+from sympy import Add, Expr, I, Mul, Pow, S, Symbol, atan, expand, lerchphi, log, loggamma, pi, sign
 
 from intervalcalc.algebra.field import tidy
 from intervalcalc.calculus.summation.gammas import quotient
@@ -65,7 +65,7 @@ def _position(kernel: Expr, k: Symbol) -> Expr:
 
 
 def own_antidifference(kernel: Expr, coefficient: Expr, span: Span) -> Expr | None:
-    """For a logarithm, or for a power of a linear function, plain or alternating."""
+    """For a logarithm, or for a power of a linear function, times an exponential."""
     k = span.k
     if isinstance(kernel, log):
         return (
@@ -77,7 +77,7 @@ def own_antidifference(kernel: Expr, coefficient: Expr, span: Span) -> Expr | No
     if powers is None:
         return None
     exponential, ratio, base, weights = powers
-    if ratio not in (1, -1):
+    if ratio not in (1, -1) and ((abs(ratio) - 1).is_positive or not base.diff(k).is_positive):
         return None
     return exponential * Add(
         *(w * power_antidifference(order, base, ratio, k) for order, w in weights.items())
@@ -85,11 +85,13 @@ def own_antidifference(kernel: Expr, coefficient: Expr, span: Span) -> Expr | No
 
 
 def power_antidifference(order: Expr, base: Expr, ratio: Expr, k: Symbol) -> Expr:
-    """G with ``Δ(G*t) = base**-order*t``, where t has the ratio 1 or -1."""
+    """G with ``Δ(G*t) = base**-order*t``, where t is an exponential with the given ratio."""
     slope = base.diff(k)
     if ratio == 1:
         return power_sum(order, slope, base)
-    return power_sum(order, 2 * slope, base) - power_sum(order, 2 * slope, base + slope)
+    if ratio == -1:
+        return power_sum(order, 2 * slope, base) - power_sum(order, 2 * slope, base + slope)
+    return -lerchphi(ratio, order, multiplied_out(base / slope)) / slope**order
 
 
 def as_powers(kernel: Expr, coefficient: Expr, k: Symbol) -> tuple[Expr, Expr, Expr, dict[Expr, Expr]] | None:

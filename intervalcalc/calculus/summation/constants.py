@@ -1,0 +1,198 @@
+"""The values that infinite series leave behind, in their usual names: logarithms, cotangents, polylogarithms."""
+
+from itertools import combinations
+
+from sympy import (
+    Add,
+    Dummy,
+    Expr,
+    I,
+    Mul,
+    Poly,
+    Rational,
+    RootSum,
+    S,
+    atanh,
+    bernoulli,
+    cos,
+    cot,
+    default_sort_key,
+    exp,
+    expand,
+    factorial,
+    floor,
+    lerchphi,
+    log,
+    pi,
+    polylog,
+    sin,
+)
+
+from intervalcalc.algebra.zero import vanishes
+from intervalcalc.calculus.summation.parts import moved_power_sum
+from intervalcalc.calculus.summation.powersum import PowerSum
+from intervalcalc.calculus.summation.rational import MAX_SHIFT, any_sqrt
+from intervalcalc.calculus.summation.terms import multiplied_out, split_by
+
+_MAX_SECTIONS = 6
+
+
+def exact_root(z: Expr, q: int) -> Expr | None:
+    """A q-th root of z, on any branch, if no symbol is left under the radical."""
+    if q == 2 or q == 1:
+        return any_sqrt(z) if q == 2 else z
+    number, rest = z.as_coeff_Mul()
+    powers = [factor.as_base_exp() for factor in Mul.make_args(rest) if factor.free_symbols]
+    if not all((count / q).is_Integer for _, count in powers):
+        return None
+    number = z / Mul(*(base**count for base, count in powers))
+    unit = (-1 if q % 2 else exp(I * pi / q)) if number.is_negative else 1
+    return (
+        unit
+        * (-number if number.is_negative else number) ** Rational(1, q)
+        * Mul(*(b ** (c / q) for b, c in powers))
+    )
+
+
+def with_lerch_named(expr: Expr) -> Expr:
+    """Lerch's function at rational points as polylogarithms, and those as elementary functions where they are."""
+    if not expr.has(lerchphi):
+        return expr
+    expr = expr.replace(lerchphi, _lerch)
+    inverted = {call: _inverted(*call.args) for call in expr.atoms(polylog)}
+    if any(call != value for call, value in inverted.items()):
+        terms = split_by(expr.xreplace(inverted), lambda part: not part.has(polylog))
+        if all(kernel == 1 or vanishes(weight) for kernel, weight in terms.items()):
+            return terms.get(S.One, S.Zero)
+    return expr
+
+
+def _lerch(z: Expr, order: Expr, a: Expr) -> Expr:
+    if not a.is_Rational or abs(a) > MAX_SHIFT or (a.is_Integer and a <= 0):
+        return lerchphi(z, order, a)
+    whole = -(-a // 1) - 1
+    p, q = (a - whole).p, (a - whole).q
+    root = exact_root(z, q) if q == 1 or (order == 1 and q <= _MAX_SECTIONS) else None
+    if root is None:
+        return lerchphi(z, order, a)
+    if q == 2:
+        value = 2 * _atanh(root) / root
+    else:
+        units = [exp(2 * pi * I * j / q) for j in range(q)]
+        value = Add(*(unit**-p * _polylog(order, unit * root) for unit in units)) / root**p
+    passed = Add(*(z**i / (a - whole + i) ** order for i in range(min(whole, 0), max(whole, 0))))
+    return (value - passed if whole > 0 else value + passed) / z**whole
+
+
+def _atanh(w: Expr) -> Expr:
+    if _angle(w) is not None:
+        return (_polylog(S.One, w) - _polylog(S.One, -w)) / 2
+    return log((1 + w) / (1 - w)) / 2 if w.is_Rational else atanh(w)
+
+
+def _angle(z: Expr) -> Expr | None:
+    """The real t with ``z = exp(i*t)``."""
+    sign, wave = z.as_coeff_Mul()
+    turns = [
+        factor.exp / I if isinstance(factor, exp) else pi / 2 if factor is I else I
+        for factor in Mul.make_args(wave)
+    ]
+    if abs(sign) != 1 or not all(turn.is_real for turn in turns):
+        return None
+    angle = multiplied_out(Add(*turns))
+    return angle if sign == 1 else angle + (-pi if angle.could_extract_minus_sign() else pi)
+
+
+def _turns(angle: Expr) -> Expr:
+    """The angle as a fraction of a turn, between 0 and 1. At a whole turn it may be either."""
+    if angle.could_extract_minus_sign() or (angle + pi).as_coeff_Add()[1].could_extract_minus_sign():
+        return 1 - (-angle / (2 * pi) - floor(-angle / (2 * pi)))
+    return angle / (2 * pi) - floor(angle / (2 * pi))
+
+
+def _polylog(order: Expr, z: Expr) -> Expr:
+    if order != 1:
+        return (
+            7 * polylog(3, 1) / 8 - pi**2 * log(2) / 12 + log(2) ** 3 / 6
+            if (order, z) == (3, S.Half)
+            else polylog(order, z)
+        )
+    angle = _angle(z)
+    if angle is None:
+        return -log(1 - z)
+    return -log(2 - 2 * cos(angle)) / 2 + I * pi * (S.Half - _turns(angle))
+
+
+def _inverted(order: Expr, z: Expr) -> Expr:
+    """On the unit circle, the value at a negative angle by that at the positive one (Jonquière's formula)."""
+    angle = _angle(z)
+    if (
+        angle is None
+        or not order.is_Integer
+        or not Add.make_args(angle.subs(pi, 0) or angle)[0].could_extract_minus_sign()
+    ):
+        return polylog(order, z)
+    polynomial = (2 * pi * I) ** order / factorial(order) * bernoulli(order, _turns(-angle))
+    return -((-1) ** order) * (polylog(order, 1 / z) + polynomial)
+
+
+def with_reflections(expr: Expr) -> Expr:
+    """Two power sums at u and 1 - u, where they cancel but for a derivative of the cotangent."""
+    if not expr.has(PowerSum):
+        return expr
+    expr = expr.replace(lambda node: isinstance(node, RootSum), _over_symmetric_roots)
+    calls = [
+        c
+        for c in expr.atoms(PowerSum)
+        if c.args[0].is_Integer and c.args[1] == 1 and not c.args[2].is_Rational
+    ]
+    weights = split_by(expr, lambda part: not part.has(PowerSum))
+    for first, second in combinations(sorted(set(calls) & set(weights), key=default_sort_key), 2):
+        order, _, u = first.args
+        gap = expand(u + second.args[2] - 1)
+        if order != second.args[0] or not (
+            gap.is_Integer and abs(gap) <= MAX_SHIFT and {first, second} <= set(weights)
+        ):
+            continue
+        if vanishes(weights[first] - (-1) ** order * weights[second]):
+            mirror = multiplied_out(1 - u)
+            passed = moved_power_sum(order, mirror, gap) - PowerSum(order, 1, mirror)
+            change = weights.pop(first) * _reflection(order, u) + weights.pop(second) * passed
+            weights[S.One] = weights.get(S.One, S.Zero) + change
+    return Add(*(kernel * weight for kernel, weight in weights.items()))
+
+
+def _reflection(order: Expr, u: Expr) -> Expr:
+    """``PowerSum(m, 1, u) + (-1)**m*PowerSum(m, 1, 1 - u)``."""
+    t = Dummy()
+    derivative = cot(pi * t)
+    if order > 1:
+        derivative = (-pi / sin(pi * t) ** 2).diff(t, order - 2)
+    u = u - u.as_coeff_Add()[0] // 1
+    return (
+        (-1) ** order
+        * pi
+        * derivative.subs(t, u).replace(
+            lambda node: isinstance(node, (cot, sin, cos)),
+            lambda node: node.func(multiplied_out(node.args[0])),
+        )
+        / factorial(order - 1)
+    )
+
+
+def _over_symmetric_roots(total: RootSum) -> Expr:
+    """The roots of a quartic that is even about some point are written out, since they reflect into each other."""
+    polynomial, function, x = total.args
+    monic = Poly(polynomial, x).monic()
+    centre = -monic.nth(3) / 4
+    centred = monic.shift(centre)
+    if monic.degree() != 4 or centred.nth(1) != 0:
+        return total
+    b, c = centred.nth(2), centred.nth(0)
+    if (b * b - 4 * c).is_negative or (b == 0 and not c.is_number and not c.could_extract_minus_sign()):
+        modulus = any_sqrt(c)
+        a, d = any_sqrt(expand(2 * modulus - b) / 4), any_sqrt(expand(2 * modulus + b) / 4)
+        halves = [a + I * d, a - I * d]
+    else:
+        halves = [any_sqrt(expand((sign * any_sqrt(b * b - 4 * c) - b) / 2)) for sign in (1, -1)]
+    return Add(*(function(centre + sign * half) for half in halves for sign in (1, -1)))

@@ -1,0 +1,186 @@
+"""The digits of a sum that has no closed form.
+
+Terms are added one by one until they are negligible or vary slowly. The rest is then given by the differences of
+the next few terms: Euler's transformation if they alternate or rotate, and otherwise the integral with Gregory's
+corrections. These are the two summation series, with differences in the place of derivatives.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import mpmath
+from sympy import (
+    Add,
+    EulerGamma,
+    Expr,
+    Mul,
+    S,
+    Symbol,
+    exp,
+    factorial,
+    lambdify,
+    polygamma,
+    re,
+)
+
+from intervalcalc.calculus.summation.asymptotics import expansion
+from intervalcalc.calculus.summation.modes import split_modes
+from intervalcalc.calculus.summation.powersum import PowerSum, as_lnd
+from intervalcalc.calculus.summation.scales import CONSTANT, Scale, compare
+from intervalcalc.calculus.summation.terms import coefficients, is_polynomial, is_rational, line, split_terms
+
+Number = Any
+Term = Callable[[Number], Number]
+
+MAX_TERMS = 200_000
+"""No more terms than this are added one by one."""
+_FEW = 3000
+_FIRST_BLOCK = 16
+
+
+class NoDigitsError(Exception):
+    """No method applies, or one did not reach the precision."""
+
+
+def numeric_sum(f: Expr, k: Symbol, first: Expr, last: Expr) -> Number:
+    """The sum at about mpmath's precision; the caller compares two precisions."""
+    if last - first < _FEW:
+        return mpmath.fsum(map(_compiled(f, k), _indices(first, last + 1)))
+    try:
+        return mpmath.fsum(
+            smooth_series(term, ratio, k, first, last) for ratio, term in _by_ratio(f, k).items()
+        )
+    except NoDigitsError:
+        return _until_negligible(_compiled(f, k), first, last, _reach(f, k))
+
+
+def _indices(first: Expr | int, stop: Expr | int) -> Iterator[Number]:
+    return map(mpmath.mpf, range(int(first), int(stop)))
+
+
+def _compiled(f: Expr, k: Symbol) -> Term:
+    def named(order: Expr, step: Expr, u: Expr) -> Expr:
+        if not (order.is_Integer and order > 0 and step == 1):
+            return as_lnd(order, step, u)
+        return polygamma(order - 1, u) * (-1) ** (order - 1) / factorial(order - 1) + (
+            EulerGamma if order == 1 else 0
+        )
+
+    function = lambdify(k, f.replace(PowerSum, named), "mpmath", docstring_limit=0)
+
+    def term(index: Number) -> Number:
+        try:
+            value = mpmath.mpmathify(function(index))
+        except (NameError, TypeError, ValueError, ZeroDivisionError, OverflowError):
+            raise NoDigitsError from None
+        if not mpmath.isfinite(value):
+            raise NoDigitsError
+        return value
+
+    return term
+
+
+def _by_ratio(f: Expr, k: Symbol) -> dict[Expr, Expr]:
+    """The term as a sum of ``z**k*g``, with the waves and the exponentials of each g gathered in its z."""
+    groups: dict[Expr, Expr] = {}
+    for kernel, coefficient in split_terms(f, k).items():
+        rest, weights = split_modes(kernel, k)
+        ratio, smooth = S.One, coefficient
+        for factor in Mul.make_args(rest):
+            base, exponent = factor.as_base_exp()
+            if not base.has(k) and not base.is_positive is True or isinstance(factor, exp):
+                slope, intercept = line(exponent, k) or (S.Zero, exponent)
+                ratio, smooth = ratio * base**slope, smooth * base**intercept
+            else:
+                smooth *= factor
+        for z, weight in weights.items():
+            groups[z * ratio] = groups.get(z * ratio, S.Zero) + weight * smooth
+    return groups
+
+
+def _reach(f: Expr, k: Symbol) -> int:
+    """An index well past the roots of every polynomial in ``f``, near which the terms may vary fast."""
+    reach = 0.0
+    for node in f.atoms(Add):
+        if node.has(k) and is_rational(node, k) and is_polynomial(node, k):
+            *lower, top = (complex(c) for c in coefficients(node, k))
+            if len(lower) > 2 or any((c / top).imag or (c / top).real < 0 for c in lower):
+                reach = max(reach, *(2 * abs(c / top) ** (1 / (len(lower) - i)) for i, c in enumerate(lower)))
+    return int(reach)
+
+
+def _until_negligible(term: Term, first: Expr, last: Expr, reach: int) -> Number:
+    """Blocks of doubling length are added, until one of them is too small to matter."""
+    total, start, length = mpmath.mpf(0), int(first), _FIRST_BLOCK
+    while start <= last:
+        if start - first > MAX_TERMS:
+            raise NoDigitsError
+        block = [term(index) for index in _indices(start, min(start + length, last + 1))]
+        total += mpmath.fsum(block)
+        if start > reach and mpmath.fsum(block, absolute=True) < mpmath.eps * abs(total):
+            break
+        start, length = start + length, 2 * length
+    return total
+
+
+def smooth_series(g: Expr, ratio: Expr, k: Symbol, first: Expr, last: Expr = S.Infinity) -> Number:
+    """The sum of ``ratio**k*g``, where g does not oscillate."""
+    found, order = expansion(g, k), mpmath.mp.prec // 2 + 5
+    scales = [] if found is None else [*found.terms, *found.errors]
+    is_slow = bool(scales) and all(scale.tower == 0 and scale.ratio == 1 for scale in scales)
+    term, reach = _compiled(g, k), _reach(g, k)
+    with mpmath.extraprec(order + 20):
+        z = ratio._to_mpmath(mpmath.mp.prec)
+    if not is_slow or (ratio != 1 and abs(z) < 0.75):
+        if not scales or not all(
+            compare(s.times(Scale(ratio=ratio))._replace(power=S.Zero, logs=S.Zero), CONSTANT) == -1
+            for s in scales
+        ):
+            raise NoDigitsError
+        return _until_negligible(lambda index: z**index * term(index), first, last, reach)
+    start = max(int(first), reach) + (order if ratio == 1 else int(order * max(1, 3 * abs(z / (1 - z)))))
+    if start - first > MAX_TERMS or start > last:
+        raise NoDigitsError
+    with mpmath.extraprec(order + 20):
+        total = mpmath.fsum(z**index * term(index) for index in _indices(first, start))
+        weights = _gregory_weights(order) if ratio == 1 else [z**j / (1 - z) ** (j + 1) for j in range(order)]
+        total += z**start * _from_differences(term, start, weights)
+        if last is not S.Infinity:
+            with mpmath.extraprec(int(last).bit_length()):
+                z = ratio._to_mpmath(mpmath.mp.prec)
+                total -= z ** int(last + 1) * _from_differences(term, int(last + 1), weights)
+    return total + (_integral(term, start, last + 1, max(re(s.power) for s in scales)) if ratio == 1 else 0)
+
+
+def _gregory_weights(count: int) -> list[Number]:
+    """The coefficients of ``1/log(1 + d) - 1/d``."""
+    series = [mpmath.mpf(1)]
+    for n in range(1, count + 1):
+        series.append(-mpmath.fsum((-1) ** j * series[n - j] / (j + 1) for j in range(1, n + 1)))
+    return series[1:]
+
+
+def _from_differences(term: Term, start: int, weights: list[Number]) -> Number:
+    row, total = [term(index) for index in _indices(start, start + len(weights))], mpmath.mpf(0)
+    for weight in weights:
+        total += weight * row[0]
+        row = [later - earlier for earlier, later in zip(row, row[1:], strict=False)]
+    return total
+
+
+def _integral(term: Term, start: int, stop: Expr, power: Expr) -> Number:
+    """The integral of a term that goes like ``x**power``, in a variable that makes it about constant."""
+    most = 8 * mpmath.mp.prec
+
+    def far(x: Number) -> Number:
+        with mpmath.extraprec(min(3 * mpmath.mag(x), most)):  # its leading terms may cancel
+            return term(x)
+
+    if stop is not S.Infinity:
+        ends = mpmath.linspace(mpmath.log(start), mpmath.log(int(stop)), int(stop).bit_length() // 8 + 2)
+        return mpmath.quad(lambda u: far(mpmath.exp(u)) * mpmath.exp(u), ends)
+    if power == -1:
+        logarithm = mpmath.log(start)
+        return mpmath.quad(lambda t: far(x := mpmath.exp(logarithm / t)) * x * logarithm / t**2, [0, 1])
+    stretch, size = max(1, mpmath.ceil(-1 / (power + 1)._to_mpmath(53))), abs(term(mpmath.mpf(start))) or 1
+    return size * mpmath.quad(lambda t: far(x := start / t**stretch) * stretch * x / t / size, [0, 1])

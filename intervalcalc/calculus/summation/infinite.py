@@ -1,0 +1,274 @@
+"""Infinite and two-sided sums: convergence first, and then the order in which the methods are tried."""
+
+from sympy import (
+    Add,
+    And,
+    Basic,
+    Dummy,
+    Eq,
+    Expr,
+    I,
+    Mod,
+    Ne,
+    Piecewise,
+    S,
+    Symbol,
+    ceiling,
+    cos,
+    default_sort_key,
+    floor,
+    frac,
+    im,
+    sin,
+)
+
+from intervalcalc.calculus.summation.antidifference import antidifference
+from intervalcalc.calculus.summation.asymptotics import Limit, convergence, limit_at_infinity
+from intervalcalc.calculus.summation.constants import with_lerch_named, with_reflections
+from intervalcalc.calculus.summation.euler_sums import euler_sum
+from intervalcalc.calculus.summation.finite import finite_sum, in_families
+from intervalcalc.calculus.summation.floors import period, residue_class
+from intervalcalc.calculus.summation.gammas import term_ratio
+from intervalcalc.calculus.summation.hypergeometric_series import hypergeometric_series
+from intervalcalc.calculus.summation.modes import sum_by_modes
+from intervalcalc.calculus.summation.pieces import has_switches, sum_in_pieces
+from intervalcalc.calculus.summation.poles import find_poles, pole_error
+from intervalcalc.calculus.summation.powersum import PowerSum, in_familiar
+from intervalcalc.calculus.summation.preparing import prepared
+from intervalcalc.calculus.summation.real_forms import in_real_terms
+from intervalcalc.calculus.summation.skipping import sum_around_poles
+from intervalcalc.calculus.summation.span import UNKNOWN, Span, value_at
+from intervalcalc.calculus.summation.support import natural_span
+from intervalcalc.calculus.summation.terms import is_undefined, line, split_terms
+from intervalcalc.calculus.summation.writing import with_plain_arguments
+from intervalcalc.calculus.summation.zeta_series import logarithmic_series, series_of_zetas, zeta_starts
+from intervalcalc.errors import DivergenceError
+
+
+def any_sum(f: Expr, span: Span) -> Expr | None:
+    """The sum over a span of any kind in closed form, or None."""
+    if span.last is not S.Infinity and span.first is not S.NegativeInfinity:
+        return finite_sum(f, span)
+    if f == 0:
+        return S.Zero
+    f = prepared(f, span)
+    shorter = natural_span(f, span)
+    if (shorter.first, shorter.last) != (span.first, span.last):
+        return any_sum(f, shorter)
+    if span.first is S.NegativeInfinity:
+        total = _two_sided(f, span) if span.last is S.Infinity else any_sum(*_mirrored(f, span))
+    else:
+        total = _one_sided(f, span)
+    if total is S.NaN:
+        raise divergence_error(span)
+    return total
+
+
+def divergence_error(span: Span) -> DivergenceError:
+    term, variable, *_ = span.source
+    return DivergenceError(
+        f"the series of {term} in {variable} has no limit; sum it to a finite limit instead"
+    )
+
+
+def _mirrored(f: Expr, span: Span) -> tuple[Expr, Span]:
+    return with_plain_arguments(f.xreplace({span.k: -span.k})), span.reindexed(
+        -span.k, -span.last, -span.first
+    )
+
+
+def _two_sided(f: Expr, span: Span) -> Expr | None:
+    """The limit is taken symmetrically if the terms tend to 0; otherwise each half must have its own."""
+    k, right = span.k, span.between(S.Zero, S.Infinity)
+    g, left = _mirrored(f, span.between(S.NegativeInfinity, -S.One))
+    ends = [limit_at_infinity(side, k) for side in (f, g)]
+    if not all(end == Limit(S.Zero) for end in ends):
+        halves = [any_sum(f, right), any_sum(g, left)]
+        return None if None in halves else Add(*halves)
+    poles = [abs(pole) for side in ((f, right), (g, left)) for pole in _inner_poles(*side)]
+    edge = max(poles, default=S.Zero)
+    middle = finite_sum(f, span.between(-edge, edge))
+    outer = _series(f + g, span.between(edge + 1, S.Infinity))
+    return None if middle is None or outer is None else middle + outer
+
+
+def _inner_poles(f: Expr, span: Span) -> list[Expr]:
+    inside = find_poles(f, span).inside
+    if inside and not span.source.skip_poles:
+        raise pole_error(inside[0], span)
+    return [pole for pole in inside if pole.is_Integer]
+
+
+def _one_sided(f: Expr, span: Span) -> Expr | None:
+    if has_switches(f, span):
+        return sum_in_pieces(f, span, any_sum)
+    poles = find_poles(f, span)
+    if poles.inside and not span.source.skip_poles:
+        raise pole_error(poles.inside[0], span)
+    if span.source.skip_poles and (poles.inside or poles.doubtful):
+        return sum_around_poles(f, span, poles, any_sum)
+    if not span.first.is_Integer:
+        f, span = (
+            f.xreplace({span.k: span.k + span.first}),
+            span.reindexed(span.k + span.first, S.Zero, S.Infinity),
+        )
+    return _series(f, span)
+
+
+def _series(f: Expr, span: Span) -> Expr | None:
+    """A series without poles, with its conditions; nan if it has no limit."""
+    k = span.k
+    if period(f, k) > 2 or (
+        period(f, k) > 1 and any(call.has(k) for call in f.atoms(floor, ceiling, Mod, frac))
+    ):
+        if (total := _by_residues(f, span)) is not None:
+            return total
+    assumed, premises = _assumed(f, k)
+    back = {dummy: symbol for symbol, dummy in assumed.items()}
+    g = in_families(f.xreplace(assumed), span)
+    verdict = convergence(g, k)
+    if verdict is not None and verdict.value != 0:
+        return verdict.value if not assumed else None
+    value = series_value(g, span, checked=verdict is not None)
+    if value is None:
+        return _by_residues(f, span) if period(f, k) == 2 else None
+    if verdict is None:
+        return value if not assumed else None
+    value = with_reflections(with_lerch_named(value))
+    value = value if f.has(I) else in_real_terms(value)
+    if assumed and convergence(in_families(f, span), k) == Limit(S.Zero):
+        premises = S.true
+    condition = _with_real_angles(verdict.condition)
+    cases = [*_first_turn(value), (value, condition)]
+    cases = [
+        (part.xreplace(back), case.xreplace(back) & (premises if i == len(cases) - 1 else True))
+        for i, (part, case) in enumerate(cases)
+    ]
+    return Piecewise(*_special_points(f, span, *cases[-1]), *cases, (UNKNOWN, True))
+
+
+def _assumed(f: Expr, k: Symbol) -> tuple[dict[Basic, Expr], Basic]:
+    """Stand-ins for symbols that the methods need to be real or positive, and the condition that they are."""
+    lines = (line(call.args[0], k) for call in f.atoms(sin, cos) if call.has(k))
+    frequencies = set().union(*(parts[0].free_symbols for parts in lines if parts))
+    real = {s: Dummy(s.name, real=True) for s in frequencies if s.is_real is None}
+    positive = {s: Dummy(s.name, positive=True) for s in zeta_starts(f, k) if s.is_positive is None}
+    return real | positive, And(*(Eq(im(s), 0) for s in real), *(s > 0 for s in positive))
+
+
+def _with_real_angles(condition: Basic) -> Basic:
+    """``exp(i*t) != 1`` as ``cos(t) != 1``."""
+    changes = {}
+    for relation in condition.atoms(Ne):
+        if relation.has(I) and abs(relation.lhs) == 1:
+            changes[relation] = Ne(relation.lhs.as_real_imag()[0], relation.rhs).canonical
+    return condition.xreplace(changes)
+
+
+def _first_turn(value: Expr) -> list[tuple[Expr, Basic]]:
+    """A Fourier series is first given on the interval where tables give it."""
+    calls = value.atoms(floor)
+    symbols = set().union(*(call.free_symbols for call in calls))
+    if len(calls) != 1 or len(symbols) != 1 or not (parts := line(next(iter(calls)).args[0], *symbols)):
+        return []
+    (t,), (slope, intercept) = symbols, parts
+    if not (slope.is_positive and t.is_real) or value.free_symbols != symbols:
+        return []
+    return [
+        (
+            value.xreplace(dict.fromkeys(calls, S.Zero)),
+            (t > -intercept / slope) & (t < (1 - intercept) / slope),
+        )
+    ]
+
+
+def _special_points(f: Expr, span: Span, value: Expr, condition: Basic) -> list[tuple[Expr, Basic]]:
+    """The series may converge at 1 or -1 where its formula is 0/0."""
+    cases = []
+    for symbol in sorted(value.free_symbols & condition.free_symbols, key=default_sort_key):
+        for point in (S.One, S.NegativeOne) if not symbol.is_positive else (S.One,):
+            if condition.xreplace({symbol: point}) is S.true and is_undefined(
+                in_familiar(value).xreplace({symbol: point})
+            ):
+                term = f.xreplace({symbol: point})
+                total = None if is_undefined(term) or find_poles(term, span).inside else _series(term, span)
+                cases += [] if total is None else [(total, Eq(symbol, point))]
+    return cases
+
+
+def _by_residues(f: Expr, span: Span) -> Expr | None:
+    """Terms that tend to 0 may be taken in groups, of one period each."""
+    k, modulus = span.k, period(f, span.k)
+    classes = [residue_class(f, k, modulus, span.first + i) for i in range(modulus)]
+    if any(period(term, k) > 1 or is_undefined(term) for term in classes):
+        return None
+    ends = [limit_at_infinity(term, k) for term in classes]
+    if None in ends:
+        return None
+    part = span.reindexed(span.first + modulus * k, S.Zero, S.Infinity)
+    if all(end.value == 0 for end in ends):
+        total = _series(Add(*classes), part)
+        return (
+            None
+            if total is None
+            else Piecewise((total, And(*(end.condition for end in ends))), (UNKNOWN, True))
+        )
+    totals = [_series(term, part) for term in classes]
+    return None if None in totals else Add(*totals)
+
+
+def series_value(f: Expr, span: Span, *, checked: bool = True) -> Expr | None:
+    """The sum of a series that converges, for those parameters at which it does.
+
+    If convergence has not been ``checked``, only a series that telescopes is summed, with its own conditions.
+    """
+    k = span.k
+    found, rest = antidifference(f, span)
+    end = limit_at_infinity(found, k)
+    if rest == 0 and end is not None and not checked:
+        return Piecewise((end.value - _at_first(found, f, span), end.condition), (UNKNOWN, True))
+    if not checked:
+        return None
+    start = _at_first(found, f - rest, span)
+    if end is None or is_undefined(end.value) or is_undefined(start):
+        return _whole_series(f, span)
+    total = _whole_series(rest, span) if rest != 0 else S.Zero
+    if total is None:
+        return _whole_series(f, span) if found != 0 else None
+    return end.value - start + total
+
+
+def _at_first(found: Expr, f: Expr, span: Span) -> Expr:
+    value = with_plain_arguments(value_at(found, span.k, span.first))
+    if is_undefined(value):
+        value = with_plain_arguments(
+            value_at(found, span.k, span.first + 1) - value_at(f, span.k, span.first)
+        )
+    return value
+
+
+def _whole_series(f: Expr, span: Span) -> Expr | None:
+    """The methods for terms that have no antidifference."""
+    k = span.k
+
+    def summer(term: Expr, part: Span = span) -> Expr | None:
+        verdict = convergence(term, part.k)
+        return None if verdict is None or verdict.value != 0 else series_value(term, part)
+
+    if (total := series_of_zetas(f, span, summer)) is not None:
+        return total
+    if any(call.has(k) for call in f.atoms(PowerSum)):
+        return euler_sum(f, span, summer)
+    totals = []
+    for kernel, coefficient in split_terms(f, k).items():
+        verdict, ratio = convergence(coefficient * kernel, k), term_ratio(kernel, k)
+        if verdict is None or verdict.value != 0:
+            return None
+        if ratio is not None:
+            total = hypergeometric_series(coefficient, kernel, span) if ratio.has(k) else None
+        elif (total := sum_by_modes(coefficient, kernel, k, summer)) is None:
+            total = logarithmic_series(coefficient, kernel, span)
+        if total is None:
+            return None
+        totals.append(total)
+    return Add(*totals)
