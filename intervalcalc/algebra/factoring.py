@@ -60,17 +60,22 @@ def _factor_over_rationals(p: Polynomial, field: Field) -> Factored:
 
 
 def _factor_with_generators(p: Polynomial, field: Field) -> Factored:
+    parts = _free_factors(p, field)
+    if all(meaning.is_Symbol for meaning in field.meanings):
+        return parts
+    # Relations among the generators can make these factors repeat, or split further.
+    pieces = [piece for part, _ in parts for piece in _split_by_norm(part, field)]
+    return refactor(parts, coprime_basis(part for piece in pieces for part in _squarefree_parts(piece)))
+
+
+def _split_by_norm(p: Polynomial, field: Field) -> list[Polynomial]:
     """Square roots among the coefficients hide factors, which the factors of the norm bring out."""
     norm = p
-    for index in field.square_roots:
+    for index in field.square_roots if len(p) > 2 else []:
         conjugate = [a.conjugate(index) for a in norm]
         if not poly.are_equal(norm, conjugate):
             norm = poly.multiply(norm, conjugate)
-    parts = _free_factors(norm, field)
-    if norm is p and all(meaning.is_Symbol for meaning in field.meanings):
-        return parts
-    candidates = [f[0] if norm is p else poly.gcd(p, poly.product([f], field)) for f in parts]
-    return refactor([(p, 1)], coprime_basis(part for c in candidates for part in _squarefree_parts(c)))
+    return [p] if norm is p else [poly.gcd(p, poly.product([f], field)) for f in _free_factors(norm, field)]
 
 
 def _free_factors(p: Polynomial, field: Field) -> Factored:
