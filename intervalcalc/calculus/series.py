@@ -21,6 +21,7 @@ from sympy import (
 from sympy.calculus.accumulationbounds import AccumBounds
 
 from intervalcalc.algebra.floats import exact, float_digits, inexact
+from intervalcalc.algebra.forms import to_ordinary
 from intervalcalc.algebra.inputs import (
     as_count,
     as_expr,
@@ -174,7 +175,7 @@ def _at_index(f: Expr, lattice: Lattice, index: Expr) -> Expr:
 def _require_smooth(f: Expr, lattice: Lattice, start: Expr, end: Expr) -> None:
     """Refuse a singularity on the path that SymPy can place; a symbolic end is taken to stop short of any."""
     t = Dummy("t", real=True)
-    along = f.subs(lattice.x, lattice.point(t))
+    along = to_ordinary(f).subs(lattice.x, lattice.point(t))  # SymPy finds no pole in a foreign function
     if along.free_symbols != {t} or not (start.is_number and end.is_number):
         return
     try:

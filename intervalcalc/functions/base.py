@@ -5,6 +5,8 @@ from typing import Any
 from sympy import Expr, Function, S
 from sympy.printing.pretty.stringpict import prettyForm
 
+from intervalcalc.errors import InputError
+
 NOT_FINITE = (S.ComplexInfinity, S.NaN, S.Infinity, S.NegativeInfinity)
 
 
@@ -61,6 +63,35 @@ class IntervalFunction(Function):
 
 class ElementaryFunction(IntervalFunction):
     """An interval function that SymPy's own functions can spell: every one but ``Lnd``."""
+
+    nargs = 3
+
+    @classmethod
+    def eval(cls, parameter: Expr, h: Expr, x: Expr) -> Expr | None:
+        for arg in (parameter, h, x):
+            if not isinstance(arg, Expr) or arg.is_Matrix:
+                raise InputError(f"{cls.__name__} takes scalars, not {arg}; for an array, use lambdify")
+        return S.NaN if h in NOT_FINITE or S.NaN in (parameter, x) else cls._value(parameter, h, x)
+
+    @classmethod
+    def _value(cls, parameter: Expr, h: Expr, x: Expr) -> Expr | None:
+        """What the call evaluates to by itself, if anything."""
+        raise NotImplementedError
+
+    def as_real_imag(self, deep: bool = True, **hints: Any) -> tuple[Expr, Expr]:
+        if self.is_extended_real:
+            return self, S.Zero
+        return self.as_ordinary().as_real_imag(deep, **hints)
+
+    def _eval_is_extended_positive(self) -> bool | None:
+        return self._is_provably_positive() or super()._eval_is_extended_positive()
+
+    def _is_provably_positive(self) -> bool | None:
+        """By the assumptions on the arguments. SymPy decides the sign of a number by its digits."""
+        raise NotImplementedError
+
+    def _eval_is_meromorphic(self, x: Expr, point: Expr) -> bool | None:
+        return None  # SymPy's default says False as soon as x is in any argument but the first
 
     def _smooth_form(self) -> Expr:
         """The form that SymPy expands best, in the step as well as in the argument."""

@@ -1,11 +1,14 @@
 """Numbers for the function classes: when to work a value out exactly, and how to get its digits."""
 
 from collections.abc import Callable, Sequence
+from decimal import Decimal
 from typing import Any
 
 import mpmath
 from mpmath.libmp import prec_to_dps
 from sympy import Expr, Float, Rational, S
+
+from intervalcalc.errors import MAX_DIGITS, MAX_EXACT_BITS, require_at_most
 
 AUTOMATIC_BITS = 200_000
 """A value on the lattice is worked out unasked only up to this size."""
@@ -25,15 +28,28 @@ def power_bits(base: Expr, exponent: Expr) -> int:
 
 
 def at_floats(function: Callable[..., Expr], args: Sequence[Expr]) -> Expr | None:
-    """The value at numbers that hold a float, each read as the decimal it prints as; otherwise None."""
-    if not all(arg.is_number for arg in args):
-        return None
+    """The value at a step and an argument that are numbers, if ``args`` hold a float; otherwise None.
+
+    Each float is read as the decimal it prints as, and an argument within rounding of the lattice is on it.
+    """
     floats = set().union(*(arg.atoms(Float) for arg in args))
-    if not floats:
+    if not floats or not (args[-2].is_number and args[-1].is_number):
         return None
-    decimals = {value: Rational(str(value)) for value in floats}
     digits = prec_to_dps(max(value._prec for value in floats))
-    return function(*(arg.xreplace(decimals) for arg in args)).evalf(digits)
+    require_at_most(digits, MAX_DIGITS, "the number of digits in a float")
+    decimals = {value: _decimal(value) for value in floats}
+    *parameters, h, x = (arg.xreplace(decimals) for arg in args)
+    steps = x / h
+    if steps.is_Rational and abs(steps) < 10 ** (digits // 2) and (args[-1] / args[-2]).has(Float):
+        whole = (steps + S.Half) // 1
+        x = whole * h if abs(steps - whole) * 10 ** (digits - 1) <= abs(whole) else x
+    value = function(*parameters, h, x)
+    return None if value.free_symbols and value.has(function) else value.evalf(digits)
+
+
+def _decimal(number: Float) -> Rational:
+    require_at_most(abs(number._mpf_[2]), MAX_EXACT_BITS, "the binary exponent of a float")
+    return Rational(*Decimal(str(number)).as_integer_ratio())
 
 
 def to_mpmath(number: Expr) -> Any:

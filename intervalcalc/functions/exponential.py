@@ -4,7 +4,7 @@ from typing import Any, ClassVar
 
 import mpmath
 from mpmath.libmp import prec_to_dps
-from sympy import Expr, I, S, exp, expand_mul, factor_terms, log
+from sympy import Abs, Expr, I, Pow, S, arg, cos, exp, expand_mul, factor_terms, log, sin
 from sympy.core.function import ArgumentIndexError
 from sympy.core.logic import fuzzy_and
 from sympy.printing.pretty.stringpict import prettyForm
@@ -25,6 +25,11 @@ from intervalcalc.numeric.elementary import principal_power
 
 def steps_in(x: Expr, h: Expr) -> Expr:
     """``x/h``, with the step cancelled from each term that holds it."""
+    if h.is_Add and x.is_Add:  # SymPy does not see that (2 + 2*I)/(1 + I) is 2
+        coefficient, term = h.args[0].as_coeff_Mul()
+        multiple = x.as_coefficients_dict()[term] / coefficient
+        if x == multiple * h:
+            return multiple
     return expand_mul(x / h, deep=False) if x.is_Add and x.has(h) and not h.is_Number else x / h
 
 
@@ -37,7 +42,6 @@ def guarded_power(base: Expr, exponent: Expr) -> Expr:
 class ExponentialFamily(ElementaryFunction):
     """A function of ``(a, h, x)`` that is made from the powers ``(1 + a*h)**(x/h)``."""
 
-    nargs = 3
     classical: ClassVar[Any]
     """The SymPy function of ``a*x`` that this one becomes at ``h = 0``."""
 
@@ -46,9 +50,7 @@ class ExponentialFamily(ElementaryFunction):
         return self.args[0]
 
     @classmethod
-    def eval(cls, a: Expr, h: Expr, x: Expr) -> Expr | None:
-        if S.NaN in (a, h, x):
-            return S.NaN
+    def _value(cls, a: Expr, h: Expr, x: Expr) -> Expr | None:
         if h.is_zero:
             return cls.classical(a * x)
         if a.is_zero or x.is_zero:
@@ -56,19 +58,24 @@ class ExponentialFamily(ElementaryFunction):
         if x.is_Symbol and x != h:
             return cls._by_symmetry(a, h, x)
         if x in (S.Infinity, S.NegativeInfinity):
-            return cls._ordinary(a * h, x / h)
+            return cls._at_infinity(a * h, x / h)
         if (value := at_floats(cls, (a, h, x))) is not None:
             return value
         steps = steps_in(x, h)
         if steps.is_Integer and (value := cls._on_lattice(a * h, int(steps))) is not None:
             return value
-        if steps.is_number and (a * h).is_number and cls._is_pole(a * h, steps):
-            return S.ComplexInfinity
+        if steps.is_number and (a * h).is_number and (value := cls._if_singular(a * h, steps)) is not None:
+            return value
         return cls._by_symmetry(a, h, x)
 
     @classmethod
-    def _is_pole(cls, z: Expr, steps: Expr) -> bool:
-        return z == -1 and bool(steps.is_negative)
+    def _if_singular(cls, z: Expr, steps: Expr) -> Expr | None:
+        """The value at a pole, or where a base is 0; None at any other numbers."""
+        return S.Zero**steps if z == -1 else None
+
+    @classmethod
+    def _at_infinity(cls, z: Expr, steps: Expr) -> Expr:
+        return cls._ordinary(z, steps)
 
     @classmethod
     def _by_symmetry(cls, a: Expr, h: Expr, x: Expr) -> Expr | None:
@@ -107,6 +114,9 @@ class ExponentialFamily(ElementaryFunction):
 
         return self.combine(power, I)
 
+    def _eval_rewrite_as_DiscreteExp(self, a: Expr, h: Expr, x: Expr, **hints: Any) -> Expr:
+        return self.combine(lambda c: DiscreteExp(c * a, h, x), I)
+
     def _eval_rewrite_as_tractable(self, a: Expr, h: Expr, x: Expr, **hints: Any) -> Expr:
         return self._ordinary(a * h, x / h)
 
@@ -135,37 +145,37 @@ class ExponentialFamily(ElementaryFunction):
     def _partial(self, argindex: int) -> Expr:
         raise NotImplementedError
 
+    def _bases(self) -> list[Expr]:
+        """The bases of the powers in the definition."""
+        raise NotImplementedError
+
     def _smooth_form(self) -> Expr:
         return self._eval_rewrite_as_exp(*self.args)
 
-    def _has_real_powers(self, *signs: int) -> bool | None:
-        """True if ``(1 + sign*a*h)**(x/h)`` is known to be real and finite for each sign."""
-        a, h, x = self.args
-        if not fuzzy_and(arg.is_real for arg in self.args):
+    def _has_real_powers(self) -> bool | None:
+        """True if each power in the definition is known to be real and finite."""
+        if not fuzzy_and(part.is_real for part in self.args):
             return None
-        steps = steps_in(x, h)
-        for sign in signs:
-            base = 1 + sign * a * h
+        steps = steps_in(self.argument, self.step)
+        for base in self._bases():
             if not (base.is_positive or (steps.is_integer and (base.is_nonzero or steps.is_nonnegative))):
                 return None
         return True
 
-    def _is_off_the_cut(self) -> bool | None:
-        """True if no power has a negative base between lattice points, where conjugation changes branch."""
-        raise NotImplementedError
+    def _eval_is_integer(self) -> bool | None:
+        steps = steps_in(self.argument, self.step)
+        return ((self.rate * self.step).is_integer and steps.is_integer and steps.is_nonnegative) or None
 
     def _eval_conjugate(self) -> Expr | None:
-        if steps_in(self.argument, self.step).is_integer or self._is_off_the_cut():
-            return self.func(*(arg.conjugate() for arg in self.args))
+        # Between lattice points, conjugation takes a negative base to the other side of the cut.
+        parts = (base.as_real_imag() for base in self._bases())
+        is_off_the_cut = all(real.is_positive or imaginary.is_nonzero for real, imaginary in parts)
+        if is_off_the_cut or steps_in(self.argument, self.step).is_integer:
+            return self.func(*(part.conjugate() for part in self.args))
         return None
 
-    def as_real_imag(self, deep: bool = True, **hints: Any) -> tuple[Expr, Expr]:
-        if self.is_extended_real:
-            return self, S.Zero
-        return self.as_ordinary().as_real_imag(deep, **hints)
-
     def _latex(self, printer: Any, exp: str | None = None) -> str:
-        a, h, x = (printer._print(arg) for arg in self.args)
+        a, h, x = map(printer._print, self.args)
         name = "e" if self._kind == "exp" else "\\" + self._kind
         power = "" if exp is None else f"^{{{exp}}}"
         return rf"{name}_{{{h}}}{power}\left({a}, {x}\right)"
@@ -176,12 +186,6 @@ class ExponentialFamily(ElementaryFunction):
         )
         arguments = prettyForm(*printer._print_seq((self.rate, self.argument)).parens())
         return prettyForm(*name.right(arguments), binding=prettyForm.ATOM)
-
-
-def power_partial(a: Expr, h: Expr, x: Expr, argindex: int) -> Expr:
-    """The derivative of ``log(DiscreteExp(a, h, x))`` in one of its arguments."""
-    base = 1 + a * h
-    return (x / base, x * (a * h / base - log(base)) / h**2, log(base) / h)[argindex - 1]
 
 
 class DiscreteExp(ExponentialFamily):
@@ -218,7 +222,15 @@ class DiscreteExp(ExponentialFamily):
         return power(S.One)
 
     def _partial(self, argindex: int) -> Expr:
-        return power_partial(*self.args, argindex) * self
+        (a, h, x), (base,) = self.args, self._bases()
+        if argindex == 1:
+            return x * self.at(x - h)
+        if argindex == 2:
+            return x * (a * h / base - log(base)) / h**2 * self
+        return S.Zero if base.is_zero else log(base) / h * self
+
+    def _bases(self) -> list[Expr]:
+        return [1 + self.rate * self.step]
 
     def _own_derivative(self) -> Expr:
         return self.rate * self
@@ -231,19 +243,40 @@ class DiscreteExp(ExponentialFamily):
         return None if ratio.has(S.ComplexInfinity) else factor_terms((ratio - 1) / h) * self
 
     def _eval_is_extended_real(self) -> bool | None:
-        return self._has_real_powers(1)
+        return self._has_real_powers()
 
-    def _eval_is_extended_positive(self) -> bool | None:
-        return (self._has_real_powers(1) and (1 + self.rate * self.step).is_positive) or None
+    def _eval_rewrite_as_tractable(self, a: Expr, h: Expr, x: Expr, **hints: Any) -> Expr:
+        base, steps = 1 + a * h, x / h
+        if base.is_negative:  # SymPy's limits take a bounded wave, but no complex logarithm
+            return guarded_power(-base, steps) * (cos(S.Pi * steps) + I * sin(S.Pi * steps))
+        return guarded_power(base, steps)
+
+    def _as_power(self) -> Expr:
+        return Pow(*self._bases(), steps_in(self.argument, self.step), evaluate=False)
+
+    def _is_provably_positive(self) -> bool | None:
+        return self._has_real_powers() and (self._bases()[0].is_positive or self._as_power().is_positive)
+
+    def _eval_is_extended_negative(self) -> bool | None:
+        is_odd_power = self._has_real_powers() and self._as_power().is_negative
+        return is_odd_power or super()._eval_is_extended_negative()
+
+    def _is_nonzero_and_finite(self) -> bool | None:
+        return (fuzzy_and(part.is_finite for part in self.args) and self._bases()[0].is_zero is False) or None
 
     def _eval_is_finite(self) -> bool | None:
-        finite = fuzzy_and(arg.is_finite for arg in self.args)
-        return (finite and (1 + self.rate * self.step).is_zero is False) or self._has_real_powers(1)
+        return self._is_nonzero_and_finite() or self._has_real_powers()
 
     def _eval_is_zero(self) -> bool | None:
-        finite = fuzzy_and(arg.is_finite for arg in self.args)
-        return False if finite and (1 + self.rate * self.step).is_zero is False else None
+        return False if self._is_nonzero_and_finite() else None
 
-    def _is_off_the_cut(self) -> bool | None:
-        base = 1 + self.rate * self.step
-        return base.is_positive or base.is_extended_real is False
+    def _eval_Abs(self) -> Expr | None:
+        base, steps = self._as_power().args
+        return guarded_power(Abs(base), steps) if steps.is_real and not self.is_positive else None
+
+    def as_real_imag(self, deep: bool = True, **hints: Any) -> tuple[Expr, Expr]:
+        base, steps = self._as_power().args
+        if self.is_extended_real or not steps.is_real or base.is_zero is not False:
+            return super().as_real_imag(deep, **hints)
+        size, angle = guarded_power(Abs(base), steps), steps * arg(base)
+        return size * cos(angle), size * sin(angle)

@@ -6,25 +6,31 @@ from typing import Any
 import mpmath
 from sympy import (
     Add,
+    Dummy,
     Expr,
     FallingFactorial,
     Integral,
     Mul,
+    Order,
     Piecewise,
+    Product,
     Rational,
+    RisingFactorial,
     S,
+    bernoulli,
     binomial,
     factorial,
     gamma,
     log,
     polygamma,
+    sign,
 )
 from sympy.core.function import ArgumentIndexError
 from sympy.core.logic import fuzzy_and
 from sympy.printing.pretty.stringpict import prettyForm
 
 from intervalcalc.errors import MAX_DEGREE, require_at_most
-from intervalcalc.functions.base import ElementaryFunction, pretty_scripts
+from intervalcalc.functions.base import NOT_FINITE, ElementaryFunction, pretty_scripts
 from intervalcalc.functions.evaluation import (
     AUTOMATIC_BITS,
     AUTOMATIC_TERMS,
@@ -43,6 +49,22 @@ def _by_sign(n: Expr, forward: Any, reciprocal: Any) -> Expr:
     if n.is_negative:
         return reciprocal()
     return Piecewise((reciprocal(), n < 0), (forward(), True))
+
+
+def _in_small_steps(n: Expr, ratio: Expr, terms: int) -> Expr:
+    """``DiscretePower(n, h, x)/x**n`` up to ``ratio**terms``, for ``ratio = h/x``.
+
+    Its logarithm is a series of the power sums ``0**j + ... + (abs(n) - 1)**j``; Newton's identities give
+    the coefficients from them.
+    """
+    direction = S.One if n.is_nonnegative or n.is_extended_real is False else sign(n)
+    sums = [
+        direction * (bernoulli(j + 1, direction * n) - bernoulli(j + 1, 0)) / (j + 1) for j in range(terms)
+    ]
+    coefficients = [S.One]
+    for k in range(1, terms):
+        coefficients.append(-Add(*(sums[j] * coefficients[k - j] for j in range(1, k + 1))).expand() / k)
+    return Add(*(coefficient * ratio**k for k, coefficient in enumerate(coefficients)))
 
 
 class DiscretePower(ElementaryFunction):
@@ -64,16 +86,12 @@ class DiscretePower(ElementaryFunction):
     1/20
     """
 
-    nargs = 3
-
     @property
     def degree(self) -> Expr:
         return self.args[0]
 
     @classmethod
-    def eval(cls, n: Expr, h: Expr, x: Expr) -> Expr | None:
-        if S.NaN in (n, h, x):
-            return S.NaN
+    def _value(cls, n: Expr, h: Expr, x: Expr) -> Expr | None:
         if n.is_zero:
             return S.One
         if h.is_zero or n in (S.One, S.NegativeOne):
@@ -88,13 +106,23 @@ class DiscretePower(ElementaryFunction):
         if n.is_integer and steps.is_Integer and steps >= 0 and (abs(n) - steps).is_positive:
             return S.Zero if n.is_positive else S.ComplexInfinity if n.is_negative else None
         if not n.is_Integer:
-            return None
+            return cls._if_singular(n, steps)
         count = abs(int(n))
         if steps.is_Rational and count * (abs(steps.p) + count * steps.q).bit_length() <= AUTOMATIC_BITS:
             value = Rational(prod(range(steps.p, steps.p - count * steps.q, -steps.q)), steps.q**count)
             return h**n * (value if n > 0 else 1 / value)
         if x.is_number and h.is_number and count <= AUTOMATIC_TERMS:
             return cls._written_out(n, h, x)
+        return None
+
+    @staticmethod
+    def _if_singular(n: Expr, steps: Expr) -> Expr | None:
+        """For a fractional degree, the value where one of its two gamma functions has a pole."""
+        if not (n.is_Rational and steps.is_Rational):
+            return None
+        for point, value in ((steps, S.ComplexInfinity), (steps - abs(n), S.Zero)):
+            if point.is_Integer and point < 0:
+                return value if n > 0 else 1 / value
         return None
 
     @staticmethod
@@ -123,6 +151,21 @@ class DiscretePower(ElementaryFunction):
 
     _eval_rewrite_as_Pow = _eval_rewrite_as_FallingFactorial
 
+    def _eval_rewrite_as_exp(self, *args: Expr, **hints: Any) -> Expr | None:
+        """This is the rewriting that ``solve`` tries."""
+        return self._written_out(*args) if args[0].is_Integer else None
+
+    def _eval_rewrite_as_RisingFactorial(self, *args: Expr, **hints: Any) -> Expr:
+        return self.func(*args)._in_terms_of(lambda u, m: RisingFactorial(u - m + 1, m))
+
+    def _eval_rewrite_as_Product(self, n: Expr, h: Expr, x: Expr, **hints: Any) -> Expr | None:
+        if not n.is_integer:
+            return None
+        k = Dummy("k", integer=True)
+        return _by_sign(
+            n, lambda: Product(x - k * h, (k, 0, n - 1)), lambda: 1 / Product(x - k * h, (k, 0, -n - 1))
+        )
+
     def _eval_rewrite_as_binomial(self, *args: Expr, **hints: Any) -> Expr:
         return self.func(*args)._in_terms_of(lambda u, m: factorial(m) * binomial(u, m))
 
@@ -141,11 +184,11 @@ class DiscretePower(ElementaryFunction):
         if not are_finite_numbers(self.args):
             return None
         n, h, x = self.args
-        sign = -1 if n.is_negative else 1
+        direction = -1 if n.is_negative else 1
 
         def compute() -> Any:
-            count = to_mpmath(sign * n)
-            return (mpmath.power(to_mpmath(h), count) * mpmath.ff(to_mpmath(x / h), count)) ** sign
+            count = to_mpmath(direction * n)
+            return (mpmath.power(to_mpmath(h), count) * mpmath.ff(to_mpmath(x / h), count)) ** direction
 
         with mpmath.workprec(30):
             lost = max(0, mpmath.mag(to_mpmath(x / h)), mpmath.mag(to_mpmath(n)))
@@ -181,6 +224,22 @@ class DiscretePower(ElementaryFunction):
     def _smooth_form(self) -> Expr:
         return self.as_ordinary() if self.degree.is_Integer else self._eval_rewrite_as_gamma(*self.args)
 
+    def _eval_nseries(self, t: Expr, n: int, logx: Expr | None, cdir: int = 0) -> Expr:
+        degree, h, x = self.args
+        ratio = (h / x).subs(t, 0)
+        if degree.is_Integer or t in degree.free_symbols or x.subs(t, 0).has(*NOT_FINITE):
+            return super()._eval_nseries(t, n, logx, cdir)
+        if ratio.is_zero:
+            polynomial = _in_small_steps(degree, h / x, n)
+            return (x**degree * polynomial)._eval_nseries(t, n, logx, cdir) + Order(t**n, t)
+        if degree.is_integer and degree.is_positive and x.subs(t, 0).is_zero:
+            # The gamma functions of the usual form have poles here; those of its reflection have none.
+            u = x / h
+            return (x * (-h) ** (degree - 1) * gamma(degree - u) / gamma(1 - u))._eval_nseries(
+                t, n, logx, cdir
+            )
+        return super()._eval_nseries(t, n, logx, cdir)
+
     def _own_derivative(self) -> Expr:
         n, h, x = self.args
         return n * _by_sign(n, lambda: self.func(n - 1, h, x), lambda: self.func(n - 1, h, x + h))
@@ -213,7 +272,7 @@ class DiscretePower(ElementaryFunction):
     def _eval_is_integer(self) -> bool | None:
         return (self._is_product() and self.step.is_integer and self.argument.is_integer) or None
 
-    def _eval_is_extended_positive(self) -> bool | None:
+    def _is_provably_positive(self) -> bool | None:
         n, h, x = self.args
         last = x - (abs(n) - 1) * h
         return fuzzy_and([n.is_integer, h.is_real, x.is_positive, h.is_negative or last.is_positive]) or None

@@ -21,8 +21,10 @@ from sympy import (
     cos,
     cosh,
     exp,
+    expand,
     factor_terms,
     log,
+    sign,
     sin,
     sinh,
     tan,
@@ -80,14 +82,17 @@ class _Trigonometric(ExponentialFamily):
 
     @classmethod
     def _on_lattice(cls, z: Expr, steps: int) -> Expr | None:
-        if steps < 0 and cls._square * z**2 == 1:  # one of the two powers is 1/0
-            return S.NaN if issubclass(cls, _Quotient) else S.ComplexInfinity
+        if steps < 0 and cls._square * z**2 == 1:
+            return None
         parts = _even_and_odd_parts(z, cls._square, steps)
-        return None if parts is None else cls._from_parts(*parts)
+        if parts is None:
+            return None
+        value = cls._from_parts(*parts)
+        return expand(value) if z.is_Add and (z.as_coeff_Add()[1] ** 2).is_Rational else value
 
     @classmethod
-    def _is_pole(cls, z: Expr, steps: Expr) -> bool:
-        return cls._square * z**2 == 1 and bool(steps.is_negative)
+    def _if_singular(cls, z: Expr, steps: Expr) -> Expr | None:
+        return S.ComplexInfinity if cls._square * z**2 == 1 and steps.is_negative else None
 
     @classmethod
     def combine(cls, power: Any, unit: Any) -> Any:
@@ -102,6 +107,25 @@ class _Trigonometric(ExponentialFamily):
             return cls._in_powers(z, u)
         wave = cls.classical(u * atan(z))
         return wave if cls is DiscreteTan or wave.is_zero else guarded_power(modulus, u / 2) * wave
+
+    def _bases(self) -> list[Expr]:
+        z = self.rate * self.step * (I if self._square < 0 else 1)
+        return [1 + z, 1 - z]
+
+    def _eval_rewrite_as_sin(self, *args: Expr, **hints: Any) -> Expr | None:
+        return self.func(*args).as_ordinary() if self._square < 0 else None
+
+    _eval_rewrite_as_cos = _eval_rewrite_as_tan = _eval_rewrite_as_sin
+
+    def _eval_expand_trig(self, **hints: Any) -> Expr:
+        """The addition theorem."""
+        if not self.argument.is_Add or any(base.is_zero for base in self._bases()):
+            return self
+        even, odd = S.One, S.Zero
+        for term in self.argument.args:
+            c, s = self._parts(term)
+            even, odd = even * c + self._square * odd * s, odd * c + even * s
+        return self._from_parts(even, odd)
 
     def _polar(self, a: Expr, h: Expr, x: Expr) -> tuple[Expr, Expr]:
         """The logarithm of the modulus, and the angle."""
@@ -131,12 +155,17 @@ class _Trigonometric(ExponentialFamily):
         return [part.diff(dummies[argindex - 1]).xreplace(values) for part in self._polar(*dummies)]
 
     def _partial(self, argindex: int) -> Expr:
+        a, h, x = self.args
+        if argindex == 1:
+            return x * self._turned(-h)
+        if argindex == 3 and any(base.is_zero for base in self._bases()):  # the polar form is infinite
+            return self.combine(lambda c: DiscreteExp(c * a, h, x, evaluate=False).fdiff(3), I)
         growth, turn = self._polar_partials(argindex)
         return growth * self + turn * self._turned()
 
-    def _turned(self) -> Expr:
+    def _turned(self, shift: Expr = S.Zero) -> Expr:
         """The derivative in the angle, at a fixed modulus."""
-        even, odd = self._parts(self.argument)
+        even, odd = self._parts(self.argument + shift)
         return even if self._is_odd else self._square * odd
 
     def _own_derivative(self) -> Expr:
@@ -153,15 +182,16 @@ class _Trigonometric(ExponentialFamily):
 
     def _eval_is_extended_real(self) -> bool | None:
         if self._square > 0:
-            return self._has_real_powers(1, -1)
+            return self._has_real_powers()
         return fuzzy_and(arg.is_real for arg in self.args) or None
 
     def _eval_is_finite(self) -> bool | None:
         return self._eval_is_extended_real()
 
-    def _is_off_the_cut(self) -> bool | None:
-        z = self.rate * self.step
-        return z.is_real if self._square < 0 else (1 - z**2).is_positive and z.is_real
+    def _is_provably_positive(self) -> bool | None:
+        if self._square < 0 or not (self._has_real_powers() and all(b.is_positive for b in self._bases())):
+            return None
+        return (self.rate * self.argument).is_positive if self._is_odd else True
 
 
 class _Quotient(_Trigonometric):
@@ -172,8 +202,25 @@ class _Quotient(_Trigonometric):
         return odd / even
 
     @classmethod
-    def _is_pole(cls, z: Expr, steps: Expr) -> bool:
-        return cls._square < 0 and z**2 != -1 and cos(steps * atan(z)) == 0
+    def _if_singular(cls, z: Expr, steps: Expr) -> Expr | None:
+        if cls._square * z**2 == 1:  # one power is 0 or infinite, and the quotient has a limit
+            return z * sign(steps) if steps.is_extended_real else None
+        return S.ComplexInfinity if cls._square < 0 and cos(steps * atan(z)) == 0 else None
+
+    @classmethod
+    def _at_infinity(cls, z: Expr, steps: Expr) -> Expr:
+        is_hyperbolic = cls._square > 0 and z.is_real
+        return sign(z) * sign(steps) if is_hyperbolic else cls._ordinary(z, steps)
+
+    def _eval_rewrite_as_DiscreteSin(self, *args: Expr, **hints: Any) -> Expr:
+        even, odd = self.func(*args, evaluate=False)._parts(args[-1])
+        return odd / even
+
+    _eval_rewrite_as_DiscreteCos = _eval_rewrite_as_DiscreteSin
+    _eval_rewrite_as_DiscreteSinh = _eval_rewrite_as_DiscreteCosh = _eval_rewrite_as_DiscreteSin
+
+    def _eval_is_integer(self) -> bool | None:
+        return None
 
     def _from_polar(self, growth: Expr, angle: Expr) -> Expr:
         return self.classical(angle)
@@ -182,6 +229,8 @@ class _Quotient(_Trigonometric):
         return Integral(self.as_ordinary(), *limits, **options)
 
     def _partial(self, argindex: int) -> Expr:
+        if argindex == 3 and any(base.is_zero for base in self._bases()):
+            return S.Zero
         return self._polar_partials(argindex)[1] * (1 - self._square * self**2)
 
     def _own_derivative(self) -> Expr:

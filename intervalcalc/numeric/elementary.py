@@ -14,6 +14,8 @@ from intervalcalc.errors import import_extra
 _ROUNDING_BITS = 3
 """A quotient x/h is a whole number if it differs from one only in this many last bits."""
 _GUARD_BITS = 40
+_MAX_FACTORS = 1000
+"""A longer product goes through the gamma function."""
 _CIRCULAR = ("sin", "cos", "tan")
 
 
@@ -104,7 +106,7 @@ def _exponential_array(np: Any, kind: str, z: Any, steps: Any) -> Any:
 
 
 def _power_array(np: Any, n: Any, h: Any, x: Any, steps: Any) -> Any:
-    if (n != np.rint(n.real)).any():
+    if (n != np.rint(n.real)).any() or (abs(n) > _MAX_FACTORS).any():
         return np.vectorize(elementary_float, otypes=[complex], excluded={0})("power", n, h, x)
     product = np.ones(np.broadcast(n, h, x).shape, dtype=x.dtype)
     for k in range(int(abs(n).max(initial=0))):

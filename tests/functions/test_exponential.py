@@ -68,6 +68,57 @@ def test_floats_are_read_as_decimals():
     assert agree(DiscreteSin(1, 1, 0.5), by_definition(DiscreteSin, sp.S.One, sp.S.One, sp.S.Half), 14)
 
 
+def test_a_float_within_rounding_of_the_lattice_is_on_it():
+    assert DiscreteExp(-9, 1 / 3, 1.0).is_Float
+    assert ic.DiscretePower(4, 1 / 3, 1.0) == 0
+    assert DiscreteSin(a, 0.1, 0.3) == 0.3 * a - 0.001 * a**3
+    assert DiscreteExp(a, 0.1, 0.25).args == (a, sp.Float(0.1), sp.Float(0.25))
+
+
+@every_function
+@pytest.mark.parametrize("step", [1 + I, 1 - sqrt(2)])
+def test_a_step_that_is_a_sum_has_a_lattice_too(function, step):
+    for args in [(sp.S(2), step, steps * step) for steps in (-1, 2)]:
+        assert not function(*args).has(ic.functions.IntervalFunction)
+        assert agree(function(*args), by_definition(function, *args))
+
+
+def test_where_a_base_is_zero():
+    assert DiscreteExp(-1, 1, Rational(1, 2)) == 0
+    assert [DiscreteTanh(1, 1, point) for point in (-5, Rational(-1, 2), 3, oo)] == [-1, -1, 1, 1]
+    assert DiscreteSinh(1, 1, x).diff(x).subs(x, 3) == (2**x / 2).diff(x).subs(x, 3)
+    assert DiscreteSinh(a, 1, x).diff(a).subs(x, 3).subs(a, 1) == (3 * a + a**3).diff(a).subs(a, 1)
+
+
+@pytest.mark.parametrize("argument", [None, [1, 2], np.arange(2), sp.Matrix([1]), x > 1], ids=repr)
+def test_only_scalars_are_taken(argument):
+    with pytest.raises(ic.InputError, match="takes scalars"):
+        DiscreteExp(1, 1, argument)
+
+
+def test_an_infinite_step_has_only_limits():
+    assert ic.DiscretePower(2, oo, 1) is sp.nan
+    assert limit(ic.DiscretePower(2, h, 1), h, oo) == -oo
+    assert limit(DiscreteExp(1, h, 1), h, oo) == 1
+
+
+@every_function
+def test_rewritings_among_the_functions_and_the_addition_theorem(function):
+    f = function(a, h, x + k)
+    forms = [f.rewrite(target) for target in (DiscreteExp, DiscreteSin, sp.sin)] + [sp.expand_trig(f)]
+    assert (forms[0].atoms(sp.Function) == {f}) == (function is DiscreteExp) == (forms[3] == f)
+    for rate, step, point in POINTS[3:6:2]:
+        for form in forms:
+            got = form.subs({a: rate, h: step, x: point / 3, k: 2 * point / 3})
+            assert agree(got, by_definition(function, rate, step, point))
+
+
+def test_modulus_and_parts_of_a_complex_exponential():
+    r = symbols("r", real=True)
+    assert abs(DiscreteExp(I, 1, r)) == 2 ** (r / 2)
+    assert sp.im(DiscreteExp(I, 1, r)) == ic.to_ordinary(DiscreteSin(1, 1, r))
+
+
 def test_symmetry_in_the_parameter():
     assert DiscreteSin(-a, h, x) == -DiscreteSin(a, h, x)
     assert DiscreteCos(-a, h, x) == DiscreteCos(a, h, x)
@@ -104,6 +155,7 @@ def test_limits_at_poles_and_at_infinity():
     assert limit(DiscreteSin(a, h, x) / x, x, 0) == sp.atan(a * h) / h
     assert limit(DiscreteExp(1, 1, x) / x**5, x, oo) == oo
     assert limit(DiscreteSin(1, 1, x) / 3**x, x, oo) == 0
+    assert limit(x * DiscreteExp(Rational(-3, 2), 1, x), x, oo) == 0
 
 
 def test_assumptions_claim_only_what_is_so():
@@ -115,6 +167,13 @@ def test_assumptions_claim_only_what_is_so():
     assert DiscreteExp(r, p, s).is_real is None
     assert DiscreteSinh(2, 1, r).is_real is None
     assert DiscreteTan(r, p, s).is_finite is None
+    assert DiscreteExp(-3, 1, 2 * m).is_positive
+    assert DiscreteExp(-3, 1, 2 * m + 1).is_negative
+    assert DiscreteSin(2, 1, m**2).is_integer
+    assert DiscreteSin(2, 1, m).is_integer is DiscreteTan(2, 1, m**2).is_integer is None
+    assert ic.DiscreteCosh(Rational(1, 2), 1, r).is_positive
+    assert DiscreteSinh(Rational(1, 2), 1, p).is_positive
+    assert DiscreteSinh(Rational(1, 2), 1, r).is_positive is None
 
 
 @every_function

@@ -111,3 +111,34 @@ def test_the_step_and_the_pulse_are_sympys():
     assert UnitStep(x) == sp.Heaviside(x, 1)
     assert UnitPulse(x) == sp.KroneckerDelta(x, 0)
     assert [(UnitStep(i), UnitPulse(i)) for i in (-1, 0, 1)] == [(0, 0), (1, 1), (1, 0)]
+
+
+@pytest.mark.parametrize("degree", [-3, 4])
+def test_the_series_in_the_step_for_a_symbolic_degree(degree):
+    series = DiscretePower(n, h, x).series(h, 0, 4).removeO()
+    assert sp.expand(series.subs(n, degree) - product(degree, h, x).series(h, 0, 4).removeO()) == 0
+
+
+def test_the_series_at_zero_for_a_symbolic_degree():
+    m = symbols("m", integer=True, positive=True)
+    series = DiscretePower(m, h, x).series(x, 0, 3).removeO()
+    assert sp.expand(series.subs(m, 4)) == -6 * h**3 * x + 11 * h**2 * x**2
+
+
+@pytest.mark.parametrize("target", [sp.rf, sp.Product])
+@pytest.mark.parametrize("degree", [-3, 4])
+def test_rising_factorials_and_products(target, degree):
+    m = symbols("m", integer=True)
+    form = DiscretePower(m, h, x).rewrite(target)
+    assert form.has(target)
+    assert sp.cancel(form.subs(m, degree).doit() - product(degree, h, x)) == 0
+
+
+def test_zeros_and_poles_of_a_fractional_degree():
+    half = Rational(1, 2)
+    assert [DiscretePower(half, 1, -1), DiscretePower(half, 1, -half)] == [sp.zoo, 0]
+    assert [DiscretePower(-half, 1, -1), DiscretePower(-half, 1, -half)] == [0, sp.zoo]
+
+
+def test_sympy_solves_for_the_argument():
+    assert sp.solve(DiscretePower(2, 1, x) - 6, x) == [-2, 3]
