@@ -3,27 +3,44 @@
 import math
 from collections import Counter
 from collections.abc import Iterable
+from itertools import combinations
 from typing import Any
 
-from sympy import Eq, Expr, S, latex
+from mpmath import mp
+from sympy import Eq, Expr, S, ceiling, lambdify, latex
+from sympy.core.function import AppliedUndef
 
 from intervalcalc.algebra.floats import exact
-from intervalcalc.algebra.inputs import as_expr, as_limits, as_step
+from intervalcalc.algebra.forms import to_ordinary
+from intervalcalc.algebra.inputs import as_expr, as_limits, as_step, require_distinct_names
 from intervalcalc.algebra.lattice import Lattice
+from intervalcalc.algebra.waves import read_waves
 from intervalcalc.control.frequency import margins, nyquist_count
 from intervalcalc.control.model import ON_CIRCLE, Model, circle_gap
+from intervalcalc.control.simulation import as_array
 from intervalcalc.control.transfer import KTransferFunction
-from intervalcalc.errors import MAX_SAMPLES, InputError, PoleError, import_extra, require_at_most
+from intervalcalc.errors import (
+    MAX_SAMPLES,
+    InputError,
+    PoleError,
+    TooLargeError,
+    import_extra,
+    require_at_most,
+)
 
 _GUIDE = {"color": "0.6", "linewidth": 0.8}
 _GAIN_COLOUR, _PHASE_COLOUR = "tab:purple", "tab:green"
 _MOST_MARKERS = 80
+_TINY_CURVE = 0.15
+_SLOW_ROOT = 0.15
+_CROWDED = 0.05
 
 
 def nyquist_plot(G: KTransferFunction, *, ax: Any = None) -> Any:
     """Draw the loop gain ``G`` round the critical circle, with the point -1 and the margins; return the axes.
 
-    Negative frequencies are dashed. A curve that runs far away is cropped to the part near -1. The title counts the circuits of all of it.
+    Negative frequencies are dashed. A curve that runs far away is cropped to the part near -1.
+    The title counts the circuits of all of it.
 
     Examples
     --------
@@ -35,8 +52,7 @@ def nyquist_plot(G: KTransferFunction, *, ax: Any = None) -> Any:
     np, model = import_extra("numpy", "plot"), _model(G, "nyquist_plot")
     ax, found = _axes(ax), margins(model)
     curve = _response(model, _angles(model, decades=3))
-    (line,) = ax.plot(curve.real, curve.imag)
-    ax.plot(curve.real, -curve.imag, "--", color=line.get_color(), linewidth=0.9)
+    colour = _draw_curve(ax, curve, None)
     turn = np.exp(1j * np.linspace(0, math.tau, 200))
     ax.plot(turn.real, turn.imag, ":", **_GUIDE)
     ax.plot(-1, 0, "+", color="tab:red", markersize=12, markeredgewidth=2)
@@ -52,14 +68,20 @@ def nyquist_plot(G: KTransferFunction, *, ax: Any = None) -> Any:
     reach = max(2.0, 1.5 * max(map(abs, landmarks)))
     shown = np.abs(curve) < (3 * reach if np.nanmax(np.abs(curve)) < 3 * reach else reach)
     _frame(ax, [*landmarks, *curve[shown]])
-    _arrows(ax, np.where(shown, curve, np.nan), line.get_color())
+    is_tiny = 0 < np.nanmax(np.abs(curve)) < _TINY_CURVE
+    if not is_tiny:
+        _arrows(ax, np.where(shown, curve, np.nan), colour)
+    is_cropped = not shown[np.isfinite(curve)].all()
+    if is_tiny or (is_cropped and not any(abs(circle_gap(pole)) < ON_CIRCLE for pole in model.poles)):
+        inset = _inset(ax, "the whole curve")
+        _arrows(inset, curve, _draw_curve(inset, curve, colour))
+        _frame(inset, [0, *curve[np.isfinite(curve)]])
     try:
         title = f"Clockwise circuits of −1: {nyquist_count(model)}".replace("-", "−")
     except InputError:
         title = "The curve passes through −1"
     ax.set(xlabel="Re G", ylabel="Im G", title=title)
-    if ax.get_legend_handles_labels()[0]:
-        ax.legend(fontsize="small")
+    _legend_below(ax, columns=1)
     return ax
 
 
@@ -110,6 +132,8 @@ def bode_plot(G: KTransferFunction, *, ax: Any = None) -> Any:
         if np.nanmin(phase) < level - 540:
             lower.set_ylim(level - 540, np.nanmax(phase) + 30)
     span = np.ptp(lower.get_ylim())
+    if span < 10:
+        lower.set_ylim(np.nanmin(phase) - 5, np.nanmax(phase) + 5)
     if span > 60:
         spacing = 45 * 2 ** max(math.ceil(math.log2(span / 315)), 0)
         lower.yaxis.set_major_locator(import_extra("matplotlib.ticker", "plot").MultipleLocator(spacing))
@@ -136,29 +160,26 @@ def pole_zero_plot(G: KTransferFunction, *, ax: Any = None) -> Any:
     model = _model(G, "pole_zero_plot")
     ax, h = _axes(ax), model.h
     roots = model.poles + model.zeros
-    slow = [root for root in roots if abs(root) < 0.1]
-    if any(slow) and all(pole in slow for pole in model.poles):
+    slow = [root for root in roots if abs(root) < _SLOW_ROOT]
+    if any(slow) and all(abs(pole) < _CROWDED for pole in model.poles):
         shown = slow
     else:
         shown = [*model.poles, *(zero for zero in model.zeros if abs(zero) < 6), -2, -1 + 1j]
     _draw_roots(ax, model, shown)
-    if shown is not slow and any(0 < abs(root) < 0.04 for root in slow):
-        inset = ax.inset_axes([0.07, 0.07, 0.33, 0.33])
-        _draw_roots(inset, model, slow)
-        inset.tick_params(labelsize="x-small")
-        inset.set_title("near s = 0", fontsize="x-small", pad=2)
+    if shown is not slow and any(0 < abs(a - b) < _CROWDED for a, b in combinations([0, *slow], 2)):
+        _draw_roots(_inset(ax, "near s = 0"), model, slow)
     hidden = sum(zero not in shown for zero in model.zeros)
     note = f"; {hidden} distant zero{'s' * (hidden > 1)} not shown" if hidden else ""
     ax.set(xlabel="Re s", ylabel="Im s", title=f"h = {h:.4g}{note}")
-    ax.legend(fontsize="small")
+    _legend_below(ax, columns=3)
     return ax
 
 
 def hold_plot(f: Any, limits: Any, h: Any = 1, *, ax: Any = None) -> Any:
     """Draw the staircase that holds each sample of ``f`` for one step; return the axes.
 
-    ``f`` is an expression, a solution ``Eq(y(x), ...)``, or the samples at a, a + h, ... themselves.
-    ``limits`` is ``(x, a, b)``.
+    ``f`` is an expression, a solution ``Eq(y(x), ...)``, a list of solutions, or the samples at a, a + h, ...
+    themselves. ``limits`` is ``(x, a, b)``.
 
     Examples
     --------
@@ -167,6 +188,12 @@ def hold_plot(f: Any, limits: Any, h: Any = 1, *, ax: Any = None) -> Any:
     >>> hold_plot(x**2, (x, 0, 1.5), 0.5).lines[0].get_ydata().tolist()
     [0.0, 0.25, 1.0, 2.25]
     """
+    if isinstance(f, list) and f and all(isinstance(part, Eq) for part in f):
+        for solution in f:
+            ax = hold_plot(solution, limits, h, ax=ax)
+        ax.set_ylabel("held value")
+        ax.legend()
+        return ax
     x, a, b = as_limits(limits)
     lattice = Lattice(x, exact(as_step(h, x)), exact(a))
     steps = lattice.index(exact(b))
@@ -178,35 +205,54 @@ def hold_plot(f: Any, limits: Any, h: Any = 1, *, ax: Any = None) -> Any:
     if isinstance(f, Eq):
         name, f = f"${latex(f.lhs)}$", f.rhs
     if isinstance(f, Iterable) and not isinstance(f, str):
-        values = [_height(as_expr(value, "a sample"), f"sample {k}") for k, value in enumerate(f)]
-        if len(values) not in (count, int(S(steps).ceiling() if steps.is_Rational else count)):
-            raise InputError(f"there are {count} points from {a} to {b} in steps of {h}, not {len(values)}")
+        values = _real(as_array(f if hasattr(f, "__len__") else list(f), "the samples"), "a sample")
+        if values.shape not in ((count,), (int(ceiling(steps)),)):
+            found = len(values) if values.ndim == 1 else f"an array of shape {values.shape}"
+            raise InputError(f"there are {count} points from {a} to {b} in steps of {h}, not {found}")
     else:
-        f = exact(as_expr(f, "the function"))
-        values = [
-            _height(f.subs(x, point), f"{f} at {x} = {point}") for point in map(lattice.point, range(count))
-        ]
+        f = as_expr(f, "the function")
+        require_distinct_names(f, x)
+        values = _real(_values(exact(f), lattice, count), str(f))
     places = [float(a) + k * float(lattice.h) for k in range(len(values))]
     ax = _axes(ax)
     markers = {"marker": "o", "markersize": 3.5} if count <= _MOST_MARKERS else {}
     (line,) = ax.plot(places, values, drawstyle="steps-post", label=name, **markers)
     if len(values) - 1 != steps:
-        ax.plot([places[-1], float(b)], values[-1:] * 2, color=line.get_color())
+        ax.plot([places[-1], float(b)], [values[-1]] * 2, color=line.get_color())
     ax.set(xlabel=f"${latex(x)}$", ylabel=name or "held value")
     ax.grid(True, alpha=0.25)
     return ax
 
 
-def _height(value: Expr, what: str) -> float:
-    if value.has(S.NaN, S.ComplexInfinity, S.Infinity, S.NegativeInfinity):
-        raise PoleError(f"{what} is not finite; plot a range without that point")
-    number = value.evalf()
-    if not number.is_number:
-        raise InputError(f"{what} is {value}, which is not a number; give its symbols values with subs")
-    height = complex(number)
-    if abs(height.imag) > 1e-12 * max(abs(height), 1):
+def _values(f: Expr, lattice: Lattice, count: int) -> list[complex]:
+    """The first samples. Only waves go through lambdify, since rounding could move a jump or a pole."""
+    x, sampled = lattice.x, lattice.sample(f)
+    if unknown := sorted(map(str, f.free_symbols - {x})):
+        raise InputError(f"{f} is not a number at each point; give a value to {', '.join(unknown)} with subs")
+    if not (f.has(AppliedUndef) or read_waves(sampled, lattice.k)[1]):
+        function = lambdify(lattice.k, to_ordinary(sampled), "mpmath")
+        with mp.workdps(50):
+            return [complex(function(mp.mpf(index))) for index in range(count)]
+    values = []
+    for point in map(lattice.point, range(count)):
+        value = f.subs(x, point)
+        if value.has(S.NaN, S.ComplexInfinity, S.Infinity, S.NegativeInfinity):
+            raise PoleError(f"{f} is not finite at {x} = {point}; plot a range without that point")
+        try:
+            values.append(complex(value.evalf()))
+        except TypeError:
+            raise InputError(f"{f} is not a number at {x} = {point}, but {value}") from None
+    return values
+
+
+def _real(values: Any, what: str) -> Any:
+    np = import_extra("numpy", "plot")
+    values = np.asarray(values)
+    if not np.isfinite(values).all():
+        raise TooLargeError(f"{what} grows too large to draw; plot a shorter range")
+    if (np.abs(values.imag) > 1e-12 * np.abs(values).max(initial=0)).any():
         raise InputError(f"{what} is complex; plot its re or its im")
-    return height.real
+    return values.real
 
 
 def _model(G: Any, purpose: str) -> Model:
@@ -216,7 +262,39 @@ def _model(G: Any, purpose: str) -> Model:
 
 
 def _axes(ax: Any) -> Any:
-    return import_extra("matplotlib.pyplot", "plot").subplots(layout="constrained")[1] if ax is None else ax
+    return import_extra("matplotlib.pyplot", "plot").subplots()[1] if ax is None else ax
+
+
+def _make_room(ax: Any, *, right: float = 0, below: float = 0) -> None:
+    """Give up these shares of the axes, unless the figure arranges itself."""
+    if ax.figure.figure.get_layout_engine() is None:
+        left, bottom, width, height = ax.get_position(original=True).bounds
+        ax.set_position([left, bottom + below * height, (1 - right) * width, (1 - below) * height])
+
+
+def _inset(ax: Any, title: str) -> Any:
+    """Small axes to the right of the plot, where they hide nothing."""
+    _make_room(ax, right=0.35)
+    inset = ax.inset_axes([1.04, 0.5, 0.45, 0.45])
+    inset.yaxis.tick_right()
+    inset.tick_params(labelsize="x-small")
+    inset.set_title(title, fontsize="small")
+    return inset
+
+
+def _legend_below(ax: Any, columns: int) -> None:
+    """Inside the plane, a legend's markers would pass for points of it."""
+    if ax.get_legend_handles_labels()[0]:
+        _make_room(ax, below=0.15)
+        placing = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 4.2}
+        ax.legend(fontsize="small", ncols=columns, frameon=False, **placing)
+
+
+def _draw_curve(ax: Any, curve: Any, colour: str | None) -> str:
+    """The Nyquist curve with a dot at its start, and its mirror image."""
+    (line,) = ax.plot(curve.real, curve.imag, ".-", markevery=[0], color=colour)
+    ax.plot(curve.real, -curve.imag, "--", color=line.get_color(), linewidth=0.9)
+    return line.get_color()
 
 
 def _gain_label(found: Any) -> str:

@@ -64,7 +64,7 @@ def crossings(model: Model) -> tuple[list[tuple[float, complex]], list[tuple[flo
 
 
 def nyquist_count(model: Model) -> int:
-    """The clockwise circuits of -1: by the argument principle, the unstable poles that closing the loop adds."""
+    """The clockwise circuits of -1, which are the unstable poles that closing the loop adds."""
     closed = add(model.denominator, model.numerator)
     gaps = [circle_gap(root) for root in find_roots(closed)]
     if not closed or any(abs(gap) < ON_CIRCLE for gap in gaps):

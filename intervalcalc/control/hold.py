@@ -146,7 +146,7 @@ def _is_symmetric(factor: Polynomial) -> bool:
 
 
 def _kept_on_circle(image: list[Rational], h: Expr) -> list[Expr]:
-    """An even factor in p is even in w. Rounding would spoil that, and push an undamped pair off the circle."""
+    """An even factor in p is even in w. Rounding would spoil that, and move its roots off the circle."""
     if not h.is_Rational:
         return list(image)
     order = len(image) - 1

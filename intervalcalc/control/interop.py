@@ -4,7 +4,7 @@ import sys
 import warnings
 from collections.abc import Iterable
 from fractions import Fraction
-from itertools import zip_longest
+from itertools import chain, repeat
 from typing import Any
 
 from sympy import QQ, Add, Expr, Rational, Symbol
@@ -52,16 +52,16 @@ def read_python_control(system: Any, s: Symbol, h: Rational | None) -> Expr:
     if isinstance(system, control.StateSpace):
         above, below = (compose(p, [QQ.one, QQ.one]) for p in (above, below))
         return _written(above, s * h) / _written(below, s * h)
-    return _written(shifted_floats(above), s * h) / _written(shifted_floats(below), s * h)
+    return _written(_shifted_floats(above), s * h) / _written(_shifted_floats(below), s * h)
 
 
-def shifted_floats(in_z: list[Any]) -> list[Any]:
-    """A polynomial with rounded coefficients in powers of z - 1. A root at 1 to within rounding is put there."""
+def _shifted_floats(in_z: list[Any]) -> list[Any]:
+    """A rounded polynomial in powers of z - 1. A root at 1 to within rounding is put there."""
     shifted, noise = (compose(p, [QQ.one, QQ.one]) for p in (in_z, [abs(c) * _ROUNDING for c in in_z]))
     lost = next((k for k, c in enumerate(shifted) if abs(c) > noise[k]), 0)
     if lost > _MOST_INTEGRATORS and any(shifted[:lost]):
         warnings.warn(
-            f"{lost} roots cannot be told from z = 1 in these rounded coefficients, and are taken to be there; "
+            f"{lost} roots cannot be told from z = 1 in these rounded coefficients, and are put there; "
             "for fast sampling convert a StateSpace, or use sample_system",
             stacklevel=4,
         )
@@ -109,7 +109,7 @@ def _realization(model: Model) -> tuple[Any, Any, Any, Any]:
     np, control = import_extra("numpy", "control"), import_extra("control", "control")
     poles, zeros = _in_pairs(model.poles), _in_pairs(model.zeros)
     system, gain = control.ss([], [], [], 1.0), model.gain
-    for pair, zero_pair in zip_longest(poles, zeros, fillvalue=[]):
+    for pair, zero_pair in zip(poles, chain(zeros, repeat([])), strict=False):
         order, size = len(pair), max(map(abs, pair)) or model.h
         below, top = (np.atleast_1d(np.poly(np.divide(roots, size))).real for roots in (pair, zero_pair))
         above, height = np.pad(top, (order + 1 - len(top), 0)), np.abs(top).max()

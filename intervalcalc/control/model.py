@@ -68,7 +68,7 @@ def on_circle(angle: float) -> complex:
 
 
 def circle_gap(u: complex) -> float:
-    """How far outside the critical circle ``u`` is, relative to its size: minus the damping ratio for small u."""
+    """How far outside the critical circle ``u`` is, for its size; near 0, minus the damping ratio."""
     return u.real / abs(u) + abs(u) / 2 if u else 0.0
 
 

@@ -2,7 +2,22 @@
 
 from math import lcm
 
-from sympy import CRootOf, Dummy, Expr, Float, I, Poly, Rational, S, default_sort_key, sqrt
+from sympy import (
+    CRootOf,
+    Dummy,
+    Expr,
+    Float,
+    Function,
+    I,
+    NumberSymbol,
+    Poly,
+    Rational,
+    S,
+    Symbol,
+    default_sort_key,
+    sqrt,
+    sqrtdenest,
+)
 
 from intervalcalc.algebra import factoring
 from intervalcalc.algebra.factoring import Factored
@@ -10,7 +25,7 @@ from intervalcalc.algebra.field import Element
 from intervalcalc.algebra.polynomials import Polynomial, multiply, stripped
 from intervalcalc.algebra.zero import generic_point
 from intervalcalc.control.model import Model
-from intervalcalc.control.precision import settled, to_rational
+from intervalcalc.control.precision import FALLBACK_DIGITS, settled, to_rational
 from intervalcalc.control.quotient import Quotient
 from intervalcalc.control.roots import find_roots, polished
 from intervalcalc.errors import NoClosedFormError
@@ -46,7 +61,7 @@ def factor_roots(form: Quotient, factor: Polynomial, digits: int | None) -> list
             Poly(written[::-1], form.s if form.s.is_real is None else Dummy()).all_roots(radicals=False)
         )
     if is_numeric:
-        return _numerical_roots(form, factor, _DOUBLE_DIGITS)
+        return _numerical_roots(form, factor, FALLBACK_DIGITS)
     raise NoClosedFormError(
         f"a factor of degree {len(factor) - 1} with symbols in it has no useful roots in closed form; "
         "give the symbols values with subs, or ask for stable_range"
@@ -61,6 +76,8 @@ def _quadratic_roots(form: Quotient, factor: Polynomial) -> list[Expr]:
         return [field.expr(middle - root), field.expr(middle + root)]
     root = field.sqrt(-square)
     spread = sqrt(field.expr(square)) if root is None else I * field.expr(root)
+    if root is None and not spread.atoms(Symbol, Function, NumberSymbol):
+        spread = sqrtdenest(spread)
     return [field.expr(middle) - spread, field.expr(middle) + spread]
 
 

@@ -4,9 +4,14 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from mpmath import mp
-from sympy import Expr, Rational
+from sympy import Add, Expr, Mul, Rational, S
 
+from intervalcalc.algebra.floats import inexact
 from intervalcalc.errors import MAX_DIGITS, TooLargeError
+
+FALLBACK_DIGITS = 20
+"""The digits of an answer to exact input, where no exact one would be of use."""
+_UNWIELDY = 10**6
 
 
 def settled(compute: Callable[[], Sequence[Any]], digits: int, *, floor: int = MAX_DIGITS) -> list[Any]:
@@ -40,3 +45,24 @@ def to_mp(number: Any) -> Any:
 def to_rational(number: Any, digits: int) -> Rational:
     """A real mpf, rounded to ``digits`` significant decimal digits."""
     return Rational(mp.nstr(number, digits))
+
+
+def shown(expr: Expr, digits: int | None) -> Expr:
+    """`inexact`, for exact work on long decimals: a sum that was scaled to huge integers is scaled back."""
+    return inexact(Mul(*_balanced(expr)), digits) if digits and isinstance(expr, Expr) else expr
+
+
+def _balanced(expr: Expr) -> tuple[Expr, Expr]:
+    """A rational, and the rest. They are kept apart since SymPy would spread the number over a sum again."""
+    if expr.is_Mul:
+        scales, rests = zip(*map(_balanced, expr.args), strict=True)
+        return Mul(*scales), Mul(*rests)
+    if expr.is_Pow and expr.exp.is_Integer:
+        scale, rest = _balanced(expr.base)
+        return scale**expr.exp, rest**expr.exp
+    if expr.is_Add and expr.free_symbols:
+        terms = [_balanced(term) for term in expr.args]
+        largest = max(abs(scale) for scale, _ in terms)
+        unit = largest if all(scale.is_Integer and abs(scale) > _UNWIELDY for scale, _ in terms) else S.One
+        return unit, Add(*(scale / unit * rest for scale, rest in terms))
+    return (expr, S.One) if expr.is_Rational else (S.One, expr)

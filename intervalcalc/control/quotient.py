@@ -32,6 +32,7 @@ class Quotient:
         self.field = Field([h, *constants_of(expr, s)])
         self.step = self.field.element(h)
         self._delay = [1 / self.step, self.field.one]
+        self._leads: list[Element] = []
         self.gain, factors = self._read(expr)
         self.factors = [(factor, count) for factor, count in factors if count] if self.gain else []
         require_at_most(max(self.degree(1), self.degree(-1)), MAX_ORDER, "the order of the transfer function")
@@ -76,7 +77,14 @@ class Quotient:
         )
 
     def cleared(self, polynomial: Polynomial) -> Polynomial:
-        """A multiple of the polynomial with no symbol in a denominator, except in a lone exponential."""
+        """A short multiple of the polynomial, with no symbol in a denominator but in a lone exponential.
+
+        Dividing by a leading coefficient that holds a sine or a surd swells the rest, so that is undone.
+        """
+        multiples = [polynomial, *(polynomials.scale(polynomial, lead) for lead in self._leads)]
+        return min(map(self._over_one, multiples), key=_size) if self._leads else self._over_one(polynomial)
+
+    def _over_one(self, polynomial: Polynomial) -> Polynomial:
         for k in range(0 if self.field.is_rational else len(polynomial)):
             for part, count in polynomial[k].denominator.items():
                 multiplier = Ratio(self.field, part, {})
@@ -102,7 +110,7 @@ class Quotient:
 
     def _read(self, expr: Expr) -> tuple[Element, Factored]:
         if expr.is_Mul and expr.has(self.s):
-            gain, factors = self.field.one, []
+            gain, factors = self.field.one, Factored()
             for scale, parts in map(self._read, expr.args):
                 gain, factors = gain * scale, self._joined(factors, parts)
             return gain, factors
@@ -152,6 +160,8 @@ class Quotient:
         """The leading coefficient and the rest, with integrators and delays drawn out."""
         if len(polynomial) < 2:
             return polynomial[0] if polynomial else self.field.zero, []
+        if not self.field.is_rational and len(lead := polynomial[-1].numerator) > 1:
+            self._leads += [polynomial[-1]] * any(lead.degree(i) for i in self.field.square_roots)
         rest, factors = polynomials.monic(polynomial), []
         for special in ([self.field.zero, self.field.one], self._delay):
             count = 0
@@ -198,6 +208,10 @@ class Quotient:
                     older, newer = newer, polynomials.remainder(older, newer)
                 ends.append(newer[0] if newer else mp.zero)
         return bool(abs(ends[0] - ends[1]) < 1e-10 * abs(ends[1]))
+
+
+def _size(polynomial: Polynomial) -> int:
+    return sum(len(c.numerator) + sum(map(len, c.denominator)) for c in polynomial)
 
 
 def evaluate(polynomial: Any, atoms: Sequence[Any]) -> Any:

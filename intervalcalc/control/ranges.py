@@ -14,8 +14,6 @@ from sympy import (
     Expr,
     Float,
     Interval,
-    Max,
-    Min,
     Poly,
     Rational,
     S,
@@ -24,27 +22,20 @@ from sympy import (
     Union,
     exp,
     log,
+    sqrt,
 )
 
-from intervalcalc.algebra.field import Element, Field, Ratio, tidy
+from intervalcalc.algebra.field import Element, Field, Ratio
 from intervalcalc.algebra.polynomials import Polynomial, stripped
+from intervalcalc.control.bounds import domain_of, symbolic_range
 from intervalcalc.control.frequency import crossings
 from intervalcalc.control.poles import factor_roots, model_of
 from intervalcalc.control.quotient import Quotient
 from intervalcalc.control.scanning import Quasipolynomial
-from intervalcalc.control.stability import characteristic, conditions, is_positive, numerical_verdict
-from intervalcalc.errors import NoClosedFormError
+from intervalcalc.control.stability import characteristic, conditions, is_near_circle, numerical_verdict
 
 _SAME_FLOAT = 1e-13
-
-
-def domain_of(symbol: Symbol) -> Interval:
-    """The real numbers that the sign assumed of a symbol allows."""
-    if symbol.is_nonnegative:
-        return Interval(0, S.Infinity, left_open=bool(symbol.is_positive))
-    if symbol.is_nonpositive:
-        return Interval(S.NegativeInfinity, 0, right_open=bool(symbol.is_negative))
-    return S.Reals
+_MOST_BITS_FACTORED = 3000
 
 
 def stable_range(form: Quotient, symbol: Symbol, *, approximate: bool) -> Set:
@@ -53,8 +44,9 @@ def stable_range(form: Quotient, symbol: Symbol, *, approximate: bool) -> Set:
     polynomials = [characteristic(form, factor) for factor in factors]
     symbols = {s for p in polynomials for c in p for s in form.field.expr(c).free_symbols}
     if symbols - {symbol}:
-        return _with_parameters(form, polynomials, symbol)
+        return symbolic_range(form.field, polynomials, symbol)
     edges: list[Expr] = []
+    known = {1: S.Infinity, -1: S.Infinity}
     for factor, polynomial in zip(factors, polynomials, strict=True):
         if not (polynomial[0] and polynomial[-1]):
             return S.EmptySet
@@ -66,24 +58,39 @@ def stable_range(form: Quotient, symbol: Symbol, *, approximate: bool) -> Set:
         if not all(needed):
             return S.EmptySet
         critical = polynomial if len(polynomial) <= 3 else [polynomial[0], polynomial[-1], needed[-1]]
-        edges += _zeros(form, critical, needed, symbol) if symbols else []
+        if symbols:
+            zeros, reach = _zeros(form, critical, needed, symbol)
+            edges, known = (
+                edges + zeros,
+                {side: min(known[side], reach.get(side, S.Infinity)) for side in known},
+            )
 
     def is_stable_at(value: Expr) -> bool:
         return all(numerical_verdict(form, polynomial, {symbol: value}) for polynomial in polynomials)
 
+    def is_false_edge(point: Expr) -> bool:
+        if not point.is_Float:
+            return is_stable_at(point)
+        return not any(is_near_circle(form, p, {symbol: Rational(point)}) for p in polynomials)
+
     domain = domain_of(symbol)
     lowest, highest = (domain.inf, domain.sup) if symbol.is_nonzero else (-S.Infinity, S.Infinity)
+    lowest, highest = max(lowest, -known[-1]), min(highest, known[1])
+    inner = (edge for edge in edges if lowest < edge.evalf() < highest)
     stretches: list[list[tuple[Any, Expr]]] = []
-    for left, right in pairwise(
-        _in_order([lowest, *(e for e in edges if lowest < e.evalf() < highest), highest])
-    ):
+    for left, right in pairwise(_in_order([lowest, *inner, highest])):
         if is_stable_at(_between(left[0], right[0])):
-            if stretches and stretches[-1][1] == left and not left[1].is_Float and is_stable_at(left[1]):
+            if stretches and stretches[-1][1] == left and is_false_edge(left[1]):
                 stretches[-1][1] = right
             else:
                 stretches.append([left, right])
     found = Union(*(Interval.open(a[1], b[1]) for a, b in stretches))
-    return found if symbol.is_nonzero or domain is S.Reals else found & domain
+    found = found if symbol.is_nonzero or domain is S.Reals else found & domain
+    beyond = domain - Interval.open(-known[-1], known[1])
+    if beyond is S.EmptySet:
+        return found
+    left_open = And(*(form.field.expr(c) > 0 for p in polynomials for c in conditions(p)))
+    return Union(found, ConditionSet(symbol, left_open, beyond))
 
 
 def _in_order(points: list[Expr]) -> list[tuple[Expr, Expr]]:
@@ -131,12 +138,17 @@ def _critical_gains(
     return [S.Zero, *(Float(-1 / value.real) for _, value in crossings(model)[0] if value.real)]
 
 
-def _zeros(form: Quotient, critical: list[Element], needed: list[Element], symbol: Symbol) -> list[Expr]:
-    """The zeros and poles of the ``critical`` quantities, at least wherever all ``needed`` may be positive."""
+def _zeros(
+    form: Quotient, critical: list[Element], needed: list[Element], symbol: Symbol
+) -> tuple[list[Expr], dict[int, Expr]]:
+    """The zeros and poles of the ``critical`` quantities, wherever all ``needed`` may be positive.
+
+    With them comes, for each side of 0 on which they never end, how far out they are complete.
+    """
     field = form.field
-    parts = {part: None for element in critical for part in field.factor(element.numerator)[1]}
+    parts = {part: None for element in critical for part in _pieces(field, element.numerator)}
     parts |= {part: None for element in needed for part in element.denominator}
-    found, scanned = [], []
+    found, scanned, reach = [], [], dict[int, Expr]()
     for part in parts:
         used = [i for i, atom in enumerate(field.meanings) if atom.has(symbol) and part.degree(i) > 0]
         atom = field.meanings[used[0]] if len(used) == 1 else None
@@ -155,12 +167,16 @@ def _zeros(form: Quotient, critical: list[Element], needed: list[Element], symbo
             for curve in curves:
                 end = min(lost, (curve.tail() or (0, math.inf))[1])
                 if end == math.inf:
-                    raise NoClosedFormError(
-                        f"stability may come and go for ever as {symbol.name} grows, since a mode is undamped; "
-                        f"test single values with subs and is_stable"
-                    )
+                    end = float(reach.setdefault(side, curve.horizon()))
                 found += [S.Zero, *(Float(side * zero) for zero in curve.zeros(end))]
-    return found
+    return found, reach
+
+
+def _pieces(field: Field, polynomial: Any) -> list[Any]:
+    """Its factors, which give exact ends; or itself, where it will be scanned and is too big to factor."""
+    size = sum(int(c.numerator * c.denominator).bit_length() for c in polynomial.values())
+    is_scanned = sum(bool(atom.free_symbols) for atom in field.meanings) > 1
+    return [polynomial] if is_scanned and size > _MOST_BITS_FACTORED else list(field.factor(polynomial)[1])
 
 
 def _lost_for_good(form: Quotient, needed: list[Element], symbol: Symbol, side: int) -> float:
@@ -183,38 +199,18 @@ def _real_roots(form: Quotient, part: Any, index: int) -> list[Expr]:
     if len(written) > 3 and all(c.is_Rational for c in written):
         return list(Poly(written[::-1], Symbol("x")).real_roots())
     roots = factor_roots(form, [c / coefficients[-1] for c in coefficients], None) if len(written) > 1 else []
+    if len(written) in (2, 3):
+        roots = [min(_alike(root, _by_formula(*written)), key=Expr.count_ops) for root in roots]
     return [root for root in roots if root.evalf().is_real]
 
 
-def _with_parameters(form: Quotient, polynomials: list[Polynomial], symbol: Symbol) -> Set:
-    """An interval if each condition is a plain bound on the symbol, and otherwise the conditions themselves."""
-    field, domain = form.field, domain_of(symbol)
-    lower, upper, others = [domain.inf], [domain.sup], []
-    for condition in (c for polynomial in polynomials for c in conditions(polynomial)):
-        verdict = is_positive(field, condition)
-        if verdict is False:
-            return S.EmptySet
-        if verdict:
-            continue
-        written = field.expr(condition)
-        slope = tidy(written.diff(symbol))
-        rises, falls = (not slope.has(symbol) and _is_positive(sign * slope) for sign in (1, -1))
-        if rises or falls:
-            (lower if rises else upper).append(tidy(-written.subs(symbol, 0) / slope))
-        else:
-            others.append(written > 0)
-    interval = Interval.open(Max(*_undominated(lower, 1)), Min(*_undominated(upper, -1)))
-    if 0 in domain and domain is not S.Reals:
-        others += [symbol > bound for bound in lower[1:]] + [symbol < bound for bound in upper[1:]]
-        interval = domain
-    return ConditionSet(symbol, And(*others), interval)
+def _by_formula(c: Expr, b: Expr, a: Expr | None = None) -> list[Expr]:
+    """The roots with no denominator rationalized, which is far shorter where it holds a sine."""
+    if a is None:
+        return [-c / b]
+    return [(sign * sqrt(b**2 - 4 * a * c) - b) / (2 * a) for sign in (1, -1)]
 
 
-def _is_positive(expr: Expr) -> bool:
-    field = Field([expr])
-    return bool(is_positive(field, field.element(expr)))
-
-
-def _undominated(bounds: list[Expr], sign: int) -> list[Expr]:
-    finite = [bound for bound in bounds if bound.is_finite is not False]
-    return [a for a in finite if not any(_is_positive(sign * (b - a)) for b in finite)] or bounds
+def _alike(root: Expr, others: list[Expr]) -> list[Expr]:
+    value = root.evalf(30)
+    return [root, min(others, key=lambda other: abs(other.evalf(30) - value))]

@@ -1,8 +1,10 @@
 """The response of a system in closed form: the inverse K transform of G times the image of the input."""
 
-from sympy import Add, Dummy, Expr, Mul, Rational, S, Sum, Symbol, degree, exp, log
+from collections.abc import Sequence
 
-from intervalcalc.algebra.floats import inexact_sequence
+from sympy import Add, Dummy, Expr, Mul, Pow, Rational, S, Symbol, cos, degree, exp, expand_func, log, sin
+
+from intervalcalc.algebra.floats import inexact, inexact_sequence
 from intervalcalc.algebra.inputs import Form
 from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.algebra.sequences import read_sequence
@@ -11,39 +13,69 @@ from intervalcalc.algebra.writer import Writer
 from intervalcalc.control.hold import GUARD_DIGITS
 from intervalcalc.control.quotient import Quotient
 from intervalcalc.functions.base import IntervalFunction
+from intervalcalc.transforms.convolution import discrete_convolve
 from intervalcalc.transforms.rational import causal_signal, delayed_parts, rational_image
 from intervalcalc.transforms.views import View
 
 # Of the digits that a sampled system keeps, the last few may be rounding.
 _TRUSTED_GUARD = GUARD_DIGITS - 6
 _SHORT_DIGITS = 6
+_LARGEST_EXPONENT = 100
 
 
 def forced_response(system: Quotient, f: Expr, x: Symbol, form: Form | None, digits: int | None) -> Expr:
     """The output from rest of a causal system, for an exact input; in floats if ``digits`` is given."""
-    lattice, view = Lattice(x, system.h), View("K", Dummy("s"), system.h)
-    form = form or ("discrete" if f.has(IntervalFunction) else "ordinary")
-    G, sequence = system.as_expr().xreplace({system.s: view.v}), read_sequence(f, lattice)
+    s, h = Dummy("s"), system.h
+    lattice, form = Lattice(x, h), form or ("discrete" if f.has(IntervalFunction) else "ordinary")
+    G, sequence = system.as_expr().xreplace({system.s: s}), read_sequence(f, lattice)
     if sequence.rest:
-        k = Dummy("k", integer=True)
-        pulse = _inverse(G * view.weight, view, lattice, form, [], digits)
-        return Sum(pulse.subs(x, x - k * system.h) * f.subs(x, k * system.h), (k, 0, x / system.h))
-    image = rational_image(sequence, view)
+        # The part of G that is left without its feedthrough is the transform of a signal.
+        above, below = system.expanded()
+        through = system.field.expr(above[-1]) if len(above) == len(below) else S.Zero
+        kernel = _written(inverse_terms(G - through, s, lattice, form, (), digits), lattice, digits)
+        return inexact(through * f, digits) + discrete_convolve(f, kernel, x, h, form=form)
+    image = rational_image(sequence, View("K", s, h))
     if digits:
-        G = _in_tune(G, image, view.v, digits)
-    return _inverse(G * image, view, lattice, form, sequence.angles(), digits)
+        G = _in_tune(G, image, s, digits)
+    return _written(inverse_terms(G * image, s, lattice, form, sequence.angles(), digits), lattice, digits)
 
 
-def _inverse(
-    image: Expr, view: View, lattice: Lattice, form: Form, angles: list[Expr], digits: int | None
-) -> Expr:
+def inverse_terms(
+    image: Expr,
+    s: Symbol,
+    lattice: Lattice,
+    form: Form,
+    angles: Sequence[Expr] = (),
+    digits: int | None = None,
+) -> Terms:
+    """The terms of the signal with this rational K transform."""
+    view = View("K", s, lattice.h)
     plane, signal = causal_signal(image, delayed_parts(image, view) or {}, view)
-    terms = Writer(plane, lattice, form, False, angles, digits).terms(signal)
+    return Writer(plane, lattice, form, False, angles, digits).terms(signal)
+
+
+def _written(terms: Terms, lattice: Lattice, digits: int | None) -> Expr:
     if not digits:
         return assemble(terms)
-    terms = _without_dust(terms, lattice, digits)
-    terms = combine((S.One, {t._replace(growth=_as_rate(t.growth, digits)): c}) for t, c in terms.items())
-    return inexact_sequence(assemble(terms), digits, lattice)
+    response = assemble(
+        combine(
+            (coefficient, {term._replace(growth=_as_rate(term.growth, lattice, digits)): S.One})
+            for term, coefficient in _without_dust(terms, lattice, digits).items()
+        )
+    )
+    return inexact_sequence(response, digits, _own_pace(response, terms, lattice))
+
+
+def _own_pace(response: Expr, terms: Terms, lattice: Lattice) -> Lattice:
+    """Where to look for cancellation: after the delay, and on the time scale of the modes."""
+    x, h = lattice.x, lattice.h
+    if response.free_symbols != {x} or not h.is_number:
+        return lattice
+    starts = [abs(term.step.args[0].subs(x, 0)) for term in terms if term.step != 1]
+    rates = [abs(mode.args[0].diff(x)) for mode in response.atoms(exp, cos, sin) if mode.has(x)]
+    has_powers = any(power.exp.has(x) for power in response.atoms(Pow))
+    steps = int(1 / (4 * h * max(rates))) if rates and not has_powers else 1
+    return Lattice(x, h * max(steps, 1), max(starts, default=S.Zero))
 
 
 def _in_tune(G: Expr, image: Expr, s: Symbol, digits: int) -> Expr:
@@ -55,17 +87,17 @@ def _in_tune(G: Expr, image: Expr, s: Symbol, digits: int) -> Expr:
     tolerance = Rational(1, 10 ** (digits + _TRUSTED_GUARD))
     for base, ours in _numerical_factors(G, s).items():
         for mode, theirs in modes.items():
-            pairs = zip(ours, theirs, strict=False)
+            scale = ours[0] / theirs[0]
             gaps = (
-                abs((a / ours[0] - b / theirs[0]).evalf(5) * ours[0]) <= tolerance * abs(a) for a, b in pairs
+                abs((a - b * scale).evalf(5)) <= tolerance * abs(a) for a, b in zip(ours, theirs, strict=True)
             )
             if len(ours) == len(theirs) and all(gaps):
-                tuned[base] = Mul(ours[0] / theirs[0], mode, evaluate=False)
+                tuned[base] = scale * mode
     return G.xreplace(tuned)
 
 
 def _numerical_factors(expr: Expr, s: Symbol) -> dict[Expr, list[Expr]]:
-    """The polynomials of degree 1 or 2 among the factors of the terms, with their coefficients from the top."""
+    """The factors of degree 1 or 2 in the terms of ``expr``, with their coefficients from the top."""
     bases = {part.as_base_exp()[0] for term in Add.make_args(expr) for part in Mul.make_args(term)}
     found = {base: base.as_poly(s, domain="EX") for base in bases if base.is_Add and base.free_symbols == {s}}
     return {base: p.all_coeffs() for base, p in found.items() if p is not None and p.degree() <= 2}
@@ -74,29 +106,29 @@ def _numerical_factors(expr: Expr, s: Symbol) -> dict[Expr, list[Expr]]:
 def _without_dust(terms: Terms, lattice: Lattice, digits: int) -> Terms:
     """Drops each term that is only the rounding of a zero, beside another with the same growth."""
     x, h = lattice.x, lattice.h
-    sizes = {t: abs((c * t.monomial.subs(x, 100 * h)).evalf(5)) for t, c in terms.items() if c.is_number}
+    sizes = {term: abs((c * term.monomial.subs(x, 100 * h)).evalf(5)) for term, c in terms.items()}
     sizes = {term: size for term, size in sizes.items() if size.is_Number}
+    degrees = {term: degree(expand_func(term.monomial), x) for term in sizes}
 
     def is_dust(term: Term) -> bool:
         floor = sizes[term] * 10 ** (digits + _TRUSTED_GUARD)
         return any(
-            size > floor and other[:2] == term[:2] and degree(other.monomial, x) >= degree(term.monomial, x)
+            size > floor and other[:2] == term[:2] and degrees[other] >= degrees[term]
             for other, size in sizes.items()
         )
 
     return {term: c for term, c in terms.items() if term not in sizes or not is_dust(term)}
 
 
-def _as_rate(growth: Expr, digits: int) -> Expr:
+def _as_rate(growth: Expr, lattice: Lattice, digits: int) -> Expr:
     """A power as an exponential, which loses no digits at fast sampling; a short decimal stays a base."""
-    parts = [part.as_base_exp() for part in Mul.make_args(growth)]
-    if not all(base.is_Number and base > 0 for base, _ in parts) or not growth.free_symbols:
+    x, h = lattice.x, lattice.h
+    if growth.free_symbols != {x} or not h.is_number or growth.has(IntervalFunction):
         return growth
-    (_, first), *_ = parts
-    if not all((exponent / first).is_number for _, exponent in parts):
+    first, second = (growth.evalf(4 * digits, subs={x: point}) for point in (0, h))
+    gain = second / first
+    if not (first.is_positive and gain.is_positive) or abs(log(first)) > _LARGEST_EXPONENT:
         return growth
-    logarithm = Add(*(log(base) * exponent / first for base, exponent in parts))
-    gain = exp(logarithm).evalf(2 * digits)
     if abs(Rational(str(gain.evalf(_SHORT_DIGITS))) / gain - 1) < Rational(1, 10 ** (digits + 5)):
         return growth
-    return exp(logarithm.evalf(3 * digits) * first)
+    return (1 if (first - 1).is_zero else first) * exp(log(gain) / h * x)

@@ -75,7 +75,7 @@ def _newton_step(polynomial: list[int], point: complex) -> complex:
 
 
 def along_tangents(polynomial: list[int]) -> list[complex]:
-    """Starting points for a polynomial in tan(angle)**2, whose real roots a delay spreads evenly in the angle."""
+    """Starting points for a polynomial in tan(angle)**2; a delay spreads its roots evenly in the angle."""
     guesses, count = _on_circles(polynomial), 3 * len(polynomial)
     grid = [round(2**20 * math.tan(math.pi / 2 * k / count) ** 2) for k in range(count)]
     signs = []
@@ -87,9 +87,9 @@ def along_tangents(polynomial: list[int]) -> list[complex]:
     found = [
         (a + b) / 2**21 for (a, left), (b, right) in pairwise(zip(grid, signs, strict=True)) if left != right
     ]
-    for point in found:
-        guesses.remove(min(guesses, key=lambda guess: abs(math.log(abs(guess) / point))))
-    return guesses + [point * (1 + 1e-3j) for point in found]
+    for root in found:
+        guesses.remove(min(guesses, key=lambda guess: abs(math.log(abs(guess) / root))))
+    return guesses + [root * (1 + 1e-3j) for root in found]
 
 
 def _around_minus_one(polynomial: list[int]) -> list[complex]:

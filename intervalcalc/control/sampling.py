@@ -12,9 +12,10 @@ from intervalcalc.algebra.polynomials import as_expr as polynomial_expr
 from intervalcalc.control import interop
 from intervalcalc.control.hold import sample_numerically
 from intervalcalc.control.poles import factor_roots
+from intervalcalc.control.precision import FALLBACK_DIGITS
 from intervalcalc.control.quotient import Quotient, require_rational
 from intervalcalc.control.transfer import KTransferFunction, as_period, normalized
-from intervalcalc.errors import MAX_ORDER, InputError, require_at_most
+from intervalcalc.errors import MAX_ORDER, InputError, NoClosedFormError, require_at_most
 from intervalcalc.transforms.laplace import sampled_image
 
 _METHODS = ("zoh", "euler", "tustin", "kaminsky")
@@ -22,6 +23,8 @@ _METHODS = ("zoh", "euler", "tustin", "kaminsky")
 
 def sample_system(P: Any, s: Symbol, h: Any, *, method: str = "zoh", offset: Any = 0) -> KTransferFunction:
     """The K transfer function of a continuous plant sampled with step ``h``.
+
+    Exact input gives an exact result, unless three or more poles have no closed form; then it is in floats.
 
     Parameters
     ----------
@@ -33,7 +36,7 @@ def sample_system(P: Any, s: Symbol, h: Any, *, method: str = "zoh", offset: Any
         ``"euler"``: the same coefficients in the K variable. ``"tustin"``: the trapezoidal rule.
         ``"kaminsky"``: the K transform of the impulse response, which only approximates the hold.
     offset
-        Read the output ``offset*h`` after each sample, for an offset from 0 to 1; 1 is the limit from the left.
+        Read the output ``offset*h`` after each sample, from 0 to 1; 1 is the limit from the left.
 
     Examples
     --------
@@ -53,8 +56,10 @@ def sample_system(P: Any, s: Symbol, h: Any, *, method: str = "zoh", offset: Any
     plant, digits = _as_plant(P, s)
     require_distinct_names(plant, s, h, offset)
     digits = max(digits or 0, float_digits(plant, h, offset) or 0) or None
-    step, terms = exact(h), []
-    for delay, rational in _by_delay(exact(plant), s).items():
+    step, parts, terms = exact(h), _by_delay(exact(plant), s), []
+    if method in ("zoh", "kaminsky") and any(_has_long_factor(part, s) for part in parts.values()):
+        digits = digits or FALLBACK_DIGITS
+    for delay, rational in parts.items():
         steps, fraction = _steps_and_fraction(delay, step, exact(offset))
         if method in ("euler", "tustin"):
             if fraction != 0:
@@ -101,6 +106,17 @@ def _by_delay(plant: Expr, s: Symbol) -> dict[Expr, Expr]:
             "for a delay inside a loop, sample the blocks first and then use feedback"
         )
     return found
+
+
+def _has_long_factor(rational: Expr, s: Symbol) -> bool:
+    """Whether some poles have no closed form. Their exponentials are then useful only as floats."""
+    plant = Quotient(rational, s)
+    factors = [part for whole, _ in plant.side(-1) for part, _ in plant.split(whole) if len(part) > 3]
+    if any(plant.field.expr(c).free_symbols for factor in factors for c in factor):
+        raise NoClosedFormError(
+            f"the poles of {rational} have no useful closed form; give its symbols values before sampling"
+        )
+    return bool(factors)
 
 
 def _steps_and_fraction(delay: Expr, h: Expr, offset: Expr) -> tuple[int, Expr]:

@@ -1,20 +1,34 @@
-"""The zeros of a polynomial in t, exp(a*t), cos(b*t) and sin(b*t), which is how a step enters a sampled plant."""
+"""The zeros of a polynomial in t, exp(a*t), cos(b*t) and sin(b*t), as a step enters a sampled plant."""
 
 import math
 from collections import defaultdict
+from functools import cache
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 from mpmath import mp
-from sympy import Expr, Symbol, cos, exp, sin
+from sympy import Expr, Rational, Symbol, cos, exp, sin
 
+from intervalcalc.algebra.field import Element, Field
 from intervalcalc.control.precision import settled, to_mp
-from intervalcalc.control.quotient import evaluate
 from intervalcalc.errors import NoClosedFormError, require_at_most
 
 _POINTS_PER_DECADE = 16
 _POINTS_PER_PERIOD = 12
+_PERIODS_FOLLOWED = 6
 _MOST_POINTS = 20_000
+_WAVES = ("cos", "sin")
+_TRUSTED_SHARE = 1e-8
+_RESOLUTION = 1e-15
+
+
+class _Term(NamedTuple):
+    """``size * exp(growth*t) * t**degree``, times each function of a multiple of t to its power."""
+
+    size: Any
+    growth: float
+    degree: int
+    waves: list[tuple[Any, float, int]]
 
 
 class Quasipolynomial:
@@ -23,36 +37,55 @@ class Quasipolynomial:
     def __init__(self, polynomial: Any, atoms: list[Expr], symbol: Symbol, side: int) -> None:
         self.polynomial = polynomial
         self._atoms = [_kind_and_rate(atom, symbol, side) for atom in atoms]
-        self._rates: dict[int, list[Any]] = {}
+        self._numbers: dict[int, tuple[list[Any], list[Any]]] = {}
+        self._terms = [self._term(powers, coefficient) for powers, coefficient in polynomial.items()]
+        self._growth = max(term.growth for term in self._terms)
+        self._scale = max(abs(term.size) for term in self._terms)
+        self._doubles = [term._replace(size=float(term.size / self._scale)) for term in self._terms]
+
+    def _term(self, powers: tuple[int, ...], coefficient: Any) -> _Term:
+        parts = [(kind, rate, n) for (kind, rate), n in zip(self._atoms, powers, strict=True) if n]
+        constants = (to_mp(rate) ** n for kind, rate, n in parts if kind in ("number", "power"))
+        return _Term(
+            size=to_mp(coefficient) * mp.fprod(constants),
+            growth=float(sum(rate * n for kind, rate, n in parts if kind == "exp")),
+            degree=sum(n for kind, _, n in parts if kind == "power"),
+            waves=[(getattr(math, kind), float(rate), n) for kind, rate, n in parts if kind in _WAVES],
+        )
 
     def __call__(self, t: float) -> Any:
-        """The value with its sign and first few digits right, however much its terms cancel."""
+        """The value over its fastest growth, with its first few digits right however its terms cancel."""
+        total = bound = 0.0
+        for size, growth, degree, waves in self._doubles if 1e-9 < t < 1e9 else ():
+            envelope = size * math.exp((growth - self._growth) * t + min(degree * math.log(t), 700))
+            total += envelope * math.prod(wave(rate * t) ** n for wave, rate, n in waves)
+            bound += abs(envelope)
+        if abs(total) > _TRUSTED_SHARE * bound > 1e-250:
+            return mp.mpf(total)
+        return (
+            settled(lambda: [self._precisely(t)], 4, floor=1000)[0] / mp.exp(self._growth * t) / self._scale
+        )
 
-        def compute() -> list[Any]:
-            if mp.prec not in self._rates:
-                self._rates[mp.prec] = [to_mp(rate) for _, rate in self._atoms]
-            atoms = [
-                rate if kind == "number" else rate * t if kind == "power" else getattr(mp, kind)(rate * t)
-                for (kind, _), rate in zip(self._atoms, self._rates[mp.prec], strict=True)
-            ]
-            return [evaluate(self.polynomial, atoms)]
-
-        return settled(compute, 4, floor=3000)[0]
+    def _precisely(self, t: float) -> Any:
+        if mp.prec not in self._numbers:
+            rates = [to_mp(rate) for _, rate in self._atoms]
+            self._numbers[mp.prec] = rates, [to_mp(c) for c in self.polynomial.values()]
+        rates, coefficients = self._numbers[mp.prec]
+        atoms = [
+            rate if kind == "number" else rate * t if kind == "power" else getattr(mp, kind)(rate * t)
+            for (kind, _), rate in zip(self._atoms, rates, strict=True)
+        ]
+        power = cache(lambda index, n: atoms[index] ** n)
+        monomials = (math.prod(power(i, n) for i, n in enumerate(powers) if n) for powers in self.polynomial)
+        return mp.fdot(coefficients, monomials)
 
     def tail(self) -> tuple[int, float] | None:
-        """The sign that it keeps for good, and a point from which it does; None if it may oscillate for ever."""
+        """The sign that it keeps for good, and from where; None if it may oscillate for ever."""
         steady: dict[tuple[float, int], float] = defaultdict(float)
         swing: dict[tuple[float, int], float] = defaultdict(float)
-        for powers, coefficient in self.polynomial.items():
-            parts = [(kind, rate, n) for (kind, rate), n in zip(self._atoms, powers, strict=True) if n]
-            size = to_mp(coefficient) * mp.fprod(
-                to_mp(r) ** n for kind, r, n in parts if kind in ("number", "power")
-            )
-            growth = float(sum(rate * n for kind, rate, n in parts if kind == "exp"))
-            order = growth, sum(n for kind, _, n in parts if kind == "power")
-            oscillates = any(kind in ("cos", "sin") for kind, _, _ in parts)
-            steady[order] += 0 if oscillates else size
-            swing[order] += abs(size) if oscillates else 0
+        for size, growth, degree, waves in self._terms:
+            steady[growth, degree] += 0 if waves else size
+            swing[growth, degree] += abs(size) if waves else 0
         top = max(steady)
         lead = steady.pop(top)
         spare = abs(lead) * (1 - 1e-9) - swing[top]
@@ -60,13 +93,17 @@ class Quasipolynomial:
             return None
         rest = [(abs(steady[a, n]) + swing[a, n], a - top[0], n - top[1]) for a, n in steady]
         # Past this point every other term only falls, relative to the leading one.
-        point = max([1e-3 / self._fastest("exp", "cos", "sin"), *(-n / a for _, a, n in rest if a)])
+        point = max([1e-3 / self._fastest("exp", *_WAVES), *(-n / a for _, a, n in rest if a)])
         while mp.fsum(size * mp.exp(a * point) * mp.mpf(point) ** n for size, a, n in rest) >= spare:
             point *= 1.25
         return int(mp.sign(lead)), point
 
+    def horizon(self) -> Rational:
+        """A round number that spans a few periods of its oscillation."""
+        return Rational(f"{_PERIODS_FOLLOWED * math.tau / self._fastest('cos', 'sin'):.0e}")
+
     def zeros(self, end: float) -> list[float]:
-        """Where it changes sign, up to ``end``. A dip between two points of the grid is looked into."""
+        """Where it crosses or touches 0, up to ``end``. A dip between grid points is looked into."""
         start = min(end, 1 / self._fastest("exp", "cos", "sin")) / 100
         decades = math.ceil(_POINTS_PER_DECADE * math.log10(end / start))
         grid = {start * (end / start) ** (k / decades) for k in range(decades + 2)}
@@ -78,7 +115,8 @@ class Quasipolynomial:
         samples = [(t, self(t)) for t in sorted(grid)]
         dips = [self._dip(*three) for three in zip(samples, samples[1:], samples[2:], strict=False)]
         samples = sorted(samples + [dip for dip in dips if dip])
-        return [self._bisect(a, b) for a, b in pairwise(samples) if (a[1] > 0) != (b[1] > 0)]
+        crossings = [self._crossing(a, b) for a, b in pairwise(samples) if a[1] * b[1] < 0]
+        return crossings + [t for t, value in samples if not value]
 
     def _fastest(self, *kinds: str) -> float:
         """The highest rate in any one term, among the atoms of these kinds."""
@@ -88,10 +126,10 @@ class Quasipolynomial:
         )
 
     def _dip(self, *three: tuple[float, Any]) -> tuple[float, Any] | None:
-        """A point of the other sign near the middle one of three, if the curve turns there close to 0."""
+        """Near the middle one of three points, one of the other sign, or one where the curve touches 0."""
         side = mp.sign(three[1][1])
         (a, left), (b, middle), (c, right) = ((t, side * value) for t, value in three)
-        while 0 < middle < min(left, right) and c - a > 1e-13 * b:
+        while 0 < middle < min(left, right) and c - a > _RESOLUTION * b:
             steepest = max((left - middle) / (b - a), (right - middle) / (c - b))
             if middle > 2 * steepest * (c - a):
                 break
@@ -99,13 +137,40 @@ class Quasipolynomial:
             value = side * self(t)
             four = sorted([(a, left), (b, middle), (c, right), (t, value)])
             (a, left), (b, middle), (c, right) = four[:3] if four[1][1] <= four[2][1] else four[1:]
-        return (b, side * middle) if middle < 0 else None
+        if middle < 0:
+            return b, side * middle
+        return (b, mp.zero) if c - a <= _RESOLUTION * b else None
 
-    def _bisect(self, left: tuple[float, Any], right: tuple[float, Any]) -> float:
-        a, b = left[0], right[0]
-        while a < (middle := math.sqrt(a * b) if b > 2 * a else (a + b) / 2) < b:
-            a, b = (middle, b) if (self(middle) > 0) == (left[1] > 0) else (a, middle)
-        return b
+    def _crossing(self, left: tuple[float, Any], right: tuple[float, Any]) -> float:
+        """Bisection on a logarithmic scale, then the Illinois form of false position."""
+        (a, before), (b, latest) = left, right
+        while True:
+            is_wide = max(a, b) > 1.01 * min(a, b)
+            t = math.sqrt(a * b) if is_wide else b + (a - b) * float(latest / (latest - before))
+            if not min(a, b) < t < max(a, b):
+                return t
+            value = self(t)
+            a, before = (b, latest) if value * latest < 0 else (a, before if is_wide else before / 2)
+            b, latest = t, value
+
+
+def constant_sign(field: Field, element: Element) -> int:
+    """The sign of a function of one positive symbol, if a scan finds that it never changes; else 0."""
+    symbols = set() if field.is_rational else field.expr(element).free_symbols
+    if len(symbols) != 1 or not (symbol := symbols.pop()).is_positive:
+        return 0
+    constant, parts = field.factor(element.numerator)
+    sign = 1 if constant > 0 else -1
+    for part, count in (*parts.items(), *element.denominator.items()):
+        try:
+            curve = Quasipolynomial(part, field.meanings, symbol, 1)
+        except NoClosedFormError:
+            return 0
+        tail = curve.tail()
+        if tail is None or curve.zeros(tail[1]):
+            return 0
+        sign *= tail[0] ** count
+    return sign
 
 
 def _kind_and_rate(atom: Expr, symbol: Symbol, side: int) -> tuple[str, Expr]:
@@ -117,7 +182,7 @@ def _kind_and_rate(atom: Expr, symbol: Symbol, side: int) -> tuple[str, Expr]:
     rate = side * argument / symbol
     if not (rate.is_number and rate.is_real):
         raise NoClosedFormError(
-            f"the stable range is found where {symbol.name} enters through powers, exponentials and sinusoids, "
-            "which is not so here; for a plant with an irreducible cubic or higher, make one coefficient a float"
+            f"a stable range needs {symbol.name} to enter through powers, exponentials and sinusoids only; "
+            "test single values with subs and is_stable"
         )
     return kind, rate

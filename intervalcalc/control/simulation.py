@@ -58,7 +58,7 @@ def as_array(values: Any, what: str) -> Any:
 
 
 def _spread(roots: list[complex]) -> list[complex]:
-    """Leja's order, each root far from those before it, which keeps the signals along the cascade moderate."""
+    """Leja's order, each root far from those before it, which keeps the inner signals moderate."""
     np = import_extra("numpy", "plot")
     rest, ordered = np.array(roots, dtype=complex), []
     distance = np.zeros(len(rest))

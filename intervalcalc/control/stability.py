@@ -11,8 +11,10 @@ from intervalcalc.algebra.field import Element, Field
 from intervalcalc.algebra.polynomials import Polynomial
 from intervalcalc.control.model import in_w
 from intervalcalc.control.quotient import Quotient
+from intervalcalc.control.roots import find_roots
 
 _DOUBLINGS = 5
+_GRAZING = 1e-7
 
 
 def is_stable(form: Quotient) -> bool | None:
@@ -32,7 +34,7 @@ def _factor_is_stable(form: Quotient, factor: Polynomial) -> bool | None:
 
 
 def characteristic(form: Quotient, factor: Polynomial) -> Polynomial:
-    """A monic factor in w. Its coefficients add up to a positive number, so if it is stable all are positive."""
+    """A monic factor in w. Its coefficients have a positive sum, so if it is stable all are positive."""
     return in_w(form.in_steps(factor, len(factor) - 1), len(factor) - 1)
 
 
@@ -75,6 +77,16 @@ def numerical_verdict(
                 return bool(fine[-1] > 0)
         coarse = fine
     return None
+
+
+def is_near_circle(form: Quotient, polynomial: Polynomial, point: dict[Any, Expr]) -> bool:
+    """Whether a root may reach the circle at a point that is known only to the accuracy of a double."""
+    with mp.workdps(100):
+        integers = [int(c * 10**80) for c in form.values(polynomial, point)]
+    roots = find_roots(integers)
+    if len(roots) < len(polynomial) - 1:
+        return True
+    return any(not _GRAZING < abs(w) < 1 / _GRAZING or abs(w.real) < _GRAZING * abs(w) for w in roots)
 
 
 def _routh_column(polynomial: list[Any]) -> list[Any]:

@@ -5,28 +5,37 @@ from functools import cached_property
 from numbers import Number
 from typing import Any
 
-from sympy import Basic, Dummy, Expr, I, S, Set, Symbol, Union, cosh, exp, sinh
+from sympy import Basic, Dummy, Expr, I, Interval, S, Set, Symbol, cosh, exp, sinh
 from sympy.printing.pretty.stringpict import prettyForm
 
 from intervalcalc.algebra import polynomials
 from intervalcalc.algebra.floats import exact, float_digits, inexact
-from intervalcalc.algebra.inputs import as_count, as_expr, as_step, as_variable, require_distinct_names
+from intervalcalc.algebra.inputs import (
+    as_count,
+    as_expr,
+    as_step,
+    as_variable,
+    check_form,
+    require_distinct_names,
+)
 from intervalcalc.algebra.zero import vanishes
 from intervalcalc.control import frequency, interop, ranges, responses, simulation, stability
+from intervalcalc.control.bounds import domain_of
 from intervalcalc.control.model import Model
 from intervalcalc.control.poles import model_of, roots_of
+from intervalcalc.control.precision import shown
 from intervalcalc.control.quotient import Quotient
-from intervalcalc.control.root_sums import without_root_sums
 from intervalcalc.control.unhold import undo_hold
-from intervalcalc.errors import MAX_DIGITS, InputError, PoleError
+from intervalcalc.errors import MAX_DIGITS, InputError, NoClosedFormError, PoleError, TooLargeError
 from intervalcalc.functions import UnitPulse
 
 
 class KTransferFunction(Basic):
     """A linear sampled system with step ``h``, as a rational function of the K variable s = (z - 1)/h.
 
-    ``1/s`` is the discrete integrator and ``1/(1 + s*h)`` delays by one step. Blocks with the same step combine
-    with ``+ - * /`` and whole powers, in lowest terms. Other symbols are real parameters, set with ``subs``.
+    ``1/s`` is the discrete integrator and ``1/(1 + s*h)`` delays by one step. Blocks with the same step
+    combine with ``+ - * /`` and whole powers, in lowest terms. Other symbols are real parameters, set with
+    ``subs``.
 
     The coefficients are kept exactly. If any was a float, results are floats of as many ``digits``.
 
@@ -55,7 +64,7 @@ class KTransferFunction(Basic):
         if expr.has(S.ComplexInfinity, S.Infinity, S.NegativeInfinity):
             raise InputError(f"the transfer function {expr} is not finite")
         digits = max(as_count(digits or 0, "digits", MAX_DIGITS), float_digits(expr, h) or 0)
-        self = super().__new__(cls, without_root_sums(exact(expr), s), s, h, *[S(digits)] * bool(digits))
+        self = super().__new__(cls, exact(expr), s, h, *[S(digits)] * bool(digits))
         form = self._form
         if expr.has(I) and any(
             form.field.expr(c).has(I) for c in (form.gain, *(c for p in form.expanded() for c in p))
@@ -149,14 +158,16 @@ class KTransferFunction(Basic):
     def is_stable(self) -> bool | None:
         """Whether every pole has ``Abs(1 + s*h) < 1``; None if that depends on a symbol, or is undecided."""
         self._require_causal("stability")
-        form, restore = self._real_form
-        verdict = stability.is_stable(form)
-        if verdict is None:
-            atoms = [atom for atom in form.field.meanings if atom.free_symbols]
-            if len(atoms) == 1 and atoms[0].is_Symbol:
-                found = ranges.stable_range(form, atoms[0], approximate=bool(self._digits))
-                return False if found.is_empty else ranges.domain_of(atoms[0]) == found or None
-        return verdict
+        form = self._real_form[0]
+        verdict, symbols = stability.is_stable(form), {s for a in form.field.meanings for s in a.free_symbols}
+        if verdict is not None or len(symbols) != 1:
+            return verdict
+        (symbol,) = symbols
+        try:
+            found = ranges.stable_range(form, symbol, approximate=bool(self._digits))
+        except (NoClosedFormError, TooLargeError):
+            return None
+        return False if found is S.EmptySet else domain_of(symbol) == found or None
 
     def stable_range(self, symbol: Symbol) -> Set:
         """The set of real values of ``symbol``, a parameter or the step, at which this system is stable.
@@ -170,10 +181,12 @@ class KTransferFunction(Basic):
         form, restore = self._real_form
         (real,) = (dummy for dummy, original in restore.items() if original == symbol)
         found = ranges.stable_range(form, real, approximate=bool(self._digits)).xreplace(restore)
-        parts = found.args if isinstance(found, Union) else [found]
-        return Union(
-            *(p.func(*map(self._shown, p.args)) if p.is_Interval and p is not S.Reals else p for p in parts)
-        )
+
+        def rounded(*ends: Expr) -> Set:
+            # An end that was found numerically has no more digits to give.
+            return Interval(*(end if end.is_Float else self._shown(end) for end in ends[:2]), *ends[2:])
+
+        return found.replace(lambda part: type(part) is Interval, lambda part: rounded(*part.args))
 
     def feedback(self, H: Any = 1, sign: int = -1) -> "KTransferFunction":
         """The loop with this block forward and ``H`` back: ``G/(1 - sign*G*H)``."""
@@ -195,7 +208,9 @@ class KTransferFunction(Basic):
     def forced_response(self, f: Any, x: Symbol, *, form: Any = None) -> Expr:
         """The output at x = 0, h, 2h, ... from rest, when the input is ``f``, an expression in ``x``."""
         self._require_causal("a response")
+        check_form(form)
         f = as_expr(f, "the input")
+        require_distinct_names(self, f, as_variable(x))
         digits = max(self._digits or 0, float_digits(f) or 0) or None
         return responses.forced_response(self._form, exact(f), self._fresh(x), form, digits)
 
@@ -205,7 +220,7 @@ class KTransferFunction(Basic):
         return simulation.simulate(self._model("simulate"), samples)
 
     def frequency_response(self, omega: Any) -> Any:
-        """The value at s = (exp(I*omega*h) - 1)/h: an expression, or a complex array for a list or an array."""
+        """The value at s = (exp(I*omega*h) - 1)/h: an expression, or for many frequencies an array."""
         if not isinstance(omega, (Expr, str)) and hasattr(omega, "__len__"):
             model = self._model("frequency_response of an array")
             return model.at_angles(simulation.as_array(omega, "the frequencies") * model.h)
@@ -324,7 +339,7 @@ class KTransferFunction(Basic):
         return variable
 
     def _shown(self, expr: Expr) -> Expr:
-        return inexact(expr, self._digits)
+        return shown(expr, self._digits)
 
     def _substituted(self, variable: Symbol, value: Expr) -> Expr:
         expr = self._form.as_expr().xreplace({self.s: value})

@@ -1,29 +1,16 @@
 """The continuous plant behind a zero-order hold: s times the Laplace transform of the step response."""
 
-from sympy import (
-    Add,
-    Dummy,
-    Expr,
-    Mul,
-    S,
-    Symbol,
-    cos,
-    cosh,
-    exp,
-    expand,
-    expand_log,
-    log,
-    sin,
-    sinh,
-)
+from sympy import Add, Dummy, Expr, Mul, S, Symbol, cos, cosh, exp, expand_log, log, sin
 
 from intervalcalc.algebra.field import tidy
-from intervalcalc.algebra.floats import inexact
+from intervalcalc.algebra.lattice import Lattice
+from intervalcalc.algebra.terms import Term
 from intervalcalc.control.hold import unhold_numerically
 from intervalcalc.control.poles import model_of
+from intervalcalc.control.precision import FALLBACK_DIGITS, shown
 from intervalcalc.control.quotient import Quotient
+from intervalcalc.control.responses import inverse_terms
 from intervalcalc.errors import InputError, NoClosedFormError
-from intervalcalc.transforms.inverse import inverse_k_transform
 
 _NO_PLANT = "no real plant has this hold: a real pole with 1 + s*h < 0 alternates, which no exponential does"
 
@@ -36,43 +23,38 @@ def undo_hold(form: Quotient, digits: int | None) -> Expr:
     gain, rest = (S.One, gain * rest) if gain.is_number else (gain, rest)
     prompt = Quotient(rest, s, h)
     if prompt.degree(1) > prompt.degree(-1):
-        raise NoClosedFormError("no plant with a single delay has this hold; convert its terms one at a time")
+        raise NoClosedFormError(
+            "no plant delayed by whole steps has this hold; a fraction of a step of delay is not recovered"
+        )
     factors = [(part, n * times) for whole, n in prompt.side(-1) for part, times in prompt.split(whole)]
     is_long = any(len(factor) > 3 for factor, _ in factors)
     if not factors:
         plant = prompt.as_expr()
     elif (digits or is_long) and not (rest.free_symbols | h.free_symbols) - {s}:
-        if any(
-            not pole.imag and pole.real < -1 for pole in model_of(prompt, prompt.gain, prompt.factors).poles
-        ):
+        poles = model_of(prompt, prompt.gain, prompt.factors).poles
+        if any(not pole.imag and pole.real < -1 for pole in poles):
             raise InputError(_NO_PLANT)
-        plant = unhold_numerically(prompt, factors, digits or 15)
+        plant = unhold_numerically(prompt, factors, digits or FALLBACK_DIGITS)
     elif is_long:
         raise NoClosedFormError("the poles have no closed form; give the symbols values with subs")
     else:
         t = Dummy("t", positive=True)
-        response = expand(
-            inverse_k_transform(rest / s, s, t, h, form="ordinary"), power_base=False, log=False
-        )
-        plant = s * Add(*(_laplace_term(term, t, s) for term in Add.make_args(response)))
+        terms = inverse_terms(rest / s, s, Lattice(t, h), "ordinary")
+        plant = s * Add(*(coefficient * _laplace_term(term, t, s) for term, coefficient in terms.items()))
     plant = Quotient(gain * plant, s).as_expr(show_delays=False)
-    return inexact(plant, digits or (15 if is_long else None)) * exp(-lag * h * s)
+    return shown(plant, digits or (FALLBACK_DIGITS if is_long else None)) * exp(-lag * h * s)
 
 
-def _laplace_term(term: Expr, t: Symbol, s: Symbol) -> Expr:
+def _laplace_term(term: Term, t: Symbol, s: Symbol) -> Expr:
     """The Laplace transform of a power of t times exponentials, and at most one sinusoid."""
-    constant, varying = term.as_independent(t, as_Add=False)
-    image, rate, degree = 1 / s, S.Zero, 0
-    for part in Mul.make_args(varying) if varying.has(t) else ():
-        base, exponent = part.as_base_exp()
-        if base == t:
-            degree = exponent
-        elif isinstance(part, (cos, sin, cosh, sinh)):
-            frequency = part.args[0] / t
-            square = frequency**2 if isinstance(part, (cos, sin)) else -(frequency**2)
-            image = (s if isinstance(part, (cos, cosh)) else frequency) / (s**2 + square)
-        elif base.is_negative:
+    image, rate = 1 / s, S.Zero
+    if term.wave != 1:
+        frequency = term.wave.args[0] / t
+        square = frequency**2 if isinstance(term.wave, (cos, sin)) else -(frequency**2)
+        image = (s if isinstance(term.wave, (cos, cosh)) else frequency) / (s**2 + square)
+    for base, exponent in (part.as_base_exp() for part in Mul.make_args(term.growth)):
+        if base.is_negative:
             raise InputError(_NO_PLANT)
-        else:
-            rate += exponent / t * expand_log(log(base))
-    return constant * (-1) ** degree * image.diff(s, degree).subs(s, s - tidy(rate))
+        rate += exponent / t * expand_log(log(base))
+    degree = term.monomial.as_coeff_exponent(t)[1]
+    return (-1) ** degree * image.diff(s, degree).subs(s, s - tidy(rate))

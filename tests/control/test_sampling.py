@@ -45,7 +45,7 @@ def random_plant(seed):
 @pytest.mark.parametrize("plant", PLANTS)
 def test_the_hold_keeps_the_step_response(plant, step):
     G = sample_system(plant, s, step).subs(h, S.Half)
-    assert G.expr.has(Float) == isinstance(step, float)
+    assert G.expr.has(Float) == (isinstance(step, float) or plant == PLANTS[-1])
     assert G.simulate(np.ones(7))[::3] == pytest.approx([step_of(plant, t) for t in (0, 1.5, 3)], abs=1e-12)
 
 
@@ -96,6 +96,10 @@ def test_random_plants_agree_with_python_control(seed):
         warnings.simplefilter("ignore")
         gain, phase, _, phase_crossover, gain_crossover, _ = control.stability_margins(theirs, method="poly")
     found = ours.margins()
+    if np.isfinite(phase) and abs(theirs(np.exp(1j * step * gain_crossover))) < 0.999:
+        # python-control can take a resonance that stays below 1 for a crossover.
+        assert np.abs(theirs(np.exp(1j * np.linspace(0, np.pi, 2000)))).max() < 1
+        phase, gain_crossover = np.inf, np.nan
     assert found[1::2] == pytest.approx((phase, gain_crossover), rel=1e-4, nan_ok=True)
     if found.phase_crossover * step == pytest.approx(np.pi):
         # python-control leaves out the Nyquist frequency.

@@ -8,7 +8,7 @@ from scipy import signal
 from sympy import ConditionSet, Float, Interval, Max, Rational, S, Symbol, exp, oo, pi, prod, sqrt
 from sympy.abc import a, k, s, z
 
-from intervalcalc import KTransferFunction, NoClosedFormError, sample_system
+from intervalcalc import KTransferFunction, sample_system
 
 h = Symbol("h", positive=True)
 
@@ -111,18 +111,33 @@ def test_stability_can_return_at_longer_steps():
         assert (step in found) == (loop_radius([8], [1, 0.5, 16], step) < 1)
 
 
-def test_endless_stretches_are_declined():
-    with pytest.raises(NoClosedFormError, match="undamped"):
-        sample_system(-1 / (2 * s**2 + 2), s, h).feedback().stable_range(h)
+def test_endless_stretches_end_in_their_conditions():
+    found = sample_system(1 / (s**2 + s + 1), s, h).feedback().stable_range(h)
+    assert found.has(ConditionSet)
+    for step in (Rational(n, 7) for n in range(1, 210, 9)):
+        assert bool(found.contains(step)) == (loop_radius([1], [1, 1, 1], step) < 1)
+
+
+def test_a_step_at_which_a_pole_only_touches_the_circle_is_left_out():
+    found = sample_system(-1 / (2 * s**2 + 2), s, h).feedback().stable_range(h)
+    stretches = sorted((float(part.inf), float(part.sup)) for part in found.args if part.is_Interval)
+    assert np.array(stretches[:2]) == pytest.approx(np.array([(0, np.pi), (np.pi, 2 * np.pi)]))
+
+
+def test_the_gain_range_of_a_held_servo_for_any_step():
+    found = sample_system(k / (s * (s + 1)), s, h).feedback().stable_range(k)
+    for step in (1, 5):
+        assert found.subs(h, step).inf == 0
+        assert loop_radius([1], [1, 1, 0], step, found.subs(h, step).sup) == pytest.approx(1)
 
 
 def test_a_range_in_terms_of_other_symbols():
     assert KTransferFunction(k / s, s, h).feedback().stable_range(k) == Interval.open(0, 2 / h)
     found = KTransferFunction(k / (s * (s + 1)), s, h).feedback().stable_range(k)
-    assert found == Interval.open(Max(0, 2 * (h - 2) / h**2), 1 / h)
+    assert found == Interval.open(Max(0, 2 / h**2 * (h - 2)), 1 / h)
     conditions = KTransferFunction(1 / (s + a * k**2), s, 1).stable_range(k)
     assert isinstance(conditions, ConditionSet)
-    assert [conditions.subs(a, 1).contains(value) for value in (0, 1, 2)] == [False, True, False]
+    assert [conditions.xreplace({a: 1}).contains(value) for value in (0, 1, 2)] == [False, True, False]
 
 
 def test_a_range_respects_the_sign_of_its_symbol():

@@ -1,0 +1,238 @@
+"""The signed area inside a closed contour: corners, a lattice path or a curve."""
+
+from collections.abc import Iterable
+from itertools import pairwise
+from typing import Any
+
+from sympy import (
+    Abs,
+    Add,
+    Dummy,
+    Expr,
+    Heaviside,
+    Integral,
+    Interval,
+    Max,
+    Min,
+    Mod,
+    Piecewise,
+    Point2D,
+    Polygon,
+    Pow,
+    S,
+    Symbol,
+    ceiling,
+    expand,
+    floor,
+    frac,
+    integrate,
+    log,
+    piecewise_fold,
+    sign,
+)
+from sympy.simplify.fu import TR8, TR10i
+
+from intervalcalc.algebra.field import tidy
+from intervalcalc.algebra.floats import exact, float_digits, inexact
+from intervalcalc.algebra.forms import to_ordinary
+from intervalcalc.algebra.inputs import as_expr, as_limits, as_step, require_distinct_names
+from intervalcalc.algebra.lattice import Lattice
+from intervalcalc.algebra.zero import generic_point, vanishes
+from intervalcalc.calculus.sums import discrete_sum
+from intervalcalc.errors import MAX_SAMPLES, InputError, NoClosedFormError, require_at_most
+
+Corner = tuple[Expr, Expr]
+
+_MOST_CORNERS_LISTED = 16
+_PROBES = 16
+
+
+def contour_area(contour: Any, limits: Any = None, h: Any = None) -> Expr:
+    """The signed area inside a closed contour, positive if it runs counterclockwise.
+
+    A point is a complex number ``x + I*y`` or a pair ``(x, y)``, and its symbols are taken to be real.
+    Each region counts as often as the contour winds round it, so an edge walked both ways cuts a hole.
+
+    Parameters
+    ----------
+    contour
+        The corners of a polygon or a staircase, in order; or, with ``limits``, one point z(t).
+    limits
+        ``(t, a, b)``. Without ``h`` the contour is the curve z(t), which must end where it began.
+    h
+        With a step, the contour is the polygon with the corners z(a), z(a + h), ..., z(b).
+
+    Examples
+    --------
+    >>> from sympy import I, exp, pi
+    >>> from sympy.abc import t
+    >>> from intervalcalc import contour_area
+    >>> contour_area([0, 5 + 6*I, 10*I, -3 + 4*I])
+    40
+    >>> contour_area(2*exp(I*t), (t, 0, 2*pi))
+    4*pi
+    >>> contour_area(2*exp(I*t), (t, 0, 2*pi), pi/3)
+    6*sqrt(3)
+    """
+    numbers: list[Expr] = []
+    if limits is None:
+        if h is not None:
+            raise InputError("a step needs limits: write contour_area(z, (k, a, b), h)")
+        points = _as_points(contour)
+    else:
+        t, *numbers = as_limits(limits)
+        points = [_as_point(contour)]
+        if not all(end.is_finite is not False and not end.has(t) for end in numbers):
+            raise InputError(f"the limits of a contour must be finite and free of {t}, not {limits}")
+        if h is not None:
+            numbers.append(as_step(h, t))
+    given = [*(part for point in points for part in point), *numbers]
+    require_distinct_names(*given)
+    unknown = {symbol for part in given for symbol in part.free_symbols if symbol.is_real is None}
+    real = {symbol: Dummy(symbol.name, **symbol.assumptions0, real=True) for symbol in unknown}
+    if limits is not None and len(points[0]) == 1:
+        points = [_as_written(exact(points[0][0]), t, *map(exact, numbers[:2]))]
+    corners = [_coordinates([exact(part).xreplace(real) for part in point]) for point in points]
+    if all(y == 0 and len(point) == 1 for (_, y), point in zip(corners, points, strict=True)) and any(
+        point[0].free_symbols & unknown for point in points
+    ):
+        raise InputError("symbols are taken to be real, so this contour is flat; write each point as x + I*y")
+    if limits is None:
+        area = tidy(_shoelace(corners))
+    else:
+        measure = _curve_area if h is None else _path_area
+        area = measure(corners[0], real.get(t, t), *(exact(number).xreplace(real) for number in numbers))
+    return inexact(area.xreplace({dummy: symbol for symbol, dummy in real.items()}), float_digits(*given))
+
+
+def _as_points(contour: Any) -> list[list[Expr]]:
+    if isinstance(contour, Polygon):
+        contour = contour.vertices
+    if not isinstance(contour, Iterable) or isinstance(contour, (str, set, frozenset)):
+        raise InputError(
+            f"give the corners as a list in order, or z(t) with limits (t, a, b); not {contour!r}"
+        )
+    points = [_as_point(point) for point in contour]
+    if len(points) < 3:
+        raise InputError(f"a contour needs at least 3 corners, not {len(points)}")
+    return points
+
+
+def _as_point(point: Any) -> list[Expr]:
+    """One complex number, or two coordinates."""
+    is_pair = isinstance(point, (Iterable, Point2D)) and not isinstance(point, str)
+    parts = [as_expr(part, "a point") for part in (point if is_pair else [point])]
+    if is_pair and len(parts) != 2:
+        raise InputError(f"a point is a complex number or a pair (x, y), not {point}")
+    return parts
+
+
+def _as_written(z: Expr, t: Symbol, a: Expr, b: Expr) -> list[Expr]:
+    """x and y from x + I*y, if they hold roots that are real on the way, which SymPy cannot know."""
+    if all(power.exp.is_Integer for power in z.atoms(Pow)) and not z.has(log):
+        return [z]
+    j = Dummy()
+    marked = z.xreplace({S.ImaginaryUnit: j})
+    if not marked.is_polynomial(j) or marked.diff(j).has(j):
+        return [z]
+    parts, point = [marked.subs(j, 0), marked.diff(j)], generic_point([z, a, b])
+    probes = ({**point, t: (a + (b - a) * i / _PROBES).xreplace(point)} for i in range(_PROBES + 1))
+    is_real = all(part.xreplace(probe).evalf().is_real for probe in probes for part in parts)
+    return parts if is_real else [z]
+
+
+def _coordinates(parts: list[Expr]) -> Corner:
+    if any(part.is_infinite for part in parts):
+        raise InputError(f"a point of a contour must be finite, not {', '.join(map(str, parts))}")
+    if len(parts) == 1:
+        return _split(piecewise_fold(to_ordinary(parts[0])))
+    if any(part.has(S.ImaginaryUnit) and not part.is_real for part in parts):
+        raise InputError(f"the coordinates of the point {tuple(parts)} must be real")
+    return parts[0], parts[1]
+
+
+def _split(z: Expr) -> Corner:
+    if not isinstance(z, Piecewise):
+        return z.as_real_imag()
+    x, y = (Piecewise(*((_split(value)[i], where) for value, where in z.args)) for i in (0, 1))
+    return x, y
+
+
+def _cross(first: Corner, second: Corner) -> Expr:
+    """The area that the straight edge between two points sweeps out, seen from the origin."""
+    return (first[0] * second[1] - second[0] * first[1]) / 2
+
+
+def _shoelace(corners: list[Corner]) -> Expr:
+    return Add(*(_cross(*edge) for edge in pairwise([*corners, corners[0]])))
+
+
+def _at(z: Corner, t: Symbol, value: Expr) -> Corner:
+    x, y = (part.subs(t, value) for part in z)
+    if any(part.has(S.NaN, S.ComplexInfinity) or part.is_infinite for part in (x, y)):
+        raise InputError(f"the contour has no finite point at {t.name} = {value}")
+    return x, y
+
+
+def _as_sinusoids(expr: Expr) -> Expr:
+    """Products of sines and cosines as sums, in which the turning of the contour cancels at sight."""
+    return expand(TR8(TR10i(expand(expr, power_exp=False))), power_exp=False)
+
+
+def _path_area(z: Corner, t: Symbol, a: Expr, b: Expr, h: Expr) -> Expr:
+    lattice = Lattice(t, h, a)
+    edges = lattice.whole_index(b, "the upper limit")
+    if edges.is_negative:
+        raise InputError(f"steps of {h} from {a} never reach {b}; change the sign of the step")
+    if not edges.is_Integer or edges > _MOST_CORNERS_LISTED:
+        swept = _as_sinusoids(_cross(z, _at(z, t, t + h)))
+        area = discrete_sum(swept, (t, a, b - h), h) + _as_sinusoids(_cross(_at(z, t, b), _at(z, t, a)))
+        if not (edges.is_Integer and area.has(t)):
+            return area
+        require_at_most(int(edges), MAX_SAMPLES, "the number of corners")
+    return tidy(_as_sinusoids(_shoelace([_at(z, t, lattice.point(k)) for k in range(edges + 1)])))
+
+
+def _curve_area(z: Corner, t: Symbol, a: Expr, b: Expr) -> Expr:
+    if (b - a).is_negative:
+        return -_curve_area(z, t, b, a)
+    arcs = _smooth_arcs(z, t, a, b)
+    for (before, _, end), (after, start, _) in pairwise([*arcs, arcs[0]]):
+        if not all(vanishes(p - q) for p, q in zip(_at(before, t, end), _at(after, t, start), strict=True)):
+            raise InputError(
+                f"the curve is not closed: it breaks off at {t.name} = {end}; "
+                "add the missing edge as a piece of a Piecewise"
+            )
+    area = S.Zero
+    for (x, y), start, end in arcs:
+        area += integrate(_as_sinusoids(_cross((x, y), (x.diff(t), y.diff(t)))), (t, start, end))
+    if area.has(S.NaN) or area.is_infinite:
+        raise InputError(f"the curve runs off to infinity between {t.name} = {a} and {b}")
+    return area if area.has(Integral, Piecewise) else tidy(area)
+
+
+def _smooth_arcs(z: Corner, t: Symbol, a: Expr, b: Expr) -> list[tuple[Corner, Expr, Expr]]:
+    """The formula, the start and the end of each stretch between switches, in order."""
+    if any(jump.has(t) for part in z for jump in part.atoms(floor, ceiling, frac, Mod)):
+        raise NoClosedFormError(
+            "a curve with floor or Mod may jump; write it as a Piecewise, or give a step h"
+        )
+    if not any(
+        switch.has(t) for part in z for switch in part.atoms(Piecewise, Abs, Heaviside, Max, Min, sign)
+    ):
+        return [(z, a, b)]
+    marker = Dummy(real=True)
+    joined = piecewise_fold((z[0] + marker * z[1]).rewrite(Piecewise))
+    if not (a.is_number and b.is_number and isinstance(joined, Piecewise)) or any(
+        where.free_symbols - {t} for _, where in joined.args
+    ):
+        raise NoClosedFormError(f"the pieces of the curve must change at numeric values of {t.name}")
+    arcs = []
+    for value, where in joined.as_expr_set_pairs(Interval(a, b)):
+        for part in where.args if where.is_Union else [where]:
+            if isinstance(part, Interval):
+                arcs.append(((value.subs(marker, 0), value.diff(marker)), part.start, part.end))
+    arcs.sort(key=lambda arc: arc[1])
+    if [a, *(end for _, _, end in arcs)] != [*(start for _, start, _ in arcs), b]:
+        raise InputError(f"the pieces of the curve must cover {t.name} from {a} to {b}")
+    return arcs
