@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from sympy import QQ, Expr, Mul, Rational, S, integer_nthroot
+from sympy import QQ, Dummy, Expr, KroneckerDelta, Mul, Rational, S, integer_nthroot
 from sympy.polys.rings import PolyElement, PolyRing
 
 from intervalcalc.algebra.generators import Generators
@@ -160,7 +160,10 @@ class Field:
         if len(polynomial) < 2 or not any(monomial[i] for monomial in polynomial for i in self._opaque):
             return not polynomial
         if polynomial not in self._zeros:
-            self._zeros[polynomial] = vanishes(self._written(polynomial))
+            written = self._written(polynomial)
+            # A pulse is 0 at every generic point, and yet must be kept.
+            pulses = {pulse: Dummy() for pulse in written.atoms(KroneckerDelta)}
+            self._zeros[polynomial] = vanishes(written.xreplace(pulses))
         return self._zeros[polynomial]
 
     def rationalized(self, polynomial: PolyElement) -> tuple[PolyElement, PolyElement]:

@@ -90,6 +90,8 @@ def _rounded(expr: Basic, digits: int) -> Basic:
         return Pow(base if base is S.NegativeOne else _rounded(base, digits), exponent)
     if isinstance(expr, Piecewise):
         return Piecewise(*((_rounded(value, digits), condition) for value, condition in expr.args))
+    if hasattr(expr, "limits"):
+        return expr.func(_rounded(expr.args[0], digits), *expr.args[1:])
     if isinstance(expr, IntervalFunction):
         return expr.func(*(_short(arg, digits) for arg in expr.args[:-1]), expr.argument)
     if isinstance(expr, (cos, sin, cosh, sinh, exp)) and not expr.args[0].has(S.Pi):

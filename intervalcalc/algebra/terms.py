@@ -4,10 +4,27 @@ from collections.abc import Iterable
 from itertools import product
 from typing import NamedTuple
 
-from sympy import Add, Expr, Float, Lambda, Mul, RootSum, S, Symbol, multiplicity, powsimp
+from sympy import (
+    QQ,
+    Add,
+    Expr,
+    Float,
+    Function,
+    Lambda,
+    Mul,
+    RootSum,
+    S,
+    Symbol,
+    factor,
+    multiplicity,
+    powsimp,
+)
 
 from intervalcalc.algebra.field import tidy
+from intervalcalc.algebra.rational_roots import split_rational_roots
 from intervalcalc.algebra.rootsum import SumOverRoots
+
+_LONGEST_FACTORED = 12
 
 
 class Term(NamedTuple):
@@ -37,7 +54,15 @@ def distributed(expr: Expr, x: Symbol) -> list[Expr]:
     if not expr.has(x) or not (expr.is_Add or expr.is_Mul):
         return [expr]
     parts = [distributed(arg, x) for arg in expr.args]
-    return [term for part in parts for term in part] if expr.is_Add else [Mul(*f) for f in product(*parts)]
+    if expr.is_Add:
+        return [term for part in parts for term in part]
+    return [_with_joined_powers(Mul(*factors)) for factors in product(*parts)]
+
+
+def _with_joined_powers(term: Expr) -> Expr:
+    """SymPy leaves 2**n*2**(1 - n) as it is."""
+    bases = [part.as_base_exp()[0] for part in Mul.make_args(term)]
+    return term if len(set(bases)) == len(bases) else powsimp(term, combine="exp")
 
 
 def assemble(terms: Terms) -> Expr:
@@ -57,7 +82,7 @@ def assemble(terms: Terms) -> Expr:
 
 def _divisors(coefficient: Expr) -> list[Expr]:
     """Its factors such as 1/(p + q), which are long enough to be worth writing once."""
-    powers = (factor for factor in Mul.make_args(coefficient) if factor.is_Pow and factor.exp.is_Rational)
+    powers = (p for p in Mul.make_args(coefficient) if p.is_Pow and p.exp.is_Rational)
     return [power for power in powers if power.exp < 0 and power.base.is_Add and not power.is_number]
 
 
@@ -76,29 +101,42 @@ def _nested(terms: list[tuple[Term, Expr]], level: int) -> Expr:
     groups: dict[Expr, list[tuple[Term, Expr]]] = {}
     for entry in terms:
         groups.setdefault(entry[0][level], []).append(entry)
-    return Add(*(_times(factor, _nested(group, level + 1)) for factor, group in groups.items()))
+    total = Add(*(_times(part, _nested(group, level + 1)) for part, group in groups.items()))
+    if Term._fields[level] == "monomial" and _may_factor({t.monomial: c for t, c in terms}):
+        return min(total, factor(total), key=Expr.count_ops)
+    return total
 
 
-def _times(factor: Expr, rest: Expr) -> Expr:
-    if factor is S.One:
+def _may_factor(coefficients: dict[Expr, Expr]) -> bool:
+    """A quick guess at whether a polynomial is one such as n*(n - 1)/2, since factoring is dear."""
+    degrees = {S.Zero if m is S.One else m.as_base_exp()[1]: c for m, c in coefficients.items()}
+    if not 1 < len(degrees) <= _LONGEST_FACTORED or any(m.has(Function) for m in coefficients):
+        return False
+    if not all(c.is_Rational for c in degrees.values()):
+        return 0 not in degrees and all(
+            len(c.args) < 4 and not c.has(Float, Function) for c in degrees.values()
+        )
+    if not 1 < max(degrees) <= _LONGEST_FACTORED:
+        return False
+    return bool(
+        split_rational_roots([QQ.from_sympy(degrees.get(i, S.Zero)) for i in range(max(degrees) + 1)])[0]
+    )
+
+
+def _times(outer: Expr, rest: Expr) -> Expr:
+    if outer is S.One:
         return rest
-    if isinstance(factor, RootSum):
-        polynomial, func, root = factor.args
+    if isinstance(outer, RootSum):
+        polynomial, func, root = outer.args
         parts = [rest] if rest.has(Float) else tidy(rest).as_content_primitive()
         return SumOverRoots(polynomial, Lambda(root, powsimp(Mul(func.expr, *parts), combine="exp")), root)
-    if factor.is_Pow and not factor.base.is_number and not factor.exp.is_number and rest.has(factor.base):
+    if outer.is_Pow and not outer.base.is_number and not outer.exp.is_number and rest.has(outer.base):
         # a**n/a reads better as a**(n - 1), and is right at a = 0 too.
-        alike = [p for p in Mul.make_args(rest) if p.as_base_exp()[0] == factor.base]
+        alike = [p for p in Mul.make_args(rest) if p.as_base_exp()[0] == outer.base]
         extra = Add(*(p.as_base_exp()[1] for p in alike))
         if extra.is_Integer:
-            return rest / Mul(*alike) * factor.base ** (factor.exp + extra)
-    if (
-        factor.is_Pow
-        and factor.base.is_Integer
-        and factor.base > 1
-        and factor.exp.is_Add
-        and rest.is_Rational
-    ):
-        extra = multiplicity(factor.base, abs(rest.p)) - multiplicity(factor.base, rest.q)
-        return rest / factor.base**extra * factor.base ** (factor.exp + extra)
-    return factor * rest
+            return rest / Mul(*alike) * outer.base ** (outer.exp + extra)
+    if outer.is_Pow and outer.base.is_Integer and outer.base > 1 and outer.exp.is_Add and rest.is_Rational:
+        extra = multiplicity(outer.base, abs(rest.p)) - multiplicity(outer.base, rest.q)
+        return rest / outer.base**extra * outer.base ** (outer.exp + extra)
+    return outer * rest

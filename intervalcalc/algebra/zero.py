@@ -1,15 +1,52 @@
 """Deciding whether an expression is identically zero, by its values at generic points."""
 
 import random
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
-from sympy import Basic, Expr, Indexed, Integer, Pow, Rational, S, Symbol, default_sort_key
+from sympy import (
+    Abs,
+    Basic,
+    Expr,
+    FallingFactorial,
+    Function,
+    Heaviside,
+    Indexed,
+    Integer,
+    Mod,
+    Piecewise,
+    Pow,
+    Rational,
+    S,
+    Symbol,
+    binomial,
+    ceiling,
+    default_sort_key,
+    factorial,
+    floor,
+    gamma,
+    sign,
+)
 from sympy.core.evalf import PrecisionExhausted
 from sympy.core.function import AppliedUndef
 
 from intervalcalc.errors import MAX_DEGREE
 
 _TRIALS = 3
+_RESIDUES = 12
+_SMALLEST_INTEGER = 5
+_STARTING_LATE = (
+    Abs,
+    FallingFactorial,
+    Heaviside,
+    Mod,
+    Piecewise,
+    binomial,
+    ceiling,
+    factorial,
+    floor,
+    gamma,
+    sign,
+)
 _LEAST_DIGITS = 120
 
 
@@ -33,7 +70,7 @@ def _in_order(unknowns: set[Basic]) -> list[Basic]:
 
 def _generic_value(unknown: Expr, trial: int, source: random.Random) -> Expr:
     if unknown.is_integer:
-        value = Integer(source.randrange(5, 40))
+        value = Integer(source.randrange(_SMALLEST_INTEGER, 40))
         if (unknown.is_even and value.is_odd) or (unknown.is_odd and value.is_even):
             value += 1
     else:
@@ -47,13 +84,36 @@ def _generic_value(unknown: Expr, trial: int, source: random.Random) -> Expr:
 def vanishes(expr: Expr) -> bool:
     """Whether ``expr`` is zero for all values of its symbols.
 
-    False is certain. True means that it cancelled, at three generic points, to far more digits than its own
+    False is certain. True means that it cancelled, at several generic points, to far more digits than its own
     numbers can account for; this finds the identities that no normal form knows.
     """
     if expr.is_Number:
         return bool(expr.is_zero)
-    trials = _TRIALS if expr.free_symbols else 1
-    return all(_cancels(expr, generic_point([expr], trial)) for trial in range(trials))
+    return all(_cancels(expr, point) for point in _telling_points(expr))
+
+
+def _telling_points(expr: Expr) -> Iterator[dict[Basic, Expr]]:
+    first = generic_point([expr])
+    yield first
+    if not expr.free_symbols:
+        return
+    yield from (generic_point([expr], trial) for trial in range(1, _TRIALS))
+    calls = [
+        call for call in expr.atoms(Function) if call.free_symbols and not isinstance(call, AppliedUndef)
+    ]
+    # binomial(n, 50) and floor(n/100) are 0 until their argument passes the numbers in them.
+    numbers = (n for call in calls if isinstance(call, _STARTING_LATE) for n in call.atoms(Rational))
+    reach = max((max(abs(n.p), n.q) for n in numbers), default=0)
+    if reach > _SMALLEST_INTEGER:
+        yield {unknown: value + 2 * min(reach, MAX_DEGREE) * sign(value) for unknown, value in first.items()}
+    # sin(pi*n/6) and the like are 0 on whole classes of integers.
+    periodic = [call for call in calls if isinstance(call, (Mod, floor, ceiling)) or call.has(S.Pi)]
+    periodic += [
+        power for power in expr.atoms(Pow) if power.base.is_negative or power.base is S.ImaginaryUnit
+    ]
+    for symbol in _in_order({s for part in periodic for s in part.free_symbols if s.is_integer}):
+        stride = sign(first[symbol]) * (1 if symbol.is_even is None else 2)
+        yield from (first | {symbol: first[symbol] + stride * i} for i in range(1, _RESIDUES))
 
 
 def _cancels(expr: Expr, point: dict[Basic, Expr]) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from itertools import count
 from typing import NamedTuple
 
-from sympy import Dummy, Expr, Float, Matrix, Mul, S, Symbol, exp
+from sympy import Dummy, Expr, Float, Matrix, Mul, S, Symbol, exp, sift
 
 from intervalcalc.algebra.field import Field, tidy
 from intervalcalc.algebra.floats import exact
@@ -40,14 +40,21 @@ def as_terms(expr: Expr, x: Symbol) -> Terms:
     terms: Terms = {}
     for term in distributed(expr, x):
         coefficient, varying = term.as_independent(x, as_Add=False)
-        factors = Mul.make_args(varying)
-        growth = Mul(
-            *(f for f in factors if isinstance(f, (exp, DiscreteExp)) or (f.is_Pow and not f.base.has(x)))
-        )
-        monomial = Mul(*(f for f in factors if f == x or (f.is_Pow and f.base == x and f.exp.is_positive)))
-        key = Term(S.One, growth, varying / growth / monomial, monomial)
+        parts = sift(Mul.make_args(varying), lambda factor: _role(factor, x))
+        key = Term(**{role: Mul(*factors) for role, factors in parts.items()})
         terms[key] = terms.get(key, S.Zero) + coefficient
     return terms
+
+
+def _role(factor: Expr, x: Symbol) -> str:
+    """The field of `Term` that it belongs in."""
+    if isinstance(factor, (exp, DiscreteExp)) or (factor.is_Pow and not factor.base.has(x)):
+        return "growth"
+    return (
+        "monomial"
+        if factor == x or (factor.is_Pow and factor.base == x and factor.exp.is_positive)
+        else "wave"
+    )
 
 
 def constants(problem: Problem, number: int) -> list[Symbol]:

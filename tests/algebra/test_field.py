@@ -3,7 +3,27 @@
 import random
 
 import pytest
-from sympy import I, Poly, Rational, S, atan, cos, cosh, exp, log, pi, prod, sin, sinh, sqrt
+from sympy import (
+    Heaviside,
+    I,
+    KroneckerDelta,
+    Poly,
+    Rational,
+    S,
+    Symbol,
+    atan,
+    binomial,
+    cos,
+    cosh,
+    exp,
+    floor,
+    log,
+    pi,
+    prod,
+    sin,
+    sinh,
+    sqrt,
+)
 from sympy.abc import a, b, m, z
 
 from intervalcalc.algebra import polynomials as poly
@@ -12,6 +32,7 @@ from intervalcalc.algebra.field import Field, tidy
 from intervalcalc.algebra.zero import vanishes
 
 ATOMS = [a, b, sqrt(2), sqrt(6), I, sqrt(a), cos(a), sin(2 * a), exp(a), exp(-2 * a), cosh(a), 2**b, S(3)]
+N = Symbol("N", integer=True)
 POINT = {a: Rational(5, 7), b: Rational(-4, 3)}
 
 
@@ -44,6 +65,22 @@ def test_hidden_zeros_are_found_and_near_misses_are_not(zero):
     assert tidy(zero) == 0
     assert vanishes(zero)
     assert not vanishes(zero + Rational(1, 10**200))
+
+
+@pytest.mark.parametrize(
+    "expr",
+    [
+        prod(sin(pi * (N + j) / 6) for j in range(5)),
+        binomial(N, 50),
+        floor(N / 100),
+        Heaviside(a - 50),
+        KroneckerDelta(N, 3),
+        1 + (-1) ** N,
+    ],
+    ids=str,
+)
+def test_what_is_zero_at_most_small_points_is_kept(expr):
+    assert tidy(a * expr + b * expr) != 0
 
 
 def test_an_angle_from_an_inverse_function_becomes_radicals():

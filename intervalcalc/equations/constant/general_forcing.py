@@ -19,6 +19,7 @@ from sympy import (
     cosh,
     floor,
     frac,
+    lerchphi,
     sin,
     sinh,
 )
@@ -28,12 +29,17 @@ from sympy.tensor import Indexed
 from intervalcalc.algebra import polynomials as poly
 from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.algebra.rational import Fraction, is_rational
-from intervalcalc.algebra.terms import Term, Terms, assemble
+from intervalcalc.algebra.terms import Term, Terms, assemble, distributed
+from intervalcalc.calculus.summation.powersum import read_power_sums
+from intervalcalc.calculus.summation.writing import written
 from intervalcalc.calculus.sums import DiscreteSum, discrete_sum
 from intervalcalc.equations.constant import narration
 from intervalcalc.equations.constant.system import Operator, System
+from intervalcalc.equations.hypergeometric_forcing import hypergeometric_particular
 from intervalcalc.equations.steps import Worksheet, equals
+from intervalcalc.errors import PoleError
 from intervalcalc.functions import DiscreteCos, DiscreteCosh, DiscretePower, DiscreteSin, DiscreteSinh
+from intervalcalc.functions.lnd import Lnd
 from intervalcalc.transforms.forward import z_transform
 from intervalcalc.transforms.inverse import inverse_z_transform
 
@@ -43,6 +49,7 @@ _ROTATIONS = [
     (DiscreteCos, DiscreteSin, -1),
     (DiscreteCosh, DiscreteSinh, 1),
 ]
+_PERIODIC = (Mod, floor, ceiling, frac)
 _PROBED_POINTS = 20
 
 
@@ -51,10 +58,12 @@ def particular_solution(system: System, forcing: list[Expr], sheet: Worksheet) -
     operator, x, h = Operator(system, in_s=False), system.lattice.x, system.lattice.h
     expr = operator.field.expr
     if len(forcing) == 1:
-        solutions = [_scalar_solution(operator, forcing[0] * expr(operator.adjugate[0][0][0]), sheet)]
-        sheet.add("A particular solution:", equals(narration.named(system.problem, "p"), solutions[0]))
-        return solutions
-    scalars = [_scalar_solution(operator, f, Worksheet()) if f else f for f in forcing]
+        solution = _collected(
+            _scalar_solution(operator, forcing[0] * expr(operator.adjugate[0][0][0])), system
+        )
+        sheet.add("A particular solution:", equals(narration.named(system.problem, "p"), solution))
+        return [solution]
+    scalars = [_scalar_solution(operator, f) if f else f for f in forcing]
     solutions = [
         Add(
             *(
@@ -65,37 +74,55 @@ def particular_solution(system: System, forcing: list[Expr], sheet: Worksheet) -
         )
         for row in operator.adjugate
     ]
+    solutions = [_collected(solution, system) for solution in solutions]
     sheet.add("A particular solution, by summing the response to each sample of the forcing:", *solutions)
     return solutions
 
 
-def _scalar_solution(operator: Operator, f: Expr, sheet: Worksheet) -> Expr:
+def _collected(solution: Expr, system: System) -> Expr:
+    """With its harmonic numbers at one point, so that they can cancel."""
+    x, h = system.lattice.x, system.lattice.h
+    solution = Add(*distributed(solution, x))
+    if solution.has(DiscreteSum):
+        return solution
+    sums = _for_generic_parameters(read_power_sums(solution, x), x)
+    return _for_generic_parameters(written(sums, [x], h if solution.has(Lnd) else None), x)
+
+
+def _scalar_solution(operator: Operator, f: Expr) -> Expr:
     """A solution of det(P) w = f."""
     system = operator.system
     x, h, t = system.lattice.x, system.lattice.h, summation_variable(system)
     if not operator.order:
         return f
+    first = _first_point(system, f)
     periodic = _periodic_response(operator, f)
     if periodic is not None:
         return periodic
+    if operator.order > 1:
+        coefficients = [operator.field.expr(a) for a in operator.determinant]
+        multiple, rest = hypergeometric_particular(coefficients, f, Lattice(x, h, first))
+        if multiple:
+            return multiple + _scalar_solution(operator, rest) if rest else multiple
     response = impulse_response(operator)
     rates = parameter_rates(response, x, t + h)
     if rates is not None:
-        sums = {term: running_sum(rate * f.subs(x, t), t, system, f) for term, rate in rates.items()}
-        if not any(total.has(DiscreteSum) for total in sums.values()) or (
-            len(sums) == 1 and not _is_undefined(f)
-        ):
-            return Add(*(assemble({term: S.One}) * total for term, total in sums.items()))
+        parts = []
+        for term, rate in rates.items():
+            total = running_sum(rate * f.subs(x, t), t, system, f)
+            if total.has(DiscreteSum) and (len(rates) > 1 or f.has(AppliedUndef, Indexed)):
+                break
+            parts.append(assemble({term: S.One}) * total)
+        else:
+            return Add(*parts)
     term = assemble(response).subs(x, x - h - t) * f.subs(x, t)
-    return DiscreteSum(term, (t, _first_point(system, f), x - h), h)
+    return DiscreteSum(term, (t, first, x - h), h)
 
 
 def _periodic_response(operator: Operator, f: Expr) -> Expr | None:
     """Forcing written with Mod or floor has a rational image. A plain sum reads better with its floors."""
     lattice, one = operator.system.lattice, operator.field.one
-    if not f.has(Mod, floor, ceiling, frac) or all(
-        poly.are_equal(p, [-one, one]) for p, _ in operator.factors
-    ):
+    if not f.has(*_PERIODIC) or all(poly.are_equal(p, [-one, one]) for p, _ in operator.factors):
         return None
     x, z = lattice.x, Dummy("z")
     image = z_transform(f.subs(x, x + lattice.origin), x, z, lattice.h)
@@ -103,10 +130,6 @@ def _periodic_response(operator: Operator, f: Expr) -> Expr | None:
         return None
     image /= Mul(*(poly.as_expr(p, z, operator.field) ** count for p, count in operator.factors))
     return inverse_z_transform(image, z, x, lattice.h).subs(x, x - lattice.origin)
-
-
-def _is_undefined(f: Expr) -> bool:
-    return f.has(AppliedUndef, Indexed)
 
 
 def summation_variable(system: System) -> Symbol:
@@ -166,16 +189,29 @@ def _added_monomial(monomial: Expr, x: Symbol, lag: Expr) -> list[tuple[Expr, Ex
 def running_sum(term: Expr, t: Symbol, system: System, forcing: Expr) -> Expr:
     """The sum of ``term`` over the lattice points t before x, for generic parameters."""
     x, h = system.lattice.x, system.lattice.h
-    total = discrete_sum(term, (t, _first_point(system, forcing), x - h), h)
-    special = {r: r.func is Ne for p in total.atoms(Piecewise) for r in p.atoms(Eq, Ne) if not r.has(x, t)}
-    return total.xreplace(special)
+    limits = t, _first_point(system, forcing), x - h
+    total = discrete_sum(term, limits, h)
+    # Lerch's function, or a floor for each residue, is only a harder way to write the sum.
+    if total.has(lerchphi) or (total.has(floor) and not forcing.has(*_PERIODIC)):
+        return DiscreteSum(term, limits, h)
+    return _for_generic_parameters(total, x, t)
+
+
+def _for_generic_parameters(expr: Expr, *variables: Symbol) -> Expr:
+    relations = (relation for piecewise in expr.atoms(Piecewise) for relation in piecewise.atoms(Eq, Ne))
+    return expr.xreplace({r: r.func is Ne for r in relations if not r.has(*variables)})
 
 
 def _first_point(system: System, forcing: Expr) -> Expr:
     """The origin; but if no condition fixes it, the first point past any early pole of the forcing."""
     lattice = system.lattice
-    if system.problem.conditions:
-        return lattice.origin
     values = (forcing.subs(lattice.x, lattice.point(index)) for index in range(_PROBED_POINTS))
     poles = [index for index, value in enumerate(values) if value.has(S.ComplexInfinity, S.NaN, S.Infinity)]
+    if system.problem.conditions:
+        if 0 in poles:
+            raise PoleError(
+                f"the forcing {forcing} divides by zero at {lattice.x} = {lattice.origin}; "
+                "give the conditions past that point"
+            )
+        return lattice.origin
     return lattice.point(max(poles, default=-1) + 1)
