@@ -74,7 +74,7 @@ class Lnd(IntervalFunction):
             precision = min(number._prec for arg in (n, h, x) for number in arg.atoms(Float))
             return lnd_value(n, h, x, precision)
         if n.is_Integer and n <= 0:
-            return polynomial(1 - n, h, x) if -n <= MAX_DEGREE else None
+            return polynomial(1 - int(n), h, x) if -n <= MAX_DEGREE else None
         u = _ratio(x, h) if n.is_Rational else S.NaN
         return value_on_lattice(n, h, u) if u.is_Integer and is_worth_writing_out(n, u) else None
 

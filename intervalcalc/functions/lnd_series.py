@@ -13,6 +13,7 @@ from sympy import (
     EulerGamma,
     Expr,
     Order,
+    Pow,
     S,
     Symbol,
     bernoulli,
@@ -75,6 +76,8 @@ def lnd_series(f: Expr, approach: Approach, order: Expr) -> Expr:
     """The series of the ``Lnd`` f, with an error of ``O(t**order)``."""
     scale, singular, small, coefficient = _expansion(f, approach)
     t = approach.t
+    if any(p.base.has(t) and p.exp.is_real is False for p in scale.atoms(Pow) | singular.atoms(Pow)):
+        raise NoClosedFormError(f"the series of {f} needs complex powers, which SymPy's series cannot hold")
     lead = scale.as_leading_term(t, logx=approach.logx, cdir=approach.cdir).as_coeff_exponent(t)[1]
     inner_order = order - lead if lead.is_comparable else order
     count = max(1, ceiling(inner_order / approach.leading(small)[1])) if small != 0 else 1

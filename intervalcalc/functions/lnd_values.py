@@ -1,8 +1,9 @@
 """The exact values of ``Lnd``, in SymPy's own functions. Throughout, u is x/h."""
 
+from math import comb
+
 from sympy import (
     Add,
-    Dummy,
     Eq,
     EulerGamma,
     Expr,
@@ -10,6 +11,7 @@ from sympy import (
     S,
     bernoulli,
     expand_func,
+    expand_log,
     harmonic,
     log,
     polygamma,
@@ -27,12 +29,14 @@ def by_order(n: Expr, at_one: Expr, elsewhere: Expr) -> Expr:
     return Piecewise((at_one, Eq(n, 1)), (elsewhere, True))
 
 
-def polynomial(degree: Expr, h: Expr, x: Expr) -> Expr:
+def polynomial(degree: int, h: Expr, x: Expr) -> Expr:
     """Lnd for n = 1 - degree: a Bernoulli polynomial, with no h left in a denominator."""
-    u = Dummy("u")
-    terms = bernoulli(degree, u).as_poly(u).terms()
     value = Add(
-        *(-coefficient / degree * x**power * h ** (degree - power) for (power,), coefficient in terms)
+        *(
+            -comb(degree, k) * (-1) ** k * number / degree * h**k * x ** (degree - k)
+            for k in range(degree + 1)
+            if (number := bernoulli(k))
+        )
     )
     return value.expand() if value.is_number else value
 
@@ -66,7 +70,7 @@ def value_at_fraction(n: Expr, h: Expr, u: Expr) -> Expr | None:
     if u == S.Half:
         return by_order(n, -2 * log(2), h ** (1 - n) * (2**n - 1) * zeta(n))
     if n == 1 and u.q <= MAX_TERMS and not (value := expand_func(polygamma(0, u))).has(polygamma):
-        return value + EulerGamma
+        return expand_log(value) + EulerGamma
     return None
 
 

@@ -64,7 +64,20 @@ def _read(value: Any, name: str) -> Any:
         raise InputError(f"{name} must be a number or an array of numbers: {error}") from None
     if array.dtype.kind not in "biufc":
         raise InputError(f"{name} must be a number or an array of numbers, not of {array.dtype}")
+    if array.dtype == np.complex64:
+        return np.asarray(_as_printed(array.real) + 1j * _as_printed(array.imag))
+    if array.dtype == np.float32:
+        return _as_printed(array)
     return array.astype(complex if array.dtype.kind == "c" else float, copy=False)
+
+
+def _as_printed(single: Any) -> Any:
+    """Single precision as doubles, with a short decimal kept short, so that -0.3 is still 3 steps of 0.1."""
+    double = single.astype(float)
+    with np.errstate(all="ignore"):
+        scale = 10.0 ** (np.finfo(np.float32).precision - 1 - np.floor(np.log10(np.abs(double))))
+        decimal = np.rint(double * scale) / scale
+        return np.where(decimal.astype(np.float32) == single, decimal, double)
 
 
 def _has_complex_power(n: Any, h: Any, x: Any) -> bool:

@@ -99,7 +99,9 @@ def read_number(value: Any, name: str) -> tuple[Exact, float]:
         return _from_decimal(Decimal(str(value)), name), DOUBLE_BITS
     if isinstance(value, numbers.Complex):
         return _from_parts(value, name)
-    raise InputError(f"{name} must be a number, not {_shown(value)}; Lnd takes symbols and expressions")
+    raise InputError(
+        f"{name} must be a number, not {_shown(value)}; Lnd takes SymPy expressions, and lnd_array arrays"
+    )
 
 
 def _from_parts(value: Any, name: str) -> tuple[Exact, float]:

@@ -94,12 +94,12 @@ def evaluate(
     if trusted_bits < math.inf:
         x = snapped(h, x, max(int(trusted_bits), 20))
     u = over(x, h)
-    if order is not None and not u[1] and not 2 * u[0] % u[2]:
-        if order % 2 and order > 0 and u[0] <= 0:
-            u = shifted(negated(u), 1)  # the points on either side of 0 cancel in pairs
-        if (order == 1 and u[0] == u[2]) or (order < 0 and not order % 2 and 0 <= u[0] <= u[2]):
-            return mp.zero
-    pieces = runs(u, past_the_cut(h, x) if order is None else 0)
+    if order is None:
+        pieces = runs(u, past_the_cut(h, x))
+    else:
+        h, pieces = _without_exact_zeros(order, h, u)
+    if not pieces:
+        return mp.zero
     kernel = kernel or fastest_kernel()
 
     needed = precision + _NOISE_BITS + 2
@@ -123,6 +123,19 @@ def evaluate(
     )
 
 
+def _without_exact_zeros(order: int, h: Exact, u: Exact) -> tuple[Exact, list[Run]]:
+    """A step and runs for an integer n, less any part that is exactly 0: no precision settles that."""
+    if u[1] or 2 * u[0] % u[2]:
+        return h, runs(u, 0)
+    mirrored = shifted(negated(u), 1)
+    if order > 0 and order % 2:  # the points on either side of 0 cancel in pairs
+        u = u if u[0] > 0 else mirrored
+        return h, [] if order == 1 and u[0] == u[2] else runs(u, 0)
+    if order < 0 and not order % 2:  # a polynomial that is odd about u = 1/2, and 0 there and at 1
+        return (h, runs(u, 0)[:-1]) if u[0] <= 0 else (negated(h), runs(mirrored, 0)[:-1])
+    return h, runs(u, 0)
+
+
 def _lies_on_an_axis(n: Exact, order: int | None, h: Exact, u: Exact) -> bool:
     """Whether lnd is plainly real or imaginary: a real sum, times a power of h that is one or the other."""
     if n[1] or u[1] or (order is None and u[0] < 0):
@@ -137,8 +150,8 @@ def _lattice_sum(n: Exact, order: int | None, h: Exact, pieces: list[Run], bits:
     for run in pieces:
         if run.terms is None:
             total = kernel(n, run.start, bits)
-        elif run.terms <= _SHORT_RUN + abs(n[1]) // n[2]:
-            # With a large Im n the terms past the run can be vast, and two zetas would cancel.
+        elif run.terms <= _SHORT_RUN + (abs(n[1]) + max(0, -n[0]) // 16) // n[2]:
+            # For such an n the two zetas can be vastly larger than their difference.
             total = power_sum(n, run.start, run.terms, bits)
         else:
             total = ball.subtract(kernel(n, run.start, bits), kernel(n, shifted(run.start, run.terms), bits))

@@ -143,6 +143,7 @@ def test_rewriting():
     assert DiscreteLog(h, m * h).rewrite(harmonic) == harmonic(m - 1)
     assert Lnd(3, 1, -m).rewrite(harmonic) == zeta(3) - harmonic(m, 3)
     assert expand_func(DiscreteLog(2, 1)) == -2 * log(2)
+    assert expand_func(DiscreteLog(4, 1)) == -pi / 2 - 3 * log(2)
     assert to_ordinary(Lnd(2, 1, p) + Lnd(2, 1, x)) == trigamma(p) + Lnd(2, 1, x)
 
 

@@ -51,6 +51,11 @@ def test_no_limit_is_guessed_along_the_poles_or_across_the_cut(expr, variable, p
         limit(expr, variable, point, side)
 
 
+def test_a_series_in_complex_powers_is_declined():
+    with pytest.raises(NoClosedFormError, match="complex powers"):
+        series(Lnd(I, 2, t), t, 0, 2)
+
+
 def test_series_at_a_pole():
     assert series(DiscreteLog(1, x), x, 0, 3) == -1 / x + pi**2 * x / 6 - zeta(3) * x**2 + O(x**3)
 

@@ -104,6 +104,13 @@ def test_rounding_error_does_not_move_a_point_off_zero_or_the_cut():
     )
 
 
+@pytest.mark.parametrize("dtype", [np.float32, np.complex64])
+def test_single_precision_is_read_as_it_prints(dtype):
+    points = ["-0.3", "0", "1234.5", "-1e-20"]
+    values = lnd_array(1, dtype(0.1), np.array(list(map(float, points)), dtype))
+    np.testing.assert_allclose(values, [float(lnd(1, "0.1", point)) for point in points], rtol=1e-13)
+
+
 def test_extremes():
     assert list(lnd_array([400, 400, 1, -2], 1, [1e-3, 1e3, 1, 0.5])) == [np.inf, 0, 0, 0]
     np.testing.assert_allclose(lnd_array(3, 1e-200, 1e110), 0.5e-220, rtol=1e-13)

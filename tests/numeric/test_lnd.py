@@ -63,6 +63,25 @@ def test_negative_integer_orders_are_bernoulli_polynomials(each_lnd, m):
     assert is_close(each_lnd(-m, 3, 7), expected, 15)
 
 
+@pytest.mark.parametrize("u", [2.5, 3, 40, -1, -2.5, 100.5])
+@pytest.mark.parametrize("m", [1002, 10**9])
+def test_even_orders_at_half_steps_are_finite_sums(each_lnd, m, u):
+    last = max(u - 1, -u)
+    with mp.workdps(40):
+        expected = (
+            -mp.sign(u) * mp.mpf(-3) ** (m + 1) * mp.fsum(mp.mpf(last - k) ** m for k in range(int(last) + 1))
+        )
+    assert is_close(each_lnd(-m, -3, -3 * u), expected, 15)
+
+
+@pytest.mark.parametrize("x", ["1/4", "11/4"])
+def test_odd_orders_at_quarter_steps(each_lnd, x):
+    with mp.workdps(400):
+        expected = -mp.bernpoly(1004, mp.mpf(x)) / 1004
+    assert is_close(each_lnd(-1003, 1, x), expected, 15)
+    assert is_close(each_lnd(1 - 10**9, 1, x), mp.ldexp(each_lnd(1 - 10**9, 1, "1/2"), -(10**9)), 15)
+
+
 def test_a_run_is_added_up_where_two_zetas_would_cancel():
     precisions = []
 
