@@ -8,6 +8,7 @@ from intervalcalc.calculus.summation.exponential import exponential_antidifferen
 from intervalcalc.calculus.summation.gammas import similar_groups, term_ratio
 from intervalcalc.calculus.summation.gosper import gosper
 from intervalcalc.calculus.summation.integral_table import integral_table
+from intervalcalc.calculus.summation.opening import opened
 from intervalcalc.calculus.summation.parts import Harmonics, by_parts
 from intervalcalc.calculus.summation.powersum import PowerSum
 from intervalcalc.calculus.summation.rational import (
@@ -17,8 +18,8 @@ from intervalcalc.calculus.summation.rational import (
     reduce_poles,
 )
 from intervalcalc.calculus.summation.span import Span
-from intervalcalc.calculus.summation.telescoping import opened, own_antidifference, telescope
-from intervalcalc.calculus.summation.terms import Terms, is_polynomial, join_terms, split_terms
+from intervalcalc.calculus.summation.telescoping import own_antidifference, telescope
+from intervalcalc.calculus.summation.terms import Terms, is_polynomial, join_terms, line, split_terms
 
 
 def antidifference(f: Expr, span: Span) -> tuple[Expr, Expr]:
@@ -60,11 +61,15 @@ def _reduce(f: Expr, span: Span, anchors: Sequence[Expr] = ()) -> tuple[Expr, Ex
         found, left = _hypergeometric(coefficient, kernel, span, anchors)
         parts.append(found)
         rest.append(left)
+    found, others = telescope(others, k)
     for kernel, coefficient in list(others.items()):
-        if match := integral_table().lookup(expand_power_exp(coefficient * kernel), k, S.One):
+        is_power = kernel.is_Pow and line(kernel.base, k)  # these have a method of their own
+        match = (
+            None if is_power else integral_table().lookup(expand_power_exp(coefficient * kernel), k, S.One)
+        )
+        if match:
             parts.append(match.result)
             del others[kernel]
-    found, others = telescope(others, k)
     return Add(found, *parts), Add(join_terms(others), *rest)
 
 

@@ -35,17 +35,20 @@ from sympy import (
     pi,
     re,
     rf,
+    sign,
     sqrt,
     tan,
     tanh,
     zeta,
 )
 
+from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.rootsum import SumOverRoots
 from intervalcalc.calculus.summation.gammas import as_gammas
 from intervalcalc.calculus.summation.modes import in_exponentials
 from intervalcalc.calculus.summation.powersum import PowerSum, read_power_sums
 from intervalcalc.calculus.summation.scales import (
+    BEYOND,
     CONSTANT,
     INDEX,
     Expansion,
@@ -83,7 +86,7 @@ class Limit(NamedTuple):
 
 
 def limit_at_infinity(expr: Expr, k: Symbol) -> Limit | None:
-    return _deepening(expr, k, _limit)
+    return _deepening(expr, k, lambda found: _limit(found, _decays))
 
 
 def convergence(term: Expr, k: Symbol) -> Limit | None:
@@ -108,24 +111,15 @@ def _deepening(expr: Expr, k: Symbol, decide: Callable[[Expansion], Answer | Non
     return None
 
 
-def _limit(found: Expansion, decays: Callable[[Scale], Basic] | None = None) -> Limit | None:
-    decays = decays or _decays
-    constant, found = found.terms.get(CONSTANT, S.Zero), found.without(CONSTANT)
-    conditions = {scale: decays(scale) for scale in (*found.terms, *found.errors)}
+def _limit(found: Expansion, decays: Callable[[Scale], Basic]) -> Limit | None:
+    constant, large = found.terms.get(CONSTANT, S.Zero), found.without(CONSTANT)
+    conditions = {scale: decays(scale) for scale in (*large.terms, *large.errors)}
     if S.false not in conditions.values():
         # A scale below another one vanishes with it.
         needed = (
             c for s, c in conditions.items() if not any(compare(s, other) == -1 for other in conditions)
         )
-        is_sharp = all(
-            conditions[e] is S.true or any(compare(e, s) == -1 for s in found.terms) for e in found.errors
-        )
-        return (
-            Limit(constant, And(*needed))
-            if is_sharp or (found.errors and not found.terms and constant != 0)
-            else None
-        )
-    large = Expansion(found.terms.items(), found.errors)
+        return Limit(constant, And(*needed))
     on_top = [
         scale
         for scale in large.terms
@@ -145,10 +139,11 @@ def _decays(scale: Scale) -> Basic:
     order = compare(scale, CONSTANT)
     if order is not None:
         return S(order < 0)
-    if compare(Scale(ratio=scale.ratio), CONSTANT) == 0:
-        return _is_negative(re(scale.power)) if not scale.power.is_number else _is_negative(re(scale.logs))
     if scale.tower != 0:
-        return scale.tower < 0
+        tower = scale.tower.coeff(BEYOND) or scale.tower
+        return tower.args[0] < 1 if isinstance(tower, log) else tower < 0
+    if compare(Scale(ratio=scale.ratio), CONSTANT) == 0:
+        return _is_negative(re(scale.logs if scale.power.is_number else scale.power))
     return _inside_circle(scale.ratio, closed=False)
 
 
@@ -165,7 +160,7 @@ def _inside_circle(ratio: Expr, *, closed: bool) -> Basic:
         size, bound = re(exponent), -log(Abs(scale))
         size, bound, exponent = (-size, -bound, -1) if size.could_extract_minus_sign() else (size, bound, 1)
     elif exponent.is_Rational:
-        size, bound = Abs(base), Abs(scale) ** (-1 / exponent)
+        size, bound = Abs(base), tidy(1 / Abs(scale)) ** (1 / exponent)
     else:
         size, bound, exponent = Abs(ratio), S.One, 1
     small, large = (size, bound) if exponent > 0 else (bound, size)
@@ -182,15 +177,10 @@ def _series_limit(found: Expansion) -> Limit | None:
         return Scale(logs=scale.logs + 1 if scale.logs != -1 else Rational(1, 1000))
 
     terms = ((summed(scale), coefficient) for scale, coefficient in found.terms.items())
-    return (
-        _limit(Expansion(terms, map(summed, found.errors)), _has_small_tail)
-        if found.terms or _is_summable(found)
-        else None
-    )
-
-
-def _is_summable(found: Expansion) -> bool:
-    return all(compare(error, Scale(power=-S.One)) == -1 and error.logs == 0 for error in found.errors)
+    verdict = _limit(Expansion(terms, map(summed, found.errors)), _has_small_tail)
+    # A condition that rests on a mere bound would be stricter than it need be.
+    is_sharp = found.terms or verdict == Limit(S.Zero) or any(e.tower.has(BEYOND) for e in found.errors)
+    return verdict if is_sharp else None
 
 
 def _has_small_tail(scale: Scale) -> Basic:
@@ -243,6 +233,17 @@ class _Expander:
             return self.expand(base).raised(exponent, self.depth)
         if not base.has(self.k) and (parts := line(exponent, self.k)):
             return Expansion.of(base ** parts[1], CONSTANT.times(Scale(ratio=base ** parts[0])))
+        if not base.has(self.k):
+            scale, coefficient = self.expand(exponent).leading()
+            if (
+                compare(scale, Scale(power=Rational(3, 2))) == 1
+                and scale.ratio.is_positive
+                and coefficient.is_nonzero
+            ):
+                tower = BEYOND * sign(coefficient) * log(Abs(base))
+                if tower.is_nonnegative or coefficient.is_negative and not base.is_positive:
+                    raise NoExpansionError
+                return Expansion((), [Scale(tower=tower)])
         return (self.expand(exponent) * self.expand(log(base))).exp(self.depth)
 
     def _call(self, call: Function) -> Expansion:
@@ -312,7 +313,7 @@ class _Expander:
         if not (self._grows(order) and step.is_positive and start.is_positive) or start.has(self.k):
             raise NoExpansionError
         if not start.is_number:
-            return self.expand(step * start**-order)
+            return self._truncated(step * start**-order, start**-order / self.k)
         known = sum(step * (start + i * step) ** -order for i in range(self.depth))
         return self._truncated(known, (start + self.depth * step) ** -order)
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from sympy import Add, Basic, Eq, Expr, Integer, Piecewise, S, default_sort_key
 
-from intervalcalc.algebra.zero import generic_point, vanishes
+from intervalcalc.algebra.zero import generic_point
 from intervalcalc.calculus.summation.gammas import GAMMA_LIKE
 from intervalcalc.calculus.summation.powersum import in_familiar
 from intervalcalc.calculus.summation.span import Span, value_at
@@ -16,6 +16,7 @@ from intervalcalc.calculus.summation.terms import is_undefined
 
 _CHECKED = 3
 _MAX_TURN = 40
+_DIGITS = 40
 _SMALL_INTEGERS = (2, 3, 1, 4, 5)
 
 
@@ -54,7 +55,7 @@ def confirmed(value: Expr, f: Expr, span: Span, regular_from: int = 1) -> Expr |
             truth, found = in_familiar(add_terms(term.xreplace(values), short)), claim.xreplace(values)
             if is_undefined(truth) or (index and is_undefined(found)):
                 continue
-            if is_undefined(found) or not vanishes(truth - found):
+            if is_undefined(found) or not agree(truth, found):
                 if size >= regular_from:
                     return None
                 exceptions.add(size)
@@ -89,3 +90,15 @@ def _parameters(exprs: list[Expr], span: Span) -> Iterator[dict[Basic, Expr]]:
             for s, value in small
             if all(getattr(value, f"is_{fact}") == holds for fact, holds in s.assumptions0.items())
         }
+
+
+def agree(first: Expr, second: Expr) -> bool:
+    """Whether two expressions have the same digits at a generic point."""
+    point = generic_point([first, second])
+    first, second = first.xreplace(point), second.xreplace(point)
+    if first == second or (first.is_Rational and second.is_Rational):
+        return first == second
+    terms = [term.evalf(_DIGITS) for term in (*Add.make_args(first), *Add.make_args(-second))]
+    if not all(term.is_number and term.is_finite for term in terms):
+        return False
+    return bool(abs(Add(*terms)) * 10 ** (_DIGITS - 10) <= max(map(abs, terms)))

@@ -1,5 +1,6 @@
 """The values that infinite series leave behind, in their usual names: logarithms, cotangents, polylogarithms."""
 
+from collections.abc import Callable
 from itertools import combinations
 
 from sympy import (
@@ -34,12 +35,14 @@ from intervalcalc.calculus.summation.powersum import PowerSum
 from intervalcalc.calculus.summation.rational import MAX_SHIFT, any_sqrt
 from intervalcalc.calculus.summation.terms import multiplied_out, split_by
 
-_MAX_SECTIONS = 6
+_MAX_SECTIONS = 8
 
 
 def exact_root(z: Expr, q: int) -> Expr | None:
     """A q-th root of z, on any branch, if no symbol is left under the radical."""
-    if q == 2 or q == 1:
+    if isinstance(wave := z.as_coeff_Mul()[1], exp) and wave != z or isinstance(z, exp):
+        return exact_root(z / wave, q) * exp(wave.exp / q)
+    if q <= 2:
         return any_sqrt(z) if q == 2 else z
     number, rest = z.as_coeff_Mul()
     powers = [factor.as_base_exp() for factor in Mul.make_args(rest) if factor.free_symbols]
@@ -58,30 +61,65 @@ def with_lerch_named(expr: Expr) -> Expr:
     """Lerch's function at rational points as polylogarithms, and those as elementary functions where they are."""
     if not expr.has(lerchphi):
         return expr
-    expr = expr.replace(lerchphi, _lerch)
-    inverted = {call: _inverted(*call.args) for call in expr.atoms(polylog)}
-    if any(call != value for call, value in inverted.items()):
-        terms = split_by(expr.xreplace(inverted), lambda part: not part.has(polylog))
-        if all(kernel == 1 or vanishes(weight) for kernel, weight in terms.items()):
-            return terms.get(S.One, S.Zero)
-    return expr
+    expr = _if_cancelled(
+        expr, lerchphi, lambda *args: _lerch_forwards(*args).replace(lerchphi, _lowest_lerch)
+    )
+    return _if_cancelled(expr.replace(lerchphi, _lerch), polylog, _inverted)
+
+
+def _if_cancelled(expr: Expr, function: type, rewrite: Callable[..., Expr]) -> Expr:
+    """``expr`` rewritten, if that removes the function from it."""
+    changes = {
+        call: rewrite(*call.args)
+        for call in expr.atoms(function)
+        if _angle(call.args[function is polylog]) is not None
+    }
+    if not changes:
+        return expr
+    terms = split_by(expr.xreplace(changes), lambda part: not part.has(function))
+    left = {kernel: weight for kernel, weight in terms.items() if kernel == 1 or not vanishes(weight)}
+    is_gone = not any(
+        call.args[0] != 1 and _angle(call.args[function is polylog]) is not None
+        for kernel in left
+        for call in kernel.atoms(function)
+    )
+    return Add(*(kernel * weight for kernel, weight in left.items())) if is_gone else expr
+
+
+def _is_backwards(angle: Expr) -> bool:
+    return (angle.subs(pi, 0) or angle).could_extract_minus_sign()
+
+
+def _lerch_forwards(z: Expr, order: Expr, a: Expr) -> Expr:
+    """At a negative angle: the two-sided series, which is elementary, less its other half."""
+    angle, u = _angle(z), Dummy()
+    if a.is_integer or not (order.is_Integer and _is_backwards(angle)):
+        return lerchphi(z, order, a)
+    whole = (pi * exp(I * pi * (1 - 2 * _turns(angle)) * u) / sin(pi * u)).diff(u, order - 1).subs(u, a)
+    return (-1) ** (order - 1) * (whole / factorial(order - 1) + lerchphi(1 / z, order, 1 - a) / z)
+
+
+def _lowest_lerch(z: Expr, order: Expr, a: Expr) -> Expr:
+    """The value in terms of that at the point whose whole part has been taken off."""
+    whole = -(-a.as_coeff_Add()[0] // 1) - 1
+    if abs(whole) > MAX_SHIFT or (a.is_Integer and a <= 0):
+        return lerchphi(z, order, a)
+    passed = Add(*(z**i / (a - whole + i) ** order for i in range(min(whole, 0), max(whole, 0))))
+    return (lerchphi(z, order, a - whole) - (passed if whole > 0 else -passed)) / z**whole
 
 
 def _lerch(z: Expr, order: Expr, a: Expr) -> Expr:
-    if not a.is_Rational or abs(a) > MAX_SHIFT or (a.is_Integer and a <= 0):
+    is_named = a.is_Rational and (a.q == 1 or (order == 1 and a.q <= _MAX_SECTIONS))
+    root = exact_root(z, a.q) if is_named else None
+    if root is None or abs(a) > MAX_SHIFT or (a.is_Integer and a <= 0):
         return lerchphi(z, order, a)
-    whole = -(-a // 1) - 1
-    p, q = (a - whole).p, (a - whole).q
-    root = exact_root(z, q) if q == 1 or (order == 1 and q <= _MAX_SECTIONS) else None
-    if root is None:
-        return lerchphi(z, order, a)
+    p, q = (a.p - 1) % a.q + 1, a.q
     if q == 2:
         value = 2 * _atanh(root) / root
     else:
         units = [exp(2 * pi * I * j / q) for j in range(q)]
         value = Add(*(unit**-p * _polylog(order, unit * root) for unit in units)) / root**p
-    passed = Add(*(z**i / (a - whole + i) ** order for i in range(min(whole, 0), max(whole, 0))))
-    return (value - passed if whole > 0 else value + passed) / z**whole
+    return _lowest_lerch(z, order, a).replace(lerchphi, lambda *_: value)
 
 
 def _atanh(w: Expr) -> Expr:
@@ -105,7 +143,7 @@ def _angle(z: Expr) -> Expr | None:
 
 def _turns(angle: Expr) -> Expr:
     """The angle as a fraction of a turn, between 0 and 1. At a whole turn it may be either."""
-    if angle.could_extract_minus_sign() or (angle + pi).as_coeff_Add()[1].could_extract_minus_sign():
+    if _is_backwards(angle):
         return 1 - (-angle / (2 * pi) - floor(-angle / (2 * pi)))
     return angle / (2 * pi) - floor(angle / (2 * pi))
 
@@ -126,11 +164,7 @@ def _polylog(order: Expr, z: Expr) -> Expr:
 def _inverted(order: Expr, z: Expr) -> Expr:
     """On the unit circle, the value at a negative angle by that at the positive one (Jonquière's formula)."""
     angle = _angle(z)
-    if (
-        angle is None
-        or not order.is_Integer
-        or not Add.make_args(angle.subs(pi, 0) or angle)[0].could_extract_minus_sign()
-    ):
+    if angle is None or not order.is_Integer or not _is_backwards(angle):
         return polylog(order, z)
     polynomial = (2 * pi * I) ** order / factorial(order) * bernoulli(order, _turns(-angle))
     return -((-1) ** order) * (polylog(order, 1 / z) + polynomial)

@@ -25,7 +25,7 @@ from sympy import (
 
 from intervalcalc.calculus.summation.asymptotics import expansion
 from intervalcalc.calculus.summation.modes import split_modes
-from intervalcalc.calculus.summation.powersum import PowerSum, as_lnd
+from intervalcalc.calculus.summation.powersum import PowerSum, as_lnd, read_power_sums
 from intervalcalc.calculus.summation.scales import CONSTANT, Scale, compare
 from intervalcalc.calculus.summation.terms import coefficients, is_polynomial, is_rational, line, split_terms
 
@@ -66,7 +66,7 @@ def _compiled(f: Expr, k: Symbol) -> Term:
             EulerGamma if order == 1 else 0
         )
 
-    function = lambdify(k, f.replace(PowerSum, named), "mpmath", docstring_limit=0)
+    function = lambdify(k, read_power_sums(f, k).replace(PowerSum, named), "mpmath", docstring_limit=0)
 
     def term(index: Number) -> Number:
         try:

@@ -82,7 +82,9 @@ def _standard_terms(f: Expr, span: Span) -> tuple[Expr, Expr, Groups] | None:
             for pole in poles:
                 gap = -((k - pole.factor) // 1)
                 moved = shifted(pole.residue * kernel / pole.factor**pole.order, k, -gap)
-                homes = {call: _home(call, k) for call in moved.atoms(PowerSum) if call.has(k)}
+                homes = {
+                    call: _home(call, k, pole.factor - k) for call in moved.atoms(PowerSum) if call.has(k)
+                }
                 start = first + gap
                 main = moved.xreplace({call: home for call, (home, _) in homes.items()})
                 # Until the standard start, the terms of the main part are taken back.
@@ -102,9 +104,10 @@ def _standard_terms(f: Expr, span: Span) -> tuple[Expr, Expr, Groups] | None:
     return None if is_undefined(Add(*passed)) else (Add(*passed), Add(*plain), groups)
 
 
-def _home(call: Expr, k: Symbol) -> tuple[Expr, Expr]:
+def _home(call: Expr, k: Symbol, pole: Expr) -> tuple[Expr, Expr]:
+    """The last power in the sum is the last one that is not past the pole's own base, k or k - 1/2."""
     order, _, u = call.args
-    gap = -((k - u) // 1) - 1
+    gap = -((k - u) // 1) - (1 if pole.is_Integer or not (u - k).is_Integer else 0)
     home = PowerSum(order, 1, u - gap)
     return home, moved_power_sum(order, u - gap, gap) - home
 

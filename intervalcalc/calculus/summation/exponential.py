@@ -9,7 +9,24 @@ from itertools import product
 from math import comb, factorial
 from typing import NamedTuple
 
-from sympy import Add, Expr, Mul, S, Symbol, bernoulli, cos, cosh, expand, fibonacci, lucas, pi, sin, sinh
+from sympy import (
+    Add,
+    Basic,
+    Eq,
+    Expr,
+    Mul,
+    S,
+    Symbol,
+    bernoulli,
+    cos,
+    cosh,
+    expand,
+    fibonacci,
+    lucas,
+    pi,
+    sin,
+    sinh,
+)
 
 from intervalcalc.algebra import polynomials
 from intervalcalc.algebra.field import Element, Field, tidy
@@ -51,11 +68,11 @@ class Kernel(NamedTuple):
 
 
 class Antidifference(NamedTuple):
-    """``value`` fails where ``resonance`` is 0. If ``periodic``, the kernel is then the same at every step."""
+    """``value`` fails where ``resonance`` is 0. If ``is_steady`` too, the kernel is the same at every step."""
 
     value: Expr
     resonance: Expr
-    periodic: bool
+    is_steady: Basic = S.true
 
 
 def linearized(terms: Terms, k: Symbol) -> Terms:
@@ -72,10 +89,7 @@ def _waves(kernel: Expr, even: type, odd: type, k: Symbol) -> list[Expr]:
     return [
         base
         for base, count in powers
-        if isinstance(base, (even, odd))
-        and count.is_Integer
-        and count <= _MAX_DIMENSION
-        and line(base.args[0], k)
+        if isinstance(base, (even, odd)) and count.is_Integer and count <= _MAX_DIMENSION and base.has(k)
         for _ in range(count)
     ]
 
@@ -158,14 +172,23 @@ def exponential_antidifference(polynomial: Expr, kernel: Kernel, k: Symbol) -> A
     basis, matrix, vector = _space(kernel, field)
     p = to_polynomial(polynomial, k, field)
     if not kernel.members and not matrix[0][0] - 1:
-        return Antidifference(
-            polynomials.as_expr(_polynomial_sum(p, field), k, field) * basis[0], S.One, True
-        )
+        return Antidifference(polynomials.as_expr(_polynomial_sum(p, field), k, field) * basis[0], S.One)
     components = _solve(p, matrix, vector, field)
     if components is None:
         return None
     value = Add(*(polynomials.as_expr(q, k, field) * b for q, b in zip(components, basis, strict=True)))
-    return Antidifference(value, _resonance(matrix, field), not kernel.members)
+    return Antidifference(value, _resonance(matrix, field), _steadiness(kernel, k))
+
+
+def _steadiness(kernel: Kernel, k: Symbol) -> Basic:
+    """A damped wave with a real ratio resonates only at whole or half turns, where it is an exponential."""
+    waves = [plane.basis[0] for plane, found in kernel.members.items() for _ in found]
+    if len(waves) != 1 or not isinstance(waves[0], (cos, sin)):
+        return S(not waves)
+    slope = waves[0].args[0].diff(k)
+    return (
+        S.true if kernel.ratio in (1, -1) or (kernel.ratio.is_real and slope.is_real) else Eq(sin(slope), 0)
+    )
 
 
 def _pure_wave(polynomial: Expr, wave: Expr, k: Symbol) -> Antidifference | None:
@@ -186,7 +209,7 @@ def _pure_wave(polynomial: Expr, wave: Expr, k: Symbol) -> Antidifference | None
             integral = (wave.func if j % 2 else cosh if isinstance(wave, sinh) else sinh)(moved)
         terms.append(polynomial * integral / (2 * chord) ** (j + 1))
         polynomial = expand(polynomial - shifted(polynomial, k, 1)) if polynomial.has(k) else S.Zero
-    return Antidifference(Add(*terms), chord, True)
+    return Antidifference(Add(*terms), chord)
 
 
 def _space(kernel: Kernel, field: Field) -> tuple[list[Expr], list[Row], Row]:

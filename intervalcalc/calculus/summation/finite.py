@@ -2,6 +2,7 @@
 
 from sympy import (
     Add,
+    Basic,
     Eq,
     Expr,
     Mod,
@@ -13,14 +14,18 @@ from sympy import (
     floor,
     frac,
     lerchphi,
+    log,
     loggamma,
+    pi,
+    sin,
 )
 
+from intervalcalc.algebra.field import tidy
 from intervalcalc.calculus.summation.antidifference import antidifference, special_antidifference
 from intervalcalc.calculus.summation.checking import confirmed
 from intervalcalc.calculus.summation.exponential import exponential_antidifference, linearized, read_kernel
 from intervalcalc.calculus.summation.floors import period, sum_by_blocks, sum_by_residues
-from intervalcalc.calculus.summation.gammas import has_gammas
+from intervalcalc.calculus.summation.gammas import has_gammas, with_zeros_seen
 from intervalcalc.calculus.summation.pieces import antidifference_in_pieces, has_switches, sum_in_pieces
 from intervalcalc.calculus.summation.poles import find_poles, pole_error
 from intervalcalc.calculus.summation.powersum import PowerSum, read_power_sums
@@ -59,6 +64,8 @@ def finite_sum(f: Expr, span: Span) -> Expr | None:
     f = prepared(f, span)
     if has_switches(f, span):
         total = sum_in_pieces(f, span, finite_sum)
+        if total is None:
+            total = sum_by_residues(f, span, finite_sum)
         return total if total is not None or not _is_short(span, MAX_ADDED) else _added(f, span)
     poles = find_poles(f, span)
     if poles.inside and not span.source.skip_poles:
@@ -124,8 +131,7 @@ def _closed(f: Expr, span: Span) -> Expr | None:
 def _exponential_part(f: Expr, span: Span) -> tuple[Expr, Expr]:
     """The sum of the exponential polynomials in ``f``, with a case for each resonance; and the other terms."""
     k = span.k
-    generic: dict[Expr, Expr] = {}
-    resonant: dict[Expr, Expr] = {}
+    groups: dict[tuple[Basic, Basic], list[tuple[Expr, Expr]]] = {}
     others = []
     for kernel, coefficient in linearized(split_terms(f, k), k).items():
         read = read_kernel(kernel, k) if is_polynomial(coefficient, k) else None
@@ -134,13 +140,16 @@ def _exponential_part(f: Expr, span: Span) -> tuple[Expr, Expr]:
             others.append(coefficient * kernel)
             continue
         case = _resonance_case(found.resonance, span)
-        generic[case] = generic.get(case, S.Zero) + _difference(found.value, span)
-        if case is not S.false:
-            steady = (
-                finite_sum(coefficient, span) * value_at(kernel, k, span.first) if found.periodic else UNKNOWN
-            )
-            resonant[case] = resonant.get(case, S.Zero) + steady
-    parts = (Piecewise((resonant.get(case, S.Zero), case), (value, True)) for case, value in generic.items())
+        steady = (
+            S.Zero if case is S.false else finite_sum(coefficient, span) * value_at(kernel, k, span.first)
+        )
+        if isinstance(case, Eq) and case.lhs.is_Symbol:
+            steady = steady.xreplace({case.lhs: case.rhs})
+        groups.setdefault((case, found.is_steady), []).append((steady, _difference(found.value, span)))
+    parts = []
+    for (case, is_steady), values in groups.items():
+        resonant, generic = (Add(*column) for column in zip(*values, strict=True))
+        parts.append(Piecewise((resonant, case & is_steady), (UNKNOWN, case), (generic, True)))
     return Add(*parts), Add(*others)
 
 
@@ -150,12 +159,27 @@ def _resonance_case(divisor: Expr, span: Span) -> Expr:
     factors = (
         factor.as_base_exp()[0] for factor in factored(divisor).as_numer_denom()[0].as_ordered_factors()
     )
-    vanishing = [factor for factor in factors if factor.free_symbols and factor.is_zero is None]
+    vanishing = [factor for factor in factors if factor.free_symbols and _may_vanish(factor, span)]
     case = S.false
     for factor in vanishing:
         constant, rest = factor.as_coeff_Add()
         case |= Eq(-rest, constant) if rest.could_extract_minus_sign() else Eq(rest, -constant)
     return case
+
+
+def _may_vanish(factor: Expr, span: Span) -> bool:
+    constant, power = factor.as_coeff_Add()
+    if isinstance(factor, sin):
+        turn = span.assuming(factor.args[0] / pi)
+        if turn.is_positive and tidy(1 / turn - 1).is_positive:
+            return False
+    elif (
+        abs(constant) == 1 and (power := -constant * power).as_base_exp()[0].is_positive and power.is_positive
+    ):
+        base, exponent = power.as_base_exp()
+        if (exponent * log(base)).is_nonzero:
+            return False
+    return factor.is_zero is None
 
 
 def _difference(antidifference: Expr, span: Span) -> Expr:
@@ -189,7 +213,8 @@ def _between_ends(found: Expr, f: Expr, span: Span) -> Expr | None:
     def at(expr: Expr, point: Expr) -> Expr:
         if not settle:
             return with_plain_arguments(value_at(expr, k, point))
-        return span.restored(with_plain_arguments(value_at(span.assuming(expr), k, span.assuming(point))))
+        counted = value_at(expr.xreplace(span.size.forward if span.size else {}), k, span.assuming(point))
+        return span.restored(with_zeros_seen(with_plain_arguments(counted)))
 
     upper, lower = at(found, span.last + 1), at(found, span.first)
     if is_undefined(upper):

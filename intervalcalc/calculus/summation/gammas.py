@@ -14,13 +14,14 @@ from sympy import (
     beta,
     binomial,
     catalan,
+    default_sort_key,
     expand,
     factorial,
     factorial2,
     gamma,
 )
 
-from intervalcalc.calculus.summation.terms import is_rational, multiplied_out, shifted
+from intervalcalc.calculus.summation.terms import is_rational, multiplied_out, shifted, split_terms
 from intervalcalc.errors import MAX_DEGREE
 from intervalcalc.functions import DiscreteExp, DiscretePower
 
@@ -99,8 +100,21 @@ def normal_form(term: Expr, k: Symbol) -> tuple[Expr, Signature]:
             rational.append(base**whole)
             rest[expand(base) if exponent != whole else S.One] += expand(exponent - whole)
         else:
-            rest[expand(base, log=False)] += exponent
+            scale, base = (
+                _scaled(expand(base, log=False), k)
+                if exponent.is_Integer
+                else (S.One, expand(base, log=False))
+            )
+            rational.append(scale**exponent)
+            rest[base] += exponent
     return Mul(*rational), frozenset((key, power) for key, power in rest.items() if power != 0)
+
+
+def _scaled(base: Expr, k: Symbol) -> tuple[Expr, Expr]:
+    """A constant and the rest, so that 2*2**k + 1 and 2**k + 1/2 are seen to be alike."""
+    terms = split_terms(base, k) if base.is_Add else {}
+    scale = terms[max(terms, key=default_sort_key)] if len(terms) > 1 else S.One
+    return (S.One, base) if scale == 1 or scale.has(k) else (scale, expand(base / scale, log=False))
 
 
 def _primes(base: Expr) -> list[tuple[Expr, int]]:
@@ -158,3 +172,13 @@ def similar_groups(terms: dict[Expr, Expr], k: Symbol) -> dict[Expr, Expr]:
         else:
             groups[kernel] = coefficient
     return groups
+
+
+def with_zeros_seen(expr: Expr) -> Expr:
+    """``binomial(u, u + 1)`` and its like as 0. That fails for a negative integer u, so callers check."""
+
+    def is_zero(node: Expr) -> bool:
+        is_call = isinstance(node, (binomial, FallingFactorial))
+        return is_call and (gap := expand(node.args[0] - node.args[1])).is_Integer and gap < 0
+
+    return expr.replace(is_zero, lambda node: S.Zero)

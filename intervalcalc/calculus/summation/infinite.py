@@ -1,6 +1,7 @@
 """Infinite and two-sided sums: convergence first, and then the order in which the methods are tried."""
 
 from sympy import (
+    Abs,
     Add,
     And,
     Basic,
@@ -21,6 +22,7 @@ from sympy import (
     im,
     sin,
 )
+from sympy.core.relational import Relational
 
 from intervalcalc.calculus.summation.antidifference import antidifference
 from intervalcalc.calculus.summation.asymptotics import Limit, convergence, limit_at_infinity
@@ -33,6 +35,7 @@ from intervalcalc.calculus.summation.hypergeometric_series import hypergeometric
 from intervalcalc.calculus.summation.modes import sum_by_modes
 from intervalcalc.calculus.summation.pieces import has_switches, sum_in_pieces
 from intervalcalc.calculus.summation.poles import find_poles, pole_error
+from intervalcalc.calculus.summation.polishing import polished
 from intervalcalc.calculus.summation.powersum import PowerSum, in_familiar
 from intervalcalc.calculus.summation.preparing import prepared
 from intervalcalc.calculus.summation.real_forms import in_real_terms
@@ -81,8 +84,7 @@ def _two_sided(f: Expr, span: Span) -> Expr | None:
     """The limit is taken symmetrically if the terms tend to 0; otherwise each half must have its own."""
     k, right = span.k, span.between(S.Zero, S.Infinity)
     g, left = _mirrored(f, span.between(S.NegativeInfinity, -S.One))
-    ends = [limit_at_infinity(side, k) for side in (f, g)]
-    if not all(end == Limit(S.Zero) for end in ends):
+    if has_switches(f, span) or not all(limit_at_infinity(side, k) == Limit(S.Zero) for side in (f, g)):
         halves = [any_sum(f, right), any_sum(g, left)]
         return None if None in halves else Add(*halves)
     poles = [abs(pole) for side in ((f, right), (g, left)) for pole in _inner_poles(*side)]
@@ -135,7 +137,7 @@ def _series(f: Expr, span: Span) -> Expr | None:
     if verdict is None:
         return value if not assumed else None
     value = with_reflections(with_lerch_named(value))
-    value = value if f.has(I) else in_real_terms(value)
+    value = polished(value if f.has(I) else in_real_terms(value))
     if assumed and convergence(in_families(f, span), k) == Limit(S.Zero):
         premises = S.true
     condition = _with_real_angles(verdict.condition)
@@ -183,10 +185,11 @@ def _first_turn(value: Expr) -> list[tuple[Expr, Basic]]:
 
 
 def _special_points(f: Expr, span: Span, value: Expr, condition: Basic) -> list[tuple[Expr, Basic]]:
-    """The series may converge at 1 or -1 where its formula is 0/0."""
+    """The series may converge at an edge of its domain, where its formula is 0/0."""
     cases = []
     for symbol in sorted(value.free_symbols & condition.free_symbols, key=default_sort_key):
-        for point in (S.One, S.NegativeOne) if not symbol.is_positive else (S.One,):
+        edges = [r.rhs for r in condition.atoms(Relational) if r.lhs == Abs(symbol) and r.rhs.is_Rational]
+        for point in [sign * edge for edge in edges or [S.One] for sign in (1, -1)]:
             if condition.xreplace({symbol: point}) is S.true and is_undefined(
                 in_familiar(value).xreplace({symbol: point})
             ):

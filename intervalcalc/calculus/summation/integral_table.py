@@ -164,6 +164,14 @@ def _trigonometric(x: Symbol, h: Symbol) -> list[Row]:
         _row("doubled cosecant", 1 / sin(doubled), -cot(doubled / 2), source, one, h=1),
         _row("doubled csc", csc(doubled), -cot(doubled / 2), source, one, h=1),
         _row("doubled tangent", 2**x * tan(doubled), -(2**x) * cot(doubled), source, one, h=1),
+        _row(
+            "doubled powers",
+            2**x / (1 + a ** (2**x)),
+            2**x / (1 - a ** (2**x)),
+            "a difference of squares",
+            one,
+            h=1,
+        ),
         _row("halved tangent", 2**-x * tan(halved), 2 ** (1 - x) * cot(2 * halved), source, one, h=1),
     ]
 

@@ -1,7 +1,5 @@
 """Products: powers go to the sum of their exponents, rational factors to factorials, and the rest must telescope."""
 
-from itertools import combinations
-
 from sympy import (
     Add,
     Dummy,
@@ -11,11 +9,9 @@ from sympy import (
     Mul,
     Piecewise,
     Product,
-    RisingFactorial,
     S,
     cos,
     cosh,
-    default_sort_key,
     exp,
     expand,
     expand_log,
@@ -35,6 +31,7 @@ from intervalcalc.calculus.summation.finite import MAX_ADDED, finite_sum
 from intervalcalc.calculus.summation.floors import period, residue_class
 from intervalcalc.calculus.summation.infinite import any_sum
 from intervalcalc.calculus.summation.poles import find_poles, pole_error
+from intervalcalc.calculus.summation.polishing import with_gammas_reflected
 from intervalcalc.calculus.summation.preparing import prepared
 from intervalcalc.calculus.summation.rational import explicit_roots
 from intervalcalc.calculus.summation.real_forms import in_real_terms
@@ -206,7 +203,7 @@ def _infinite(f: Expr, span: Span) -> Expr | None:
         raise DivergenceError(
             f"the product of {term} in {variable} has no limit; take it to a finite limit instead"
         )
-    value = _with_gammas_reflected(end.value)
+    value = with_gammas_reflected(end.value)
     return Piecewise((value if f.has(I) else in_real_terms(value), end.condition), (UNKNOWN, True))
 
 
@@ -240,20 +237,3 @@ def _by_logarithms(f: Expr, span: Span) -> Expr | None:
         return None
     total = any_sum(expand_log(log(f), force=False), span)
     return None if total is None or total.has(UNKNOWN) else exp(total)
-
-
-def _with_gammas_reflected(value: Expr) -> Expr:
-    """Pairs of gamma functions whose arguments add up to an integer, or differ by one, are joined."""
-    powers = value.as_powers_dict()
-    calls = sorted((base for base, count in powers.items() if isinstance(base, gamma)), key=default_sort_key)
-    for first, second in combinations(calls, 2):
-        (u,), (v,) = first.args, second.args
-        if (gap := expand(v - u)).is_Integer:
-            return _with_gammas_reflected(value.xreplace({second: first * RisingFactorial(u, gap)}))
-        if (gap := expand(u + v - 1)).is_Integer and powers[first] * powers[second] > 0:
-            whole = u.as_coeff_Add()[0] // 1
-            sine = (-1) ** whole * sin(multiplied_out(pi * (u - whole)))
-            return _with_gammas_reflected(
-                value.xreplace({second: pi * RisingFactorial(1 - u, gap) / (sine * first)})
-            )
-    return value

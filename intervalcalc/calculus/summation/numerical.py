@@ -9,6 +9,7 @@ from intervalcalc.calculus.summation.floors import period, residue_class
 from intervalcalc.calculus.summation.pieces import Cut, find_cut, has_switches
 from intervalcalc.calculus.summation.poles import find_poles
 from intervalcalc.calculus.summation.span import Span
+from intervalcalc.calculus.summation.support import natural_span
 from intervalcalc.errors import MAX_DIGITS, NoClosedFormError, require_at_most
 
 _GUARD_BITS = 16
@@ -43,6 +44,7 @@ def evaluated(f: Expr, span: Span, prec: int, *, as_product: bool = False) -> Ex
 
 
 def _sum(f: Expr, span: Span) -> Number:
+    span = natural_span(f, span)
     k, first, last = span.k, span.first, span.last
     if last < first:
         return -_sum(f, span.between(last + 1, first - 1)) if last + 1 < first else mpmath.mpf(0)

@@ -1,6 +1,7 @@
 """Finding where a term divides by zero, without walking the range."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 from sympy import (
@@ -163,8 +164,9 @@ def _zeros(expr: Expr, span: Span) -> list[Expr]:
     found = [zero for angle in angles for zero in _angle_zeros(angle, span, any_phase=True)]
     if not angles:
         real = Dummy(real=True)
-        solved, values = invert_real(expr.xreplace({k: real}), 0, real)
-        found += list(values) if solved == real and isinstance(values, FiniteSet) else []
+        with suppress(ValueError):  # SymPy's, for a negative base
+            solved, values = invert_real(expr.xreplace({k: real}), 0, real)
+            found += list(values) if solved == real and isinstance(values, FiniteSet) else []
     start = span.first if span.first.is_finite is not False else S(-_SEARCHED // 2)
     return [start + i for i in range(_SEARCHED)] + [_nearest(zero) for zero in found] + _ends(span)
 

@@ -1,5 +1,7 @@
 """The antidifference of a power, and its passage to and from ``Lnd``, ``harmonic``, ``zeta`` and ``polygamma``."""
 
+from collections.abc import Sequence
+
 from sympy import (
     Add,
     Basic,
@@ -103,12 +105,12 @@ def in_lnd(expr: Expr, h: Expr) -> Expr:
     return expr.replace(PowerSum, converted)
 
 
-def in_familiar(expr: Expr) -> Expr:
-    """Each `PowerSum` in SymPy's own functions, where they have its value."""
-    return expr.replace(PowerSum, _familiar)
+def in_familiar(expr: Expr, counts: Sequence[Symbol] = ()) -> Expr:
+    """Each `PowerSum` in SymPy's own functions; ``counts`` are symbols that may well stand for integers."""
+    return expr.replace(PowerSum, lambda *args: _familiar(*args, counts))
 
 
-def _familiar(order: Expr, step: Expr, u: Expr) -> Expr:
+def _familiar(order: Expr, step: Expr, u: Expr, counts: Sequence[Symbol] = ()) -> Expr:
     if step != 1 or (u.is_Rational and abs(u) > _MAX_WRITTEN_TERMS) or (u.is_Integer and u < 0):
         return as_lnd(order, step, u)
     if order.is_integer and order.is_nonpositive:
@@ -118,7 +120,7 @@ def _familiar(order: Expr, step: Expr, u: Expr) -> Expr:
     if u.is_Rational and (order.is_Integer or u == 1 or u == S.Half):
         return _at_rational(order, u)
     constant, varying = u.as_coeff_Add()
-    is_count = all(_is_count(term) for term in Add.make_args(varying) if term != 0)
+    is_count = varying.xreplace({symbol: Dummy(integer=True) for symbol in counts}).is_integer
     if is_count and constant.is_Integer and (varying != 0 or not order.is_number):
         return harmonic(u - 1, order) + _at_rational(order, S.One)
     if is_count and constant.q == 2 and order.is_Integer:
@@ -129,12 +131,6 @@ def _familiar(order: Expr, step: Expr, u: Expr) -> Expr:
     if order.is_Integer and not u.is_real:  # SymPy's polygamma evaluates at complex points more readily
         return (-1) ** (order - 1) * polygamma(order - 1, u) / factorial(order - 1)
     return -zeta(order, u)
-
-
-def _is_count(term: Expr) -> bool:
-    """Whether a term is built from integers and from symbols that may well stand for integers."""
-    counts = {s: Dummy(integer=True, positive=True) for s in term.free_symbols if not isinstance(s, Dummy)}
-    return bool(term.xreplace(counts).is_integer)
 
 
 def _at_rational(order: Expr, u: Rational) -> Expr:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
-from sympy import Abs, Add, Expr, Mul, S, exp, expand, factorial, log, re
+from sympy import Abs, Add, Expr, Mul, S, Symbol, exp, expand, factorial, log, re
 
 from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.zero import vanishes
@@ -34,6 +34,8 @@ class Scale(NamedTuple):
         return Scale(tower, _plain_ratio(self.ratio**exponent), power, logs)
 
 
+BEYOND = Symbol("<beyond>", positive=True)
+"""A tower larger than any number, for bounds on terms such as ``z**(k**2)``."""
 CONSTANT, INDEX, LOGARITHM = Scale(), Scale(power=S.One), Scale(logs=S.One)
 
 
@@ -55,8 +57,9 @@ def _sign(number: Expr) -> int | None:
 def compare(first: Scale, second: Scale) -> int | None:
     """1, 0 or -1 as the first is larger, as large or smaller in the end; None if that depends on a symbol."""
     gaps: list[Callable[[], Expr]] = [
-        lambda: first.tower - second.tower,
-        lambda: S.Zero if first.ratio == second.ratio else Abs(first.ratio) - Abs(second.ratio),
+        lambda: (first.tower - second.tower).coeff(BEYOND),
+        lambda: (first.tower - second.tower).coeff(BEYOND, 0),
+        lambda: S.Zero if first.ratio == second.ratio else Abs(_plain_ratio(first.ratio / second.ratio)) - 1,
         lambda: re(first.power - second.power),
         lambda: re(first.logs - second.logs),
     ]

@@ -78,7 +78,10 @@ class Span:
             return None
         symbol, slope, rest = max(lines, key=lambda found: bool(found[1].is_positive))
         n = Dummy("n", integer=True, nonnegative=True)
-        if slope.is_Integer and slope > 0 and rest.is_Integer:
+        # With a step of 1/2, the width 2*x says nothing of x being whole.
+        step = self.source.point.diff(self.k)
+        is_count = slope == 1 or symbol.is_integer or not step.is_number or step.is_Integer
+        if is_count and slope.is_Integer and slope > 0 and rest.is_Integer:
             least = ceiling(-rest / slope)
             if symbol.is_positive and least < 1:
                 least = S.One
@@ -87,7 +90,14 @@ class Span:
 
     def assuming(self, expr: Expr) -> Expr:
         """``expr`` in symbols whose assumptions say that the span is not empty."""
-        return multiplied_out(expr.xreplace(self.size.forward)) if self.size else expr
+        if not self.size:
+            return expr
+        expr = expr.xreplace(self.size.forward)
+        return (
+            expr
+            if expr.has(Function) or expr.is_Mul and not line(expr, self.size.n)
+            else multiplied_out(expr)
+        )
 
     def restored(self, expr: Expr) -> Expr:
         return expr.xreplace(self.size.back) if self.size else expr

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from sympy import Add, Expr, I, Mul, Pow, S, Symbol, atan, expand, lerchphi, log, loggamma, pi, sign
+from sympy import Add, Expr, Mul, Symbol, expand, lerchphi, log, loggamma, sign
 
 from intervalcalc.algebra.field import tidy
 from intervalcalc.calculus.summation.gammas import quotient
@@ -12,14 +12,11 @@ from intervalcalc.calculus.summation.span import Span
 from intervalcalc.calculus.summation.terms import (
     Terms,
     coefficients,
-    degree_and_centre,
-    factorize,
     is_polynomial,
     is_rational,
     line,
     multiplied_out,
     shifted,
-    split_terms,
 )
 
 _NEAR_SHIFTS = (0, 1, -1, 2, -2, 3, -3)
@@ -99,7 +96,8 @@ def as_powers(kernel: Expr, coefficient: Expr, k: Symbol) -> tuple[Expr, Expr, E
     powers = [f for f in Mul.make_args(kernel) if f.is_Pow and not f.exp.has(k) and line(f.base, k)]
     if not powers or len({power.base for power in powers}) > 1:
         return None
-    base, order, exponential = powers[0].base, -Add(*(p.exp for p in powers)), kernel / Mul(*powers)
+    base, order = powers[0].base, -Add(*(power.exp for power in powers))
+    exponential = Mul(*(factor for factor in Mul.make_args(kernel) if factor not in powers))
     ratio = quotient(shifted(exponential, k, 1), exponential, k)
     if ratio is None or ratio.has(k):
         return None
@@ -126,69 +124,3 @@ def _log_sum(argument: Expr, span: Span) -> Expr | None:
         if len(roots) == 2 and (roots[0] + roots[1]).is_real and (roots[0] - roots[1]).is_imaginary:
             return Add(*(loggamma(k - root) for root in roots))
     return None
-
-
-def opened(f: Expr, span: Span) -> Expr:
-    """``f`` with logarithms, arctangents and surds in denominators taken apart, so that they can telescope."""
-    k = span.k
-    changes = {}
-    for node in f.atoms(log, atan, Pow):
-        if node.is_Pow:
-            if node.base.is_Add and node.exp.is_Integer and node.exp < 0 and not is_rational(node.base, k):
-                changes[node] = _rationalized(node.base, k) ** -node.exp
-        elif node.has(k) and is_rational(node.args[0], k):
-            changes[node] = (_split_log if isinstance(node, log) else _split_atan)(node.args[0], span)
-    return f.xreplace(changes)
-
-
-def _rationalized(denominator: Expr, k: Symbol) -> Expr:
-    terms = [coefficient * kernel for kernel, coefficient in split_terms(denominator, k).items()]
-    if len(terms) == 2 and all(is_rational(term**2, k) for term in terms):
-        norm = tidy(terms[0] ** 2 - terms[1] ** 2)
-        if norm != 0:
-            return (terms[0] - terms[1]) / norm
-    return 1 / denominator
-
-
-def _split_log(argument: Expr, span: Span) -> Expr:
-    """Positive factors may be drawn out of a logarithm. An indefinite sum is taken for large k."""
-    k = span.k
-    constant, factors = factorize(argument, k)
-    logs, doubtful = [], []
-    for factor, count in factors.items():
-        if span.is_indefinite or span.is_positive(factor):
-            logs.append(count * log(factor))
-        elif span.is_positive(-factor):
-            logs.append(count * log(-factor))
-            constant *= (-1) ** count
-        else:
-            doubtful.append((factor, count))
-    if not doubtful and (constant.is_positive or not span.is_indefinite):
-        return Add(log(constant), *logs)
-    if constant.is_positive and [count for _, count in doubtful] == [1]:
-        return Add(log(constant), log(doubtful[0][0]), *logs)
-    return log(argument)
-
-
-def _split_atan(argument: Expr, span: Span) -> Expr:
-    """atan(p/q) is the angle of q + i*p, and so a sum of the angles of its linear factors.
-
-    Both sides are continuous beyond the last zero of q, and there their limits fix the constant.
-    """
-    k = span.k
-    top, bottom = tidy(argument).as_numer_denom()
-    if line(argument, k) or argument.free_symbols != {k} or argument.has(I):
-        return atan(argument)
-    above, below = coefficients(top, k), coefficients(bottom, k)
-    onwards = span if span.is_indefinite else span.between(span.first, S.Infinity)
-    if len(above) >= len(below) or not onwards.is_positive(bottom / below[-1]):
-        return atan(argument)
-    angles = []
-    for factor, count in factorize(bottom + I * top, k)[1].items():
-        degree, centre = degree_and_centre(factor, k)
-        real, imaginary = centre.as_real_imag()
-        if degree != 1:
-            return atan(argument)
-        if imaginary != 0:
-            angles.append(count * (sign(imaginary) * pi / 2 - atan((k + real) / imaginary)))
-    return Add(*angles)

@@ -11,10 +11,12 @@ from sympy import (
     Mul,
     Piecewise,
     Product,
+    RisingFactorial,
     S,
     Symbol,
     binomial,
     ceiling,
+    default_sort_key,
     expand,
     expand_func,
     factorial,
@@ -26,8 +28,8 @@ from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.hypergeometric import term_from_ratio
 from intervalcalc.algebra.linear import solve_expressions
 from intervalcalc.algebra.petkovsek import hypergeometric_solutions
-from intervalcalc.algebra.zero import generic_point, vanishes
-from intervalcalc.calculus.summation.checking import add_terms, confirmed
+from intervalcalc.algebra.zero import generic_point
+from intervalcalc.calculus.summation.checking import add_terms, agree, confirmed
 from intervalcalc.calculus.summation.gammas import has_gammas, term_ratio
 from intervalcalc.calculus.summation.modes import sum_by_modes
 from intervalcalc.calculus.summation.pieces import Summer
@@ -43,6 +45,7 @@ from intervalcalc.calculus.summation.terms import (
     shifted,
     split_terms,
 )
+from intervalcalc.calculus.summation.writing import collected, with_plain_arguments
 from intervalcalc.calculus.summation.zeilberger import SETTLED, Recurrence, recurrence_of_sum
 
 _LATE_STARTS = 3
@@ -50,21 +53,49 @@ _MAX_START = 30
 
 
 def whole_sum(f: Expr, span: Span, summer: Summer) -> Expr | None:
-    if not (has_gammas(f, span.k) or f.has(PowerSum)) or not span.first.is_Integer:
+    if not (has_gammas(f, span.k) or f.has(PowerSum)):
         return None
     span = _without_floor(f, span)
+    for start in dict.fromkeys([span.first, *_late_starts(f, span)]):
+        shift = S.Zero if start.is_Integer else start
+        moved = span.reindexed(span.k + shift, start - shift, span.last - shift)
+        total = _by_size(shifted(f, span.k, shift), moved, summer)
+        if total is not None and not is_undefined(total):
+            variables = sorted(span.last.free_symbols, key=default_sort_key)
+            total = (
+                total if total.has(Piecewise, PowerSum) else collected(with_plain_arguments(total), variables)
+            )
+            if (total := confirmed(total, f, span, SETTLED)) is not None:
+                return total
+    return None
+
+
+def _late_starts(f: Expr, span: Span) -> list[Expr]:
+    """With ``binomial(k, m)`` in it, a term is 0 until k = m."""
+    calls = (call for call in Mul.make_args(f) if isinstance(call, binomial) and call.args[0] == span.k)
+    return [
+        call.args[1]
+        for call in calls
+        if not call.args[1].has(span.k) and call.args[1].is_integer and span.first in (0, 1)
+    ]
+
+
+def _by_size(f: Expr, span: Span, summer: Summer) -> Expr | None:
     if span.size is None:
         return None
     k, n = span.k, span.size.n
+    term = with_plain_arguments(span.assuming(f)).replace(
+        lambda node: isinstance(node, RisingFactorial) and node.args[0].is_nonpositive,
+        lambda node: (-1) ** node.args[1] * factorial(node.args[1]) * binomial(-node.args[0], node.args[1]),
+    )
     inner = span.between(span.first, span.assuming(span.last))
     totals = []
-    for kernel, coefficient in split_terms(span.assuming(f), k, n).items():
-        total = _with_waves(coefficient, kernel, n, inner, summer)
+    for kernel, coefficient in split_terms(term, k, n).items():
+        total = _with_waves(coefficient, kernel, n, inner, summer) if (coefficient * kernel).has(n) else None
         if total is None:
             return None
         totals.append(total if f.has(I) else in_real_terms(total))
-    total = span.restored(Add(*totals))
-    return None if is_undefined(total) else confirmed(total, f, span, SETTLED)
+    return span.restored(Add(*totals))
 
 
 def _without_floor(f: Expr, span: Span) -> Span:
@@ -149,8 +180,7 @@ def _first_regular(recurrence: Recurrence, n: Symbol) -> int:
 
 def _holds_at(recurrence: Recurrence, n: Symbol, sample: Callable[[int], Expr], size: int) -> bool:
     left = Add(*(c.xreplace({n: size}) * sample(size + j) for j, c in enumerate(recurrence.coefficients)))
-    residual = left - in_familiar(recurrence.forcing.xreplace({n: S(size)}))
-    return not is_undefined(residual) and vanishes(residual)
+    return agree(left, in_familiar(recurrence.forcing.xreplace({n: S(size)})))
 
 
 def _solution(

@@ -12,23 +12,37 @@ from sympy import (
     Mul,
     Piecewise,
     Pow,
+    RisingFactorial,
     RootSum,
     S,
     Symbol,
+    apart,
+    binomial,
+    cos,
     count_ops,
     default_sort_key,
     exp,
+    factorial,
     fibonacci,
     lucas,
     multiplicity,
     piecewise_fold,
+    sin,
 )
 
 from intervalcalc.algebra.field import Field, Ratio
 from intervalcalc.calculus.summation.gammas import GAMMA_LIKE, quotient, similar_groups
+from intervalcalc.calculus.summation.neatening import neatened
 from intervalcalc.calculus.summation.parts import moved_power_sum
 from intervalcalc.calculus.summation.powersum import PowerSum, in_familiar, in_lnd
-from intervalcalc.calculus.summation.terms import Terms, multiplied_out, split_by, split_terms
+from intervalcalc.calculus.summation.terms import (
+    Terms,
+    is_polynomial,
+    is_rational,
+    multiplied_out,
+    split_by,
+    split_terms,
+)
 from intervalcalc.functions import DiscretePower
 
 _MAX_FACTORED_TERMS = 60
@@ -45,14 +59,26 @@ def written(expr: Expr, variables: Sequence[Symbol], h: Expr | None = None) -> E
         expr = piecewise_fold(expr)
         if isinstance(expr, Piecewise):
             return Piecewise(*((written(value, variables, h), condition) for value, condition in expr.args))
-    expr = with_plain_arguments(expr)
+    expr = _with_angles_apart(with_plain_arguments(expr), variables)
     if not expr.has(PowerSum):
-        return collected(expr, variables)
+        return neatened(collected(expr, variables))
     forms = []
     for form in _power_sum_forms(expr, variables):
-        form = in_familiar(form) if h is None else in_lnd(form, h)
-        forms.append(written(form, variables, h) if form.has(Piecewise) else collected(form, variables))
+        form = in_familiar(form, variables) if h is None else in_lnd(form, h)
+        forms.append(
+            written(form, variables, h) if form.has(Piecewise) else neatened(collected(form, variables))
+        )
     return min(forms, key=count_ops)
+
+
+def _with_angles_apart(expr: Expr, variables: Sequence[Symbol]) -> Expr:
+    """An angle such as pi*(2*n + 1)/(2*n + 2) in partial fractions, which shows its multiple of pi."""
+    changes = {}
+    for call in expr.atoms(sin, cos):
+        for n in variables:
+            if is_rational(call.args[0], n) and not is_polynomial(call.args[0], n):
+                changes[call] = call.func(apart(call.args[0], n))
+    return expr.xreplace(changes)
 
 
 def with_plain_arguments(expr: Expr) -> Expr:
@@ -164,6 +190,16 @@ def factored(expr: Expr) -> Expr:
 
 
 def _over_common_denominator(parts: list[Expr]) -> Expr:
+    """The parts added up, with those over the same denominator joined where that is shorter."""
+    groups = defaultdict(list)
+    for part in parts:
+        below = (f.base for f in Mul.make_args(part) if f.is_Pow and f.exp.is_Integer and f.exp < 0)
+        groups[frozenset(below)].append(part)
+    grouped = Add(*(_joined(group) for group in groups.values()))
+    return grouped if len(groups) < 2 else min(grouped, _joined(parts), key=count_ops)
+
+
+def _joined(parts: list[Expr]) -> Expr:
     total = Add(*parts)
     if len(parts) < 2:
         return total
@@ -174,8 +210,8 @@ def _over_common_denominator(parts: list[Expr]) -> Expr:
     shared = [base for base in tables[0] if all(base in table for table in tables)]
     if not shared:
         return total
-    denominator = Mul(*(base ** min(table[base] for table in tables) for base in shared))
-    return min(total, Add(*(part * denominator for part in parts)) / denominator, key=count_ops)
+    denominator = Mul(*(base ** max(table[base] for table in tables) for base in shared))
+    return min(total, neatened(Add(*(part * denominator for part in parts)) / denominator), key=count_ops)
 
 
 def folded(term: Expr) -> Expr:
@@ -184,6 +220,17 @@ def folded(term: Expr) -> Expr:
         return term
     for factor in term.args:
         base, exponent = factor.as_base_exp()
+        if isinstance(base, RisingFactorial) and exponent.is_Integer:
+            start, count = base.args
+            if term.as_powers_dict().get(factorial(count)) == -exponent:
+                bottom = (
+                    min(count, start - 1, key=count_ops)
+                    if (start - 1).is_nonnegative and start.is_integer
+                    else count
+                )
+                return folded(
+                    term / factor * (factorial(count) * binomial(start + count - 1, bottom)) ** exponent
+                )
         if isinstance(base, GAMMA_LIKE) and exponent.is_Integer and base.free_symbols:
             if (better := _with_moved_call(term, base, exponent)) is not None:
                 return folded(better)

@@ -2,10 +2,23 @@
 
 from typing import NamedTuple
 
-from sympy import Add, Expr, Mul, S, Symbol, binomial, expand, expand_func, sift
+from sympy import (
+    Add,
+    Expr,
+    FallingFactorial,
+    Mul,
+    Pow,
+    S,
+    Symbol,
+    binomial,
+    expand,
+    expand_func,
+    factorial,
+    sift,
+)
 
 from intervalcalc.algebra.field import tidy
-from intervalcalc.calculus.summation.gammas import similar_groups, term_ratio
+from intervalcalc.calculus.summation.gammas import GAMMA_LIKE, similar_groups, term_ratio
 from intervalcalc.calculus.summation.gosper import telescoper
 from intervalcalc.calculus.summation.parts import moved_power_sum
 from intervalcalc.calculus.summation.pieces import Summer
@@ -20,6 +33,7 @@ from intervalcalc.calculus.summation.terms import (
     split_terms,
 )
 from intervalcalc.calculus.summation.writing import with_plain_arguments
+from intervalcalc.errors import PoleError
 
 SETTLED = 6
 """A term that is 0 for every n from this on is dropped, so smaller n must be checked one by one."""
@@ -55,7 +69,16 @@ def recurrence_of_sum(
         return None
     weights, certificate = found
     f, g = coefficient * kernel, certificate * kernel
-    lower, upper = _regular_point(g, k, span.first, 1), _regular_point(g, k, span.last + 1, -1)
+    # The power sums do not shift as the rest does, which leaves a sum with fewer of them.
+    left = S.Zero
+    if harmonic != 1:
+        parts = [
+            w * r * _change(harmonic, n, j) for j, (w, r) in enumerate(zip(weights, rationals, strict=True))
+        ]
+        left = Add(*parts) - shifted(certificate, k, 1) * in_k * _change(harmonic, k, 1)
+        left = join_terms(nonzero_terms(left * hypergeometric, k))
+    lower = _regular_point([g, left], k, span.first, 1)
+    upper = _regular_point([g, shifted(left, k, -1)], k, span.last + 1, -1)
     if lower is None or upper is None:
         return None
     ends = [g.xreplace({k: upper}), -g.xreplace({k: lower})]
@@ -65,17 +88,11 @@ def recurrence_of_sum(
             *(upper + i for i in range(expand(shifted(span.last, n, j) + 1 - upper))),
         ]
         ends += [weight * shifted(f, n, j).xreplace({k: index}) for index in indices]
-    if harmonic != 1:
-        # The power sums do not shift as the rest does, which leaves a sum with fewer of them.
-        parts = [
-            w * r * _change(harmonic, n, j) for j, (w, r) in enumerate(zip(weights, rationals, strict=True))
-        ]
-        left = Add(*parts) - shifted(certificate, k, 1) * in_k * _change(harmonic, k, 1)
-        inner = (
-            None
-            if left.has(UNKNOWN)
-            else summer(join_terms(nonzero_terms(left * hypergeometric, k)), span.between(lower, upper - 1))
-        )
+    if left != 0:
+        try:
+            inner = None if left.has(UNKNOWN) else summer(left, span.between(lower, upper - 1))
+        except PoleError:  # of the certificate, and so no fault of the user's term
+            inner = None
         if inner is None:
             return None
         ends.append(_generic(inner))
@@ -90,18 +107,18 @@ def _order_limit(f: Expr, k: Symbol, n: Symbol) -> int:
     return max(2, _MAX_ORDER - len(f.free_symbols - {k, n}))
 
 
-def _regular_point(g: Expr, k: Symbol, end: Expr, direction: int) -> Expr | None:
-    """The first point inside the range at which the certificate has no pole."""
+def _regular_point(terms: list[Expr], k: Symbol, end: Expr, direction: int) -> Expr | None:
+    """The first point inside the range at which none of the terms has a pole."""
+    powers = set().union(*(term.atoms(Pow) for term in terms))
+    calls = set().union(*(term.atoms(*GAMMA_LIKE) for term in terms))
     for margin in range(_MAX_MARGIN):
-        point = end + direction * margin
-        factors = (factor.as_base_exp() for factor in Mul.make_args(g))
-        if not any(
-            is_undefined(
-                with_plain_arguments(expand(base.xreplace({k: point})) ** count.xreplace({k: point}))
-            )
-            for base, count in factors
-        ):
-            return point
+        at = {k: end + direction * margin}
+        zeros = (
+            expand(p.base.xreplace(at)) == 0 for p in powers if p.exp.is_negative and is_rational(p.base, k)
+        )
+        infinite = (is_undefined(with_plain_arguments(part.xreplace(at))) for part in terms if calls)
+        if not (any(zeros) or any(infinite)):
+            return at[k]
     return None
 
 
@@ -133,6 +150,7 @@ def _settled(term: Expr, n: Symbol) -> Expr:
             else binomial(top, bottom)
         )
 
+    term = term.replace(FallingFactorial, lambda top, bottom: factorial(bottom) * binomial(top, bottom))
     term = with_plain_arguments(term.replace(binomial, plain))
     return S.Zero if with_plain_arguments(shifted(term, n, SETTLED)) == 0 else term
 

@@ -1,0 +1,142 @@
+"""Taking a term apart, so that its parts can telescope."""
+
+from sympy import (
+    Add,
+    Dummy,
+    Expr,
+    I,
+    Mul,
+    Pow,
+    S,
+    Symbol,
+    acot,
+    atan,
+    default_sort_key,
+    exp,
+    expand,
+    factor_list,
+    log,
+    pi,
+    sign,
+)
+
+from intervalcalc.algebra.field import tidy
+from intervalcalc.calculus.summation.rational import as_fraction, partial_fractions
+from intervalcalc.calculus.summation.span import Span
+from intervalcalc.calculus.summation.terms import coefficients, factorize, is_rational, line, split_terms
+
+
+def opened(f: Expr, span: Span) -> Expr:
+    """``f`` with its logarithms, arctangents, roots and denominators in pieces."""
+    k = span.k
+    if is_rational(f, k):
+        return f
+    changes = {}
+    for node in f.atoms(log, atan, acot, Pow):
+        if not node.has(k):
+            continue
+        inner = node.args[0]
+        if not node.is_Pow:
+            if is_rational(inner, k):
+                changes[node] = _split_log(inner, span) if isinstance(node, log) else _split_atan(node, span)
+        elif node.exp.is_Integer:
+            if inner.is_Add and node.exp < 0 and not is_rational(inner, k):
+                changes[node] = _rationalized(inner, k) ** -node.exp
+        elif node.exp.is_Rational and is_rational(inner, k) and not line(inner, k):
+            changes[node] = _split_root(node, span)
+    terms = split_terms(f.xreplace(changes), k)
+    return Add(*(coefficient * _in_exponential_fractions(kernel, k) for kernel, coefficient in terms.items()))
+
+
+def _split_root(root: Pow, span: Span) -> Expr:
+    constant, factors = factorize(root.base, span.k)
+    if not all(span.is_positive(factor) for factor in factors):
+        return root
+    return Mul(constant**root.exp, *(factor ** (count * root.exp) for factor, count in factors.items()))
+
+
+def _in_exponential_fractions(kernel: Expr, k: Symbol) -> Expr:
+    """Partial fractions in ``q**k``, for a kernel with several sums of exponentials in its denominator."""
+    if sum(f.base.is_Add and f.exp.is_negative is True for f in Mul.make_args(kernel) if f.is_Pow) < 2:
+        return kernel
+    names: dict[Expr, Expr] = {}
+    changes = {}
+    for power in sorted(kernel.atoms(Pow, exp), key=default_sort_key):
+        base, exponent = power.as_base_exp()
+        if not base.has(k) and exponent.has(k) and (parts := line(exponent, k)):
+            count, unit = (
+                parts[0].as_coeff_Mul() if parts[0].as_coeff_Mul()[0].is_Integer else (S.One, parts[0])
+            )
+            primes = base.factors().items() if base.is_Rational and base > 0 else [(base, 1)]
+            changes[power] = base ** parts[1] * Mul(
+                *(
+                    names.setdefault(S(prime) ** (unit * k), Dummy()) ** (count * times)
+                    for prime, times in primes
+                )
+            )
+    masked = kernel.xreplace(changes)
+    if not names or masked.has(k) or not is_rational(masked, *names.values()):
+        return kernel
+    y = names[max(names, key=default_sort_key)]
+    whole, poles = partial_fractions(masked, y)
+    return Add(whole, *(as_fraction(pole, y) for pole in poles)).xreplace(
+        {name: power for power, name in names.items()}
+    )
+
+
+def _rationalized(denominator: Expr, k: Symbol) -> Expr:
+    terms = [coefficient * kernel for kernel, coefficient in split_terms(denominator, k).items()]
+    if len(terms) == 2 and all(is_rational(term**2, k) for term in terms):
+        norm = tidy(terms[0] ** 2 - terms[1] ** 2)
+        if norm != 0:
+            return (terms[0] - terms[1]) / norm
+    return 1 / denominator
+
+
+def _split_log(argument: Expr, span: Span) -> Expr:
+    """Positive factors may be drawn out of a logarithm. An indefinite sum is taken for large k."""
+    k = span.k
+    constant, factors = factorize(argument, k)
+    logs, doubtful = [], []
+    for factor, count in factors.items():
+        if span.is_indefinite or span.is_positive(factor):
+            logs.append(count * log(factor))
+        elif span.is_positive(-factor):
+            logs.append(count * log(-factor))
+            constant *= (-1) ** count
+        else:
+            doubtful.append((factor, count))
+    if not doubtful and (constant.is_positive or not span.is_indefinite):
+        return Add(log(constant), *logs)
+    if constant.is_positive and [count for _, count in doubtful] == [1]:
+        return Add(log(constant), log(doubtful[0][0]), *logs)
+    return log(argument)
+
+
+def _split_atan(call: Expr, span: Span) -> Expr:
+    """atan(p/q) is the angle of q + i*p, and so a sum of the angles of its linear factors.
+
+    Both sides are continuous beyond the last zero of q, and there their limits fix the constant.
+    """
+    k = span.k
+    argument = call.args[0] if isinstance(call, atan) else 1 / call.args[0]
+    top, bottom = tidy(argument).as_numer_denom()
+    if (
+        line(argument, k)
+        or argument.free_symbols != {k}
+        or not all(node.is_Rational for node in argument.atoms() - {k})
+        or any(not p.exp.is_Integer for p in argument.atoms(Pow))
+    ):
+        return atan(argument)
+    above, below = coefficients(top, k), coefficients(bottom, k)
+    onwards = span if span.is_indefinite else span.between(span.first, S.Infinity)
+    if len(above) >= len(below) or not onwards.is_positive(bottom / below[-1]):
+        return atan(argument)
+    angles = []
+    for factor, count in factor_list(expand(bottom + I * top), k, gaussian=True)[1]:
+        if (parts := line(factor, k)) is None:
+            return atan(argument)
+        real, imaginary = (parts[1] / parts[0]).as_real_imag()
+        if imaginary != 0:
+            angles.append(count * (sign(imaginary) * pi / 2 - atan((k + real) / imaginary)))
+    return Add(*angles)
