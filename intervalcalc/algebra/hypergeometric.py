@@ -55,7 +55,7 @@ def term_from_ratio(ratio: Expr, n: Symbol, start: Expr | int = 0) -> Expr:
         return term_from_ratio(ratio.xreplace({n: steps + start}), steps).xreplace({steps: n - start})
     field = field_of([ratio], n)
     fraction = read_fraction(ratio, n, field)
-    if not fraction.numerator:
+    if not fraction.numerator or not poly.taylor(fraction.numerator, field.element(start), 1)[0]:
         return KroneckerDelta(n, start)
     term = _Term(field.expr(fraction.numerator[-1]), n, start)
     for base, members in shift_classes(signed_factors(fraction, field), field):

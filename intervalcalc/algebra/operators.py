@@ -116,3 +116,17 @@ def written(factors: Factored, n: Expr, field: Field) -> Expr:
         constants.append(bottom**-count)
         parts.append(top**count)
     return Mul(*constants, *parts)
+
+
+def integer_zeros(expr: Expr, n: Symbol) -> set[int]:
+    """The integers at which a factor of this rational function vanishes, for generic parameters."""
+    if expr == n:
+        return {0}
+    if not expr.has(n):
+        return set()
+    if expr.is_Mul:
+        return {zero for part in expr.args for zero in integer_zeros(part, n)}
+    if expr.is_Pow:
+        return integer_zeros(expr.base, n) if expr.exp.is_positive else set()
+    field = field_of([expr], n)
+    return set(integer_roots(read_fraction(expr, n, field).numerator, field))

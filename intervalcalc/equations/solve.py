@@ -8,14 +8,33 @@ from sympy.matrices import MatrixBase
 
 from intervalcalc.algebra.floats import inexact_sequence
 from intervalcalc.equations.constant import METHODS, solve_constant
+from intervalcalc.equations.nonlinear import solve_nonlinear
 from intervalcalc.equations.problem import Problem, read_problem
 from intervalcalc.equations.steps import WorkedSolution, Worksheet, equals
+from intervalcalc.equations.variable import solve_variable
+from intervalcalc.equations.variable.history import solve_history
+from intervalcalc.equations.variable.interlaced import solve_interlaced, solve_periodic
+from intervalcalc.equations.variable.rounding import solve_rounded
+from intervalcalc.equations.variable.scaling import solve_scaling
+from intervalcalc.equations.variable.switched import solve_switched
+from intervalcalc.equations.variable.systems import solve_system
 from intervalcalc.errors import InputError, NoClosedFormError
 
 Solver = Callable[[Problem, Worksheet], list[Expr] | None]
 """Gives an exact expression for each unknown, or None if the problem is not of its kind."""
 
-SOLVERS: tuple[Solver, ...] = (solve_constant,)
+SOLVERS: tuple[Solver, ...] = (
+    solve_constant,
+    solve_periodic,
+    solve_switched,
+    solve_variable,
+    solve_interlaced,
+    solve_nonlinear,
+    solve_system,
+    solve_history,
+    solve_scaling,
+    solve_rounded,
+)
 
 
 def discrete_solve(

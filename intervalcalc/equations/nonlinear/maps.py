@@ -1,0 +1,88 @@
+"""One nonlinear equation as a relation between consecutive samples."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+from sympy import Expr, Pow, S, Symbol, together
+
+from intervalcalc.algebra.forms import to_ordinary
+from intervalcalc.equations.problem import Problem, linear_parts
+from intervalcalc.equations.steps import Worksheet
+from intervalcalc.equations.variable.derived import (
+    Derived,
+    expanded_calls,
+    given_values,
+    new_functions,
+    plain_shifts,
+    solve_derived,
+)
+
+
+class Map:
+    """``relation`` is 0, in the ``samples`` y(x), y(x + h), ...; ``given`` holds values by their index."""
+
+    def __init__(self, problem: Problem, order: int, given: dict[int, Expr], sheet: Worksheet) -> None:
+        self.problem, self.order, self.given, self.sheet = problem, order, given, sheet
+        self.lattice, self.x, self.h = problem.lattice, problem.lattice.x, problem.lattice.h
+        expr, lowest, _ = problem.equations[0]
+        self.relation = expanded_calls(to_ordinary(expr).subs(self.x, self.x - lowest * self.h))
+        self.samples = self.samples_of(problem.functions[0])
+        self.new = next(new_functions(problem))
+
+    def samples_of(self, function: type) -> list[Expr]:
+        return [function(self.x + j * self.h) for j in range(self.order + 1)]
+
+    @cached_property
+    def numerator(self) -> Expr:
+        has_divisor = any(p.exp.is_negative and p.has(*self.samples) for p in self.relation.atoms(Pow))
+        return together(self.relation).as_numer_denom()[0] if has_divisor else self.relation
+
+    @cached_property
+    def formula(self) -> Expr | None:
+        """The last sample in terms of the others, if the equation is linear in it."""
+        last = self.samples[-1]
+        parts = linear_parts(self.relation, {last}) or linear_parts(self.numerator, {last})
+        return -parts.get(S.One, S.Zero) / parts[last] if parts and last in parts else None
+
+    @cached_property
+    def is_autonomous(self) -> bool:
+        return not self.relation.xreplace({s: Symbol(str(j)) for j, s in enumerate(self.samples)}).has(self.x)
+
+    @property
+    def first_values(self) -> list[Expr] | None:
+        """The values from which the equation can be run, if all were given."""
+        return (
+            [self.given[j] for j in range(self.order)]
+            if all(j in self.given for j in range(self.order))
+            else None
+        )
+
+    @property
+    def needed(self) -> dict[int, Expr]:
+        """The given values, less any that the first ones already decide."""
+        return self.given if self.first_values is None else dict(enumerate(self.first_values))
+
+    def solve(
+        self,
+        equation: Expr,
+        values: dict[int, Expr],
+        function: type | None = None,
+        taken: Sequence[Symbol] = (),
+    ) -> Derived | None:
+        """Solves an equation for the new unknown, with values at these indices."""
+        function = function or self.new
+        conditions = {function(self.lattice.point(index)): value for index, value in values.items()}
+        return solve_derived(
+            self.problem, [equation], [function(self.x)], conditions, self.sheet, taken=taken
+        )
+
+
+def read_map(problem: Problem, sheet: Worksheet) -> Map | None:
+    shifts = plain_shifts(problem)
+    if shifts is None or linear_parts(problem.equations[0].expr, set(shifts)) or not max(shifts.values()):
+        return None
+    given = given_values(problem)
+    indices = {problem.lattice.index(sample.args[0]): value for sample, value in (given or {}).items()}
+    if given is None or not all(index.is_Integer for index in indices):
+        return None
+    return Map(problem, max(shifts.values()), {int(index): value for index, value in indices.items()}, sheet)

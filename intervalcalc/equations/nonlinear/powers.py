@@ -1,0 +1,169 @@
+"""Products of powers of the unknowns, whose logarithms obey linear equations."""
+
+from sympy import (
+    Add,
+    Dummy,
+    Expr,
+    Mul,
+    S,
+    Symbol,
+    count_ops,
+    exp,
+    expand,
+    expand_mul,
+    expand_power_base,
+    fibonacci,
+    log,
+    powdenest,
+    sqrt,
+)
+
+from intervalcalc.algebra.field import tidy
+from intervalcalc.algebra.zero import vanishes
+from intervalcalc.calculus.summation.writing import collected, factored
+from intervalcalc.equations.family import ContradictionError
+from intervalcalc.equations.problem import Problem
+from intervalcalc.equations.steps import Worksheet, equals
+from intervalcalc.equations.variable.derived import (
+    Derived,
+    binds,
+    new_functions,
+    solve_derived,
+    value_at,
+)
+
+_LARGEST_FACTORED = 10**12
+_FIBONACCI_CHECKS = 8
+
+
+class _Logarithms:
+    """A symbol for the logarithm of each constant, so that no branch has to be chosen and a base may be 0."""
+
+    def __init__(self, x: Symbol) -> None:
+        self.x = x
+        self.bases: dict[Symbol, Expr] = {}
+
+    def of(self, value: Expr) -> Expr:
+        terms = []
+        constant, varying = (factored(value) if value.has(self.x) else value).as_independent(
+            self.x, as_Add=False
+        )
+        for factor in (
+            *([constant] if constant.has(Add) else Mul.make_args(constant)),
+            *Mul.make_args(varying),
+        ):
+            base, exponent = factor.as_base_exp()
+            if base.has(self.x):
+                terms.append(exponent * log(base))
+            elif base.is_Rational and base and max(abs(base.p), base.q) < _LARGEST_FACTORED:
+                terms += [
+                    exponent * count * self._symbol(S(p)) for p, count in base.factors().items() if p != 1
+                ]
+            else:
+                terms.append(exponent * self._symbol(base))
+        return Add(*terms)
+
+    def _symbol(self, base: Expr) -> Symbol:
+        symbol = Symbol(f"log({base})")
+        self.bases[symbol] = base
+        return symbol
+
+
+def by_logarithms(problem: Problem, given: dict[Expr, Expr], sheet: Worksheet) -> Derived | None:
+    x, logarithms = problem.lattice.x, _Logarithms(problem.lattice.x)
+    new = dict(zip(problem.functions, new_functions(problem), strict=False))
+    equations = []
+    for equation in problem.equations:
+        read = _monomial(equation.expr, problem)
+        if read is None:
+            return None
+        powers = (exponent * new[sample.func](*sample.args) for sample, exponent in read[0].items())
+        equations.append(Add(*powers) - logarithms.of(read[1]))
+    if not all(any(equation.has(u) for equation in equations) for u in new.values()):
+        return None
+    sheet.add(
+        "Logarithms turn the products into sums:",
+        *(equals(u(x), log(y(x))) for y, u in new.items()),
+        *(equals(equation, 0) for equation in equations),
+    )
+    conditions = {new[sample.func](*sample.args): logarithms.of(value) for sample, value in given.items()}
+    try:
+        found = solve_derived(problem, equations, [u(x) for u in new.values()], conditions, sheet)
+    except ContradictionError:
+        # Logarithms may disagree by a multiple of 2*pi*I where the values agree.
+        return None
+    if found is None:
+        return None
+    bases = logarithms.bases | {constant: constant for constant in found.constants}
+    return found._replace(solutions=[_exponential(solution, bases, problem) for solution in found.solutions])
+
+
+def _monomial(expr: Expr, problem: Problem) -> tuple[dict[Expr, Expr], Expr] | None:
+    """The exponent of each sample, and the value of that product of powers."""
+    names = {sample: Dummy(positive=True) for sample in problem.samples_in(expr)}
+    sides: dict[Expr, Expr] = {}
+    for term in Add.make_args(expand_mul(expr.xreplace(names))):
+        weight, product = expand_power_base(term).as_independent(*names.values(), as_Add=False)
+        sides[product] = sides.get(product, S.Zero) + weight
+    if len(sides) != 2:
+        return None
+    (left, a), (right, b) = sorted(sides.items(), key=lambda side: count_ops(side[1]) + count_ops(side[0]))
+    exponents = dict.fromkeys(names.values(), S.Zero)
+    for factor in Mul.make_args(expand_power_base(powdenest(left / right))):
+        base, exponent = factor.as_base_exp()
+        if base not in exponents or exponent.has(*exponents):
+            return None
+        exponents[base] += exponent
+    return {sample: exponents[name] for sample, name in names.items()}, -b / a
+
+
+def _exponential(logarithm: Expr, bases: dict[Symbol, Expr], problem: Problem) -> Expr:
+    """The exponential of a combination of the logarithms of ``bases``."""
+    x, none = problem.lattice.x, dict.fromkeys(bases, S.Zero)
+    rest = logarithm.xreplace(none)
+    exponents = {
+        base: _in_fibonacci(collected(logarithm.xreplace(none | {symbol: S.One}) - rest, [x]), problem)
+        for symbol, base in bases.items()
+        if logarithm.has(symbol)
+    }
+    apart = []
+    by_term: dict[Expr, Expr] = {}
+    for base, exponent in exponents.items():
+        terms = [term.as_independent(x, as_Add=False) for term in Add.make_args(expand(exponent))]
+        is_whole = all(weight.is_Integer and _is_whole(varying, problem) for weight, varying in terms)
+        if not (base.is_positive or (is_whole and base)):
+            apart.append(base**exponent)
+            continue
+        for weight, varying in terms:
+            by_term[varying] = by_term.get(varying, S.One) * base**weight
+    joined = Mul(
+        *apart, *(min(base, factored(base), key=count_ops) ** varying for varying, base in by_term.items())
+    )
+    plain = Mul(*(base**exponent for base, exponent in exponents.items()))
+    return min(plain, joined, key=count_ops) * exp(rest)
+
+
+def _is_whole(exponent: Expr, problem: Problem) -> bool:
+    steps = Dummy(integer=True, nonnegative=True)
+    return bool(exponent.subs(problem.lattice.x, problem.lattice.point(steps)).is_integer)
+
+
+def _in_fibonacci(exponent: Expr, problem: Problem) -> Expr:
+    """Binet's formula by its name, which keeps the exponent a whole number."""
+    lattice = problem.lattice
+    if not exponent.has(sqrt(5)) or binds(exponent):
+        return exponent
+    index = lattice.index(lattice.x)
+    values = [tidy(value_at(exponent, lattice.x, lattice.point(j))) for j in range(_FIBONACCI_CHECKS)]
+    constant = values[0] + values[1] - values[2]
+    a, b = values[0] - constant, values[1] - constant
+    forms = [constant + b * fibonacci(index) + a * fibonacci(index - 1)]
+    for shift in range(-3, 4):
+        scale = b / fibonacci(shift + 1) if fibonacci(shift + 1) else a / fibonacci(shift)
+        forms.append(constant + scale * fibonacci(index + shift))
+    right = (
+        f
+        for f in forms
+        if all(vanishes(f.subs(lattice.x, lattice.point(j)) - v) for j, v in enumerate(values))
+    )
+    return min(right, key=count_ops, default=exponent)

@@ -1,0 +1,91 @@
+"""The convolution of the unknown with itself, as in Catalan's recurrence, by a generating function.
+
+That function obeys a quadratic equation, so all but its first coefficients are those of a square root. The square
+root obeys a linear differential equation, and so they obey a linear recurrence.
+"""
+
+from sympy import Add, Dummy, Expr, Function, Poly, S, expand
+
+from intervalcalc.calculus.summation.writing import factored
+from intervalcalc.equations.problem import Problem, linear_parts
+from intervalcalc.equations.steps import Worksheet, equals
+from intervalcalc.equations.variable.derived import binds, new_indices
+from intervalcalc.equations.variable.unrolling import Accumulation, Unrolled
+from intervalcalc.transforms.forward import z_transform
+
+
+def without_convolution(
+    problem: Problem, parts: dict[Expr, Accumulation], run: Unrolled, sheet: Worksheet
+) -> Expr | None:
+    """A linear equation that the later samples obey, if the coefficients are constant and the forcing has a rational image."""
+    lattice, (y,) = problem.lattice, problem.functions
+    x, t, series = lattice.x, next(new_indices(problem, "tz")), Dummy()
+    (node, part), *others = parts.items()
+    convolution = None if others else _as_square(part, series, problem, run)
+    if convolution is None:
+        return None
+    reach, lowest, rewritten = convolution
+    expr = problem.equations[0].expr.xreplace({node: rewritten})
+    weights = linear_parts(expr, problem.samples_in(expr) | {series})
+    if weights is None or any(weight.has(x) for sample, weight in weights.items() if sample != 1):
+        return None
+    square, forcing = weights.pop(series), weights.pop(S.One, S.Zero)
+    shifts = {sample: problem.shift_of(sample) for sample in weights}
+    if not all(shift is not None and shift.is_Integer for shift in shifts.values()):
+        return None
+    # Y is the sum of y(lowest + j)*t**j, and the equation at index i is the coefficient of t**(i + top).
+    top = max([reach - 2 * lowest, *(shift - lowest for shift in shifts.values())])
+    a = square * t ** (top - reach + 2 * lowest)
+    b = Add(*(weight * t ** (top - shifts[sample] + lowest) for sample, weight in weights.items()))
+    known = Add(*(run.values.get(lowest + j, S.NaN) * t**j for j in range(run.first + top)))
+    tail = z_transform(forcing.subs(x, lattice.point(run.first + lattice.k)), lattice.k, t).subs(t, 1 / t)
+    if known is S.NaN or not tail.is_rational_function(t) or binds(tail):
+        return None
+    c = -Add(*(expand(a * known**2 + b * known).coeff(t, j) * t**j for j in range(run.first + top)))
+    c += factored(tail) * t ** (run.first + top)
+    discriminant = factored(b**2 - 4 * a * c)
+    # The root W has t*W'/W = above/below, and its coefficient of t**m is in proportion to y(x).
+    above, below = (
+        Poly(part, t) for part in factored(t * discriminant.diff(t) / (2 * discriminant)).as_numer_denom()
+    )
+    m = lattice.index(x) + lowest + top - reach
+    steps = range(max(above.degree(), below.degree()) + 1)
+    equation = Add(*(factored(below.nth(j) * (m - j) - above.nth(j)) * y(x - j * lattice.h) for j in steps))
+    image = Function(str(y).capitalize() if str(y).islower() else f"{y}hat")(t)
+    sheet.add(
+        "The convolution is a square of the generating function, which so obeys:",
+        equals(a * image**2 + b * image + c, 0),
+    )
+    sheet.add(
+        "All but its first coefficients are in proportion to those of the square root of:", discriminant
+    )
+    sheet.add("The derivative of that root gives a linear recurrence for them:", equals(equation, 0))
+    return equation
+
+
+def _as_square(
+    part: Accumulation, whole: Expr, problem: Problem, run: Unrolled
+) -> tuple[int, int, Expr] | None:
+    """The sum in terms of ``whole``, the sum of y(p)*y(q) over all indices p, q >= lowest with p + q = x + reach.
+
+    Gives reach, lowest and that expression.
+    """
+    lattice, (y,) = problem.lattice, problem.functions
+    scale, pair = part.term.as_independent(*problem.samples_in(part.term), as_Add=False)
+    if part.is_product or scale.has(part.k) or not pair.is_Mul or set(pair.args) != problem.samples_in(pair):
+        return None
+    rising, *falling = sorted(
+        (lattice.index(sample.args[0]) for sample in pair.args), key=lambda i: i.has(lattice.x)
+    )
+    if len(falling) != 1 or (rising - part.k / lattice.h).expand().has(part.k, lattice.x):
+        return None
+    reach = (rising + falling[0] - lattice.index(lattice.x)).expand()
+    ends = [rising.subs(part.k, part.lower).expand(), falling[0].subs(part.k, part.upper).expand()]
+    if not all(i.is_Integer for i in (reach, *ends)):
+        return None
+    lowest = min(ends)
+    missing = [
+        run.values.get(p, S.NaN) * y((lattice.x + (reach - p) * lattice.h).expand())
+        for p in range(lowest, max(ends))
+    ]
+    return int(reach), int(lowest), scale * (whole - Add(*missing))

@@ -1,0 +1,156 @@
+"""The problems that a substitution leads to, and the way back from their answers."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import count
+from typing import NamedTuple
+
+from sympy import Basic, Eq, Expr, Function, Or, Piecewise, S, Symbol
+from sympy.core.function import AppliedUndef, UndefinedFunction
+
+from intervalcalc.algebra.linear import solve_expressions
+from intervalcalc.algebra.zero import vanishes
+from intervalcalc.calculus.summation.terms import is_undefined
+from intervalcalc.equations.family import ContradictionError, constants
+from intervalcalc.equations.problem import Problem, read_problem
+from intervalcalc.equations.steps import Worksheet, equals
+from intervalcalc.errors import PoleError
+
+
+class Derived(NamedTuple):
+    """An expression for each unknown, and the constants left free in them."""
+
+    solutions: list[Expr]
+    constants: list[Symbol]
+
+
+def solve_derived(
+    problem: Problem,
+    equations: Sequence[Expr],
+    unknowns: Sequence[Expr],
+    conditions: Mapping[Expr, Expr],
+    sheet: Worksheet,
+    h: Expr | None = None,
+    taken: Sequence[Symbol] = (),
+) -> Derived | None:
+    """Solves ``equations``, each equal to 0, by any method. The step is that of ``problem`` unless given.
+
+    The constants are numbered on from those already ``taken``.
+    """
+    # The list of solvers holds the callers of this function.
+    from intervalcalc.equations.solve import solve_problem
+
+    stated = [equals(equation, 0) for equation in equations]
+    derived = read_problem(stated, list(unknowns), h or problem.lattice.h, dict(conditions), "ordinary")
+    try:
+        solutions = solve_problem(derived, sheet)
+    except ContradictionError:
+        raise ContradictionError.among(problem) from None
+    if solutions is None:
+        return None
+    known = derived.symbol_names()
+    new = {s for solution in solutions for s in solution.free_symbols if str(s) not in known}
+    names = constants(problem, len(taken) + len(new))[len(taken) :]
+    renamed = dict(zip(sorted(new, key=lambda s: (len(s.name), s.name)), names, strict=True))
+    solutions = [solution.xreplace(renamed) for solution in solutions]
+    sheet.add("So:", *map(equals, unknowns, solutions))
+    return Derived(solutions, names)
+
+
+def named(solutions: Sequence[Expr], free: Iterable[Symbol], problem: Problem) -> list[Expr]:
+    """The solutions with those of the ``free`` symbols that they hold called C1, C2, ..."""
+    used = [symbol for symbol in free if any(solution.has(symbol) for solution in solutions)]
+    names = dict(zip(used, constants(problem, len(used)), strict=True))
+    return [solution.xreplace(names) for solution in solutions]
+
+
+def _unused(problem: Problem, letters: str) -> Iterator[str]:
+    calls = {call for equation in problem.equations for call in equation.expr.atoms(AppliedUndef)}
+    taken = problem.symbol_names() | {call.name for call in calls}
+    names = (f"{letter}{suffix or ''}" for suffix in count() for letter in letters)
+    return (name for name in names if name not in taken)
+
+
+def new_functions(problem: Problem) -> Iterator[UndefinedFunction]:
+    return map(Function, _unused(problem, "uvw"))
+
+
+def new_indices(problem: Problem, letters: str = "kjim") -> Iterator[Symbol]:
+    return map(Symbol, _unused(problem, letters))
+
+
+def given_values(problem: Problem) -> dict[Expr, Expr] | None:
+    """The value of each sample in the conditions; None if they only relate samples to each other."""
+    plain = {
+        s: c.value
+        for c in problem.conditions
+        for s, weight in c.weights.items()
+        if weight == len(c.weights) == 1
+    }
+    if len(plain) == len(problem.conditions):
+        return plain
+    samples = sorted({sample for condition in problem.conditions for sample in condition.weights}, key=str)
+    rows = [[*(c.weights.get(sample, S.Zero) for sample in samples), c.value] for c in problem.conditions]
+    found = solve_expressions(rows, len(samples))
+    if found is None:
+        raise ContradictionError.among(problem)
+    return None if found.kernel else dict(zip(samples, found.particular, strict=True))
+
+
+def substituted(expr: Expr, function: UndefinedFunction, formula: Expr, x: Symbol) -> Expr:
+    """``expr`` with ``formula``, an expression in x, put for the function."""
+    calls = {call for call in expr.atoms(AppliedUndef) if call.func == function}
+    return expr.xreplace({call: expanded_calls(formula.subs(x, call.args[0])) for call in calls})
+
+
+def expanded_calls(expr: Expr) -> Expr:
+    """``expr`` with equal samples written alike."""
+    calls = (call for call in expr.atoms(AppliedUndef) if len(call.args) == 1)
+    return expr.xreplace({call: call.func(call.args[0].expand()) for call in calls})
+
+
+def value_at(formula: Expr, x: Symbol, point: Expr | int) -> Expr:
+    """The value with its sums added up; nan where there is none."""
+    if not (binds(formula) or formula.has(Piecewise)):
+        value = formula.xreplace({x: S(point)})
+    else:
+        try:
+            value = formula.subs(x, point).doit()
+        except PoleError:
+            return S.NaN
+    return S.NaN if is_undefined(value) else value
+
+
+def binds(expr: Basic) -> bool:
+    """Whether ``expr`` holds a sum, a product or the like."""
+    return hasattr(expr, "bound_symbols") or any(map(binds, expr.args))
+
+
+def with_first_values(formula: Expr, x: Symbol, values: Mapping[Expr, Expr]) -> Expr:
+    """``formula``, corrected at those of the points of ``values`` where it is not right."""
+    wrong: dict[Expr, list[Expr]] = {}
+    for point, value in values.items():
+        found = value_at(formula, x, point)
+        if found is S.NaN or not vanishes(found - value):
+            wrong.setdefault(value, []).append(point)
+    cases = [(value, _among(x, points)) for value, points in wrong.items()]
+    return (
+        Piecewise(*cases, *(formula.args if formula.is_Piecewise else [(formula, True)]))
+        if cases
+        else formula
+    )
+
+
+def _among(x: Symbol, points: list[Expr]) -> Basic:
+    is_run = all(p.is_Integer for p in points) and max(points) - min(points) == len(points) - 1 > 1
+    return (x >= min(points)) & (x <= max(points)) if is_run else Or(*(Eq(x, point) for point in points))
+
+
+def plain_shifts(problem: Problem) -> dict[Expr, int] | None:
+    """For one equation in shifts alone, the number of steps from its lowest sample to each."""
+    if len(problem.equations) > 1:
+        return None
+    expr, lowest, _ = problem.equations[0]
+    shifts = {sample: problem.shift_of(sample) for sample in problem.samples_in(expr)}
+    if not shifts or any(shift is None or not (shift - lowest).is_Integer for shift in shifts.values()):
+        return None
+    return {sample: int(shift - lowest) for sample, shift in shifts.items()}

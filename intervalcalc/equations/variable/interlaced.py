@@ -1,0 +1,73 @@
+"""Equations that skip samples or have periodic coefficients, as systems for the interlaced subsequences."""
+
+from itertools import islice
+from math import gcd, lcm
+
+from sympy import Expr, S, Symbol
+
+from intervalcalc.calculus.summation.floors import period
+from intervalcalc.calculus.summation.writing import with_plain_arguments
+from intervalcalc.equations.problem import Problem, linear_parts
+from intervalcalc.equations.steps import Worksheet, equals
+from intervalcalc.equations.variable.derived import (
+    expanded_calls,
+    given_values,
+    new_functions,
+    new_indices,
+    plain_shifts,
+    solve_derived,
+)
+from intervalcalc.equations.variable.trial import Trial
+from intervalcalc.equations.variable.writing import by_residues, in_form
+
+_LONGEST_PERIOD = 12
+
+
+def solve_periodic(problem: Problem, sheet: Worksheet) -> list[Expr] | None:
+    """For an equation such as y(n + 1) = (2 + (-1)**n)*y(n) + 1."""
+    if len(problem.functions) > 1:
+        return None
+    expr, lattice = problem.equations[0].expr, problem.lattice
+    parts = linear_parts(expr, problem.samples_in(expr)) or {None: expr}
+    varying = [part for sample, part in parts.items() if sample != 1 and not part.is_polynomial(lattice.x)]
+    periods = [period(with_plain_arguments(lattice.sample(part)), lattice.k) for part in varying]
+    return _in_parts(problem, lcm(*periods), sheet)
+
+
+def solve_interlaced(problem: Problem, sheet: Worksheet) -> list[Expr] | None:
+    """For an equation such as y(n + 2) = (n + 1)*y(n)."""
+    shifts = plain_shifts(problem)
+    return None if shifts is None else _in_parts(problem, gcd(*shifts.values()), sheet)
+
+
+def _in_parts(problem: Problem, count: int, sheet: Worksheet) -> list[Expr] | None:
+    if not 1 < count <= _LONGEST_PERIOD:
+        return None
+    shifts, given, lattice = plain_shifts(problem), given_values(problem), problem.lattice
+    if shifts is None or given is None or not all(lattice.index(s.args[0]).is_Integer for s in given):
+        return None
+    x, (equation,), (y,) = lattice.x, problem.equations, problem.functions
+    m = Symbol(next(new_indices(problem, "mkj")).name, integer=True)
+    parts = list(islice(new_functions(problem), count))
+
+    def part_at(index: int, cycles: Expr) -> Expr:
+        return parts[index % count](cycles + index // count)
+
+    equations = []
+    for r in range(count):
+        renamed = equation.expr.xreplace({sample: part_at(r + j, m) for sample, j in shifts.items()})
+        point = lattice.point(count * m + r - equation.lowest).expand()
+        equations.append(expanded_calls(with_plain_arguments(renamed.subs(x, point))))
+    sheet.add(
+        f"The samples fall into {count} interlaced sequences, each with an equation of its own:",
+        *(equals(part(m), y(lattice.point(count * m + r))) for r, part in enumerate(parts)),
+        *(equals(equation, 0) for equation in equations),
+    )
+    conditions = {part_at(int(lattice.index(s.args[0])), S.Zero): value for s, value in given.items()}
+    found = solve_derived(problem, equations, [part(m) for part in parts], conditions, sheet, S.One)
+    if found is None:
+        return None
+    index = lattice.index(x)
+    formulas = [with_plain_arguments(f.subs(m, (index - r) / count)) for r, f in enumerate(found.solutions)]
+    solution = in_form(by_residues(formulas, lattice), problem)
+    return [solution] if Trial(problem, [solution]).passes() else None

@@ -1,0 +1,188 @@
+"""Divide and conquer: equations in y(x/b) or y(sqrt(x)), which are shifts on a logarithmic scale."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from sympy import (
+    Dummy,
+    Expr,
+    Pow,
+    Rational,
+    S,
+    Symbol,
+    ceiling,
+    count_ops,
+    exp,
+    expand_log,
+    expand_power_base,
+    floor,
+    log,
+    powdenest,
+)
+from sympy.core.function import AppliedUndef
+
+from intervalcalc.algebra.field import tidy
+from intervalcalc.algebra.zero import generic_point, vanishes
+from intervalcalc.calculus.products import DiscreteProduct
+from intervalcalc.calculus.summation.terms import line
+from intervalcalc.calculus.summation.writing import collected, with_plain_arguments
+from intervalcalc.calculus.sums import DiscreteSum
+from intervalcalc.equations.problem import Problem
+from intervalcalc.equations.steps import Worksheet, equals
+from intervalcalc.equations.variable.derived import (
+    given_values,
+    new_functions,
+    new_indices,
+    solve_derived,
+    with_first_values,
+)
+from intervalcalc.equations.variable.trial import Trial
+
+_CHECKED_LEVELS = 4
+_FINEST_STEP = 6
+"""Scales such as 4 and 8 are powers of a common base if their logarithms have a ratio this simple."""
+
+
+class _Scale(NamedTuple):
+    """A coordinate t in which each sample's argument is a multiple, ``factors[sample]*t``."""
+
+    coordinate: Callable[[Expr], Expr]
+    point: Callable[[Expr], Expr]
+    factors: dict[Expr, Expr]
+    unit: Expr
+
+
+def solve_scaling(problem: Problem, sheet: Worksheet) -> list[Expr] | None:
+    """The formula through the values at the points that repeated scaling reaches from the first condition."""
+    expr, x = problem.equations[0].expr, problem.lattice.x
+    samples = problem.samples_in(expr)
+    if len(problem.functions) > 1 or any(s.has(floor, ceiling) for s in samples):
+        return None
+    scale = _affine(samples, x) or _power(samples, x)
+    levels = scale and _levels(scale.factors)
+    given = levels and given_values(problem)
+    if scale is None or levels is None or given is None:
+        return None
+    (base, shifts), (y,), u = levels, problem.functions, next(new_functions(problem))
+    placed = {
+        sample: t
+        for sample in given
+        if (t := scale.coordinate(sample.args[0])).is_finite is not False and t != 0
+    }
+    origin = min(placed.values(), key=lambda t: abs(_generic(t)), default=scale.unit)
+    depths = {sample: _logarithm(t / origin, base) for sample, t in placed.items()}
+    if not all(depth.is_Integer for depth in depths.values()):
+        return None
+    # Values at the first levels beyond those needed are base cases, at which the equation is not meant.
+    order = max(shifts.values())
+    spare = max(len(depths) - order, 0) if set(depths.values()) == set(map(S, range(len(depths)))) else 0
+    m = Symbol(next(new_indices(problem, "mkj")).name, real=True)
+    lowest = next(scale.factors[sample] for sample, shift in shifts.items() if not shift)
+    point = scale.point(origin * base**m / lowest)
+    equation = _in_levels(expr.xreplace({sample: u(m + j) for sample, j in shifts.items()}).subs(x, point))
+    sheet.add(
+        "On a logarithmic scale the samples are whole steps apart:",
+        equals(u(m), y(scale.point(origin * base**m))),
+        equals(equation, 0),
+    )
+    conditions = {u(depth): given[sample] for sample, depth in depths.items() if depth >= spare}
+    found = solve_derived(problem, [equation], [u(m)], conditions, sheet, S.One)
+    if found is None:
+        return None
+    solution = _in_variable(found.solutions[0], m, scale.coordinate(x) / origin, base, x)
+    sheet.add(
+        "Back in the variable; this is exact where the level is a whole number:",
+        equals(m, _logarithm(scale.coordinate(x) / origin, base)),
+    )
+    apart = {s.args[0]: value for s, value in given.items() if s not in depths or depths[s] < spare}
+    solution = with_first_values(solution, x, apart)
+    trial = Trial(problem, [solution])
+    points = [point.subs(m, spare + level) for level in range(_CHECKED_LEVELS)]
+    verdicts = list(trial.holds_at(points))
+    is_right = all(verdicts) if given else any(verdicts) and False not in verdicts
+    return [solution] if is_right and all(map(trial.meets, problem.conditions)) else None
+
+
+def _affine(samples: set[Expr], x: Symbol) -> _Scale | None:
+    """The arguments are lines through one fixed point, as n and (n - 1)/2 are through -1."""
+    lines = {sample: line(sample.args[0], x) for sample in samples}
+    if any(parts is None or parts[0] == 0 for parts in lines.values()):
+        return None
+    (slope, intercept), *others = lines.values()
+    crossing = next(((b - intercept) / (slope - a) for a, b in others if a != slope), None)
+    if crossing is None or any(tidy((a - slope) * crossing + b - intercept) for a, b in others):
+        return None
+    centre = tidy(slope * crossing + intercept)
+    if tidy(centre - crossing):
+        return None
+    return _Scale(
+        lambda v: v - centre, lambda t: t + centre, {s: parts[0] for s, parts in lines.items()}, S.One
+    )
+
+
+def _power(samples: set[Expr], x: Symbol) -> _Scale | None:
+    powers = {sample: sample.args[0].as_base_exp() for sample in samples}
+    if len(powers) < 2 or any(base != x or exponent.has(x) for base, exponent in powers.values()):
+        return None
+    return _Scale(log, lambda t: _in_levels(exp(t)), {s: power[1] for s, power in powers.items()}, log(2))
+
+
+def _generic(expr: Expr) -> Expr:
+    """The value with every parameter above 1, as a divisor is."""
+    return expr.xreplace({symbol: 1 + value for symbol, value in generic_point([expr]).items()}).evalf()
+
+
+def _levels(factors: dict[Expr, Expr]) -> tuple[Expr, dict[Expr, int]] | None:
+    """A base, and each factor as a whole power of it times the least."""
+    if not all(_generic(factor).is_positive for factor in factors.values()):
+        return None
+    least, second, *_ = sorted(set(factors.values()), key=_generic)
+    for steps in range(1, _FINEST_STEP + 1):
+        base = (second / least) ** Rational(1, steps)
+        shifts = {sample: _logarithm(factor / least, base) for sample, factor in factors.items()}
+        if all(shift.is_Integer for shift in shifts.values()):
+            return base, {sample: int(shift) for sample, shift in shifts.items()}
+    return None
+
+
+def _logarithm(value: Expr, base: Expr) -> Expr:
+    if value.is_number and base.is_number and (ratio := (log(value) / log(base)).evalf()).is_real:
+        near = Rational(str(ratio)).limit_denominator(_FINEST_STEP)
+        return near if vanishes(log(value) - near * log(base)) else log(value) / log(base)
+    ratio = tidy(expand_log(log(value), force=True) / expand_log(log(base), force=True))
+    return min(log(value) / log(base), ratio, key=count_ops)
+
+
+def _in_levels(expr: Expr) -> Expr:
+    """Logarithms and roots of the scale, taken as those of positive numbers."""
+    expr = expr.replace(
+        lambda e: e.is_Pow and not e.has(AppliedUndef),
+        lambda e: powdenest(expand_power_base(e, force=True), force=True),
+    )
+    expr = expr.replace(
+        lambda e: isinstance(e, log) and not e.has(AppliedUndef), lambda e: expand_log(e, force=True)
+    )
+    return with_plain_arguments(expr)
+
+
+def _in_variable(solution: Expr, m: Symbol, size: Expr, base: Expr, x: Symbol) -> Expr:
+    """With ``size = base**m``, so that a**m is a power of the variable."""
+
+    def is_growth(e: Expr) -> bool:
+        return bool(
+            e.is_Pow and e.exp.has(m) and not e.base.has(m) and line(e.exp, m) and not e.base.is_negative
+        )
+
+    def as_power(e: Pow) -> Expr:
+        slope, intercept = line(e.exp, m)
+        return e.base**intercept * size ** (slope * _logarithm(e.base, base))
+
+    level, logarithm = Dummy(), Dummy()
+    # The limit of a sum must be seen to be whole.
+    limits = {s: s.subs(m, floor(level)) for s in solution.atoms(DiscreteSum, DiscreteProduct)}
+    formula = solution.xreplace(limits).replace(is_growth, as_power).subs(m, level)
+    forms = (
+        collected(formula, [x, level]).subs(level, _logarithm(size, base)),
+        collected(formula.subs(level, logarithm / log(base)), [x, logarithm]).subs(logarithm, log(size)),
+    )
+    return min(forms, key=count_ops)

@@ -1,0 +1,121 @@
+"""Systems that come apart: by solving for one unknown at a time, or by eliminating one."""
+
+from collections.abc import Iterator
+
+from sympy import Expr, Piecewise, S, together
+
+from intervalcalc.equations.linear import first_shifts
+from intervalcalc.equations.problem import Problem, linear_parts
+from intervalcalc.equations.steps import Worksheet, equals
+from intervalcalc.equations.variable.derived import (
+    Derived,
+    expanded_calls,
+    given_values,
+    solve_derived,
+    substituted,
+    value_at,
+)
+from intervalcalc.equations.variable.trial import Trial
+from intervalcalc.equations.variable.writing import in_form, plainly, with_cases_joined
+
+
+def solve_system(problem: Problem, sheet: Worksheet) -> list[Expr] | None:
+    given = given_values(problem) if len(problem.functions) > 1 else None
+    if given is None:
+        return None
+    x, h = problem.lattice.x, problem.lattice.h
+    pairs = zip(problem.equations, first_shifts(problem), strict=True)
+    equations = [expanded_calls(equation.expr.subs(x, x - first * h)) for equation, first in pairs]
+    if any(problem.shift_of(s) is None for equation in equations for s in problem.samples_in(equation)):
+        return None
+    system, written = _System(problem, equations, given, sheet), len(sheet.steps)
+    for solved in system.attempts():
+        solutions = solved and [solved[function] for function in problem.functions]
+        if solutions and Trial(problem, solutions).passes():
+            return [in_form(solution, problem) for solution in solutions]
+        del sheet.steps[written:]
+    return None
+
+
+class _System:
+    def __init__(
+        self, problem: Problem, equations: list[Expr], given: dict[Expr, Expr], sheet: Worksheet
+    ) -> None:
+        self.problem, self.equations, self.given, self.sheet = problem, equations, given, sheet
+        self.x = problem.lattice.x
+
+    def attempts(self) -> Iterator[dict[type, Expr] | None]:
+        for equation in self.equations:
+            functions = {sample.func for sample in self.problem.samples_in(equation)}
+            if len(functions) == 1:
+                yield self._one_at_a_time(equation, functions.pop())
+                return
+        for equation, sample, formula in sorted(
+            self._eliminations(), key=lambda e: together(e[2]).count_ops()
+        ):
+            yield self._without(equation, sample.func, formula)
+
+    def _solve(
+        self,
+        equations: list[Expr],
+        functions: list[type],
+        conditions: dict[Expr, Expr],
+        earlier: Derived | None = None,
+    ) -> Derived | None:
+        if any({s.func for s in self.problem.samples_in(e)}.isdisjoint(functions) for e in equations):
+            return None
+        if not all(any(e.has(function) for e in equations) for function in functions):
+            return None
+        unknowns, taken = [function(self.x) for function in functions], earlier.constants if earlier else []
+        return solve_derived(self.problem, equations, unknowns, conditions, self.sheet, taken=taken)
+
+    def _others(self, equation: Expr, function: type, formula: Expr) -> tuple[list[Expr], list[type]]:
+        equations = [substituted(e, function, formula, self.x) for e in self.equations if e is not equation]
+        self.sheet.add("With that put in, what remains is:", *(equals(e, 0) for e in equations))
+        return equations, [f for f in self.problem.functions if f != function]
+
+    def _given_for(self, functions: list[type]) -> dict[Expr, Expr]:
+        return {sample: value for sample, value in self.given.items() if sample.func in functions}
+
+    def _one_at_a_time(self, equation: Expr, function: type) -> dict[type, Expr] | None:
+        self.sheet.add("This equation holds only one unknown:", equals(equation, 0))
+        first = self._solve([equation], [function], self._given_for([function]))
+        if first is None:
+            return None
+        equations, others = self._others(equation, function, first.solutions[0])
+        rest = self._solve(equations, others, self._given_for(others), first)
+        return rest and {function: first.solutions[0], **dict(zip(others, rest.solutions, strict=True))}
+
+    def _eliminations(self) -> Iterator[tuple[Expr, Expr, Expr]]:
+        """Each equation that gives an unknown at x in terms of the others."""
+        for equation in self.equations:
+            for sample in (function(self.x) for function in self.problem.functions):
+                if {s for s in self.problem.samples_in(equation) if s.func == sample.func} == {sample}:
+                    parts = linear_parts(equation, {sample})
+                    if parts is not None:
+                        yield equation, sample, -parts.get(S.One, S.Zero) / parts[sample]
+
+    def _without(self, equation: Expr, function: type, formula: Expr) -> dict[type, Expr] | None:
+        self.sheet.add(
+            "One equation gives an unknown in terms of the others:", equals(function(self.x), formula)
+        )
+        equations, others = self._others(equation, function, formula)
+        conditions = self._given_for(others)
+        for sample, value in self._given_for([function]).items():
+            relation = expanded_calls(value_at(formula, self.x, sample.args[0])).xreplace(conditions)
+            samples = self.problem.samples_in(relation)
+            if relation is S.NaN or not samples or linear_parts(relation, samples) is None:
+                return None
+            conditions[relation] = value
+        rest = self._solve(equations, others, conditions)
+        if rest is None:
+            return None
+        for other, solution in zip(others, rest.solutions, strict=True):
+            formula = substituted(formula, other, solution, self.x)
+        lattice = self.problem.lattice
+        formula = (
+            with_cases_joined(formula, lattice)
+            if formula.has(Piecewise)
+            else plainly(formula, self.x, lattice.origin, lattice.h)
+        )
+        return {function: formula, **dict(zip(others, rest.solutions, strict=True))}

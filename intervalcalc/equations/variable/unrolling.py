@@ -1,0 +1,108 @@
+"""The first values of an equation that reaches back over its whole history, found by running it."""
+
+from typing import NamedTuple
+
+from sympy import Dummy, Expr, Product, S, Sum, Symbol, together
+
+from intervalcalc.algebra.field import tidy
+from intervalcalc.algebra.zero import vanishes
+from intervalcalc.calculus.products import DiscreteProduct
+from intervalcalc.calculus.sums import DiscreteIntegral, DiscreteSum
+from intervalcalc.equations.family import ContradictionError, constants
+from intervalcalc.equations.problem import Problem, linear_parts
+from intervalcalc.equations.variable.derived import expanded_calls, given_values, value_at
+
+_MOST_STEPS = 60
+
+
+class Accumulation(NamedTuple):
+    """The sum or product of ``term`` as ``k`` runs from ``lower`` to ``upper`` in steps of the lattice."""
+
+    term: Expr
+    k: Symbol
+    lower: Expr
+    upper: Expr
+    is_product: bool
+
+
+def accumulations(expr: Expr, problem: Problem) -> dict[Expr, Accumulation] | None:
+    """The sums and products over the unknown; None if one of them does not run along the lattice."""
+    found, h = {}, problem.lattice.h
+    for node in expr.atoms(Sum, Product, DiscreteSum, DiscreteIntegral, DiscreteProduct):
+        if not problem.samples_in(node):
+            continue
+        is_ordinary = isinstance(node, (Sum, Product))
+        limits, step = (node.limits, S.One) if is_ordinary else ((node.limits,), node.step)
+        if len(limits) > 1 or isinstance(limits[0], Symbol) or step != h:
+            return None
+        k, lower, upper = limits[0]
+        term, upper = (
+            (h * node.function, upper - h) if isinstance(node, DiscreteIntegral) else (node.function, upper)
+        )
+        found[node] = Accumulation(term, k, lower, upper, isinstance(node, (Product, DiscreteProduct)))
+    return found
+
+
+class Unrolled(NamedTuple):
+    """``values`` by index, in terms of ``constants``. The equation holds where x has the index ``first`` or more."""
+
+    values: dict[int, Expr]
+    constants: list[Symbol]
+    first: int
+
+
+def unrolled(problem: Problem, parts: list[Accumulation], count: int) -> Unrolled | None:
+    """Applies the equation ``count`` times. Values given for its first points are base cases, and overrule it."""
+    lattice, given = problem.lattice, given_values(problem)
+    empty = [
+        lattice.index(part.lower) - 1 - lattice.index(part.upper.subs(lattice.x, lattice.origin))
+        for part in parts
+    ]
+    if given is None or not all(i.is_Integer for i in (*empty, *(lattice.index(s.args[0]) for s in given))):
+        return None
+    values = {int(lattice.index(sample.args[0])): value for sample, value in given.items()}
+    reached = (
+        s.subs(p.k, p.lower) for p in parts for s in problem.samples_in(p.term) if not s.has(lattice.x)
+    )
+    lowest = min([0, *(i for s in reached if (i := lattice.index(s.args[0])).is_Integer)])
+    free: list[Symbol] = []
+    first, last_given = None, max(values, default=0)
+    for index in range(max(empty), max(empty) + _MOST_STEPS):
+        instance = expanded_calls(value_at(problem.equations[0].expr, lattice.x, lattice.point(index)))
+        samples = {lattice.index(s.args[0]): s for s in problem.samples_in(instance)}
+        if not all(i.is_Integer for i in samples):
+            return None
+        new = sorted(int(i) for i in samples if int(i) not in values)
+        if first is None and (not new or min(samples) < lowest):
+            continue
+        first = index if first is None else first
+        for i in new[:-1]:
+            values[i] = Dummy()
+            free.append(values[i])
+        residual = instance.xreplace({s: values[int(i)] for i, s in samples.items() if int(i) in values})
+        if new or not vanishes(residual):
+            unknown = samples[S(new[-1])] if new else next((c for c in free if residual.has(c)), None)
+            if unknown is None and residual is not S.NaN:
+                raise ContradictionError.among(problem)
+            value = None if unknown is None else _solved(residual, unknown)
+            if value is None:
+                return None
+            values = {i: tidy(v.xreplace({unknown: value})) for i, v in values.items()} | dict.fromkeys(
+                new[-1:], value
+            )
+        if index >= first + count and max(samples) >= last_given:
+            used = [c for c in free if any(value.has(c) for value in values.values())]
+            names = dict(zip(used, constants(problem, len(used)), strict=True))
+            return Unrolled(
+                {i: values[i].xreplace(names) for i in sorted(values)}, list(names.values()), first
+            )
+    return None
+
+
+def _solved(residual: Expr, unknown: Expr) -> Expr | None:
+    parts = linear_parts(residual, {unknown}) or linear_parts(
+        together(residual).as_numer_denom()[0], {unknown}
+    )
+    if parts is None or vanishes(parts.get(unknown, S.Zero)):
+        return None
+    return tidy(-parts.get(S.One, S.Zero) / parts[unknown])
