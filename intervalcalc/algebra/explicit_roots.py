@@ -39,6 +39,10 @@ def formal_sqrt(square: Element, field: Field) -> tuple[Element, Element]:
 
 def rational_angle(cosine_squared: Expr) -> Expr | None:
     """The acute angle with this squared cosine, if it is a simple fraction of pi."""
+    if cosine_squared.is_Rational:
+        # By Niven's theorem there are no others.
+        parts = {(3, 4): 6, (1, 2): 4, (1, 4): 3}.get((cosine_squared.p, cosine_squared.q))
+        return parts and S.Pi / parts
     if not (cosine_squared.is_number and cosine_squared.is_real and 0 < float(cosine_squared) < 1):
         return None
     turns = acos(float(cosine_squared) ** 0.5) / pi

@@ -40,7 +40,7 @@ class Lattice:
 
     def sample(self, f: Expr) -> Expr:
         """``f`` as a function of the index."""
-        return f.subs(self.x, self.point(self.k))
+        return f.subs(self.x, self.point(self.k)) if f.has(self.x) else f
 
     def restore(self, sequence: Expr) -> Expr:
         """A function of the index as a function of the user's variable."""

@@ -45,6 +45,8 @@ class Sequence(NamedTuple):
 
 def read_sequence(f: Expr, lattice: Lattice) -> Sequence:
     """``f`` at the lattice points of index 0, 1, 2, ..."""
+    if f is S.Zero:
+        return Sequence({}, {}, [])
     k, sampled = lattice.k, lattice.sample(f)
     found = windows(sampled, lattice)
     if found is None:

@@ -208,6 +208,8 @@ class Writer:
         angle = rational_angle(cosine_squared)
         if angle is None:
             return None
+        if field.is_rational:
+            return (cos, sin), sqrt(field.expr(norm)), angle if middle > 0 else S.Pi - angle
         modulus = tidy(field.expr(middle) / cos(angle))
         if modulus.could_extract_minus_sign() if modulus.is_negative is None else modulus.is_negative:
             return (cos, sin), -modulus, S.Pi - angle

@@ -69,7 +69,7 @@ class Problem(NamedTuple):
         return [e.stated for e in self.equations] + [c.stated for c in self.conditions]
 
     def symbol_names(self) -> set[str]:
-        return {str(symbol) for expr in (*self.as_stated(), self.lattice.h) for symbol in expr.free_symbols}
+        return {symbol.name for expr in (*self.as_stated(), self.lattice.h) for symbol in expr.free_symbols}
 
 
 def read_problem(equations: Any, unknowns: Any, h: Any, ics: Any, form: Any = None) -> Problem:
@@ -89,8 +89,8 @@ def read_problem(equations: Any, unknowns: Any, h: Any, ics: Any, form: Any = No
     bases = {u.base: function for u, function in zip(named, functions, strict=True) if isinstance(u, Indexed)}
 
     def plain(eq: Eq) -> Expr:
-        sides = (_called(exact(side), bases) for side in eq.args)
-        return next(sides) - next(sides)
+        left, right = (_called(side if digits is None else exact(side), bases) for side in eq.args)
+        return left - right if right is not S.Zero else left
 
     discrete = any(eq.has(DiscreteDerivative, IntervalFunction) for eq in stated)
     problem = Problem(named, functions, [], [], Lattice(x, step), form, discrete, digits)
@@ -176,7 +176,8 @@ def _argument(call: Expr) -> Expr:
 
 
 def _calls(equations: list[Eq]) -> list[Expr]:
-    return sorted({call for eq in equations for call in eq.atoms(AppliedUndef, Indexed)}, key=str)
+    calls = {call for eq in equations for call in eq.atoms(AppliedUndef, Indexed)}
+    return sorted(calls, key=lambda call: _head(call).name)
 
 
 def _find_unknowns(unknowns: Any, stated: list[Eq], given: list[Eq], h: Expr) -> list[Expr]:
@@ -246,12 +247,15 @@ def _in_shifts(expr: Expr, problem: Problem) -> tuple[Expr, set[Expr]]:
         raise InputError(f"{expr} holds an ordinary derivative of the unknown; use discrete_diff, or dsolve")
     if expr.has(DiscreteDerivative):
         expr = expr.replace(lambda e: isinstance(e, DiscreteDerivative), write_out)
-    tidied = {call: call.func(call.args[0].expand()) for call in problem.samples_in(expr) | met}
-    return expr.xreplace(tidied), set(tidied.values())
+    samples = problem.samples_in(expr) | met
+    nested = (call for call in samples if not all(part.is_Atom for part in call.args[0].args))
+    tidied = {call: call.func(call.args[0].expand()) for call in nested}
+    return expr.xreplace(tidied), {tidied.get(call, call) for call in samples}
 
 
 def _shift_of(sample: Expr, x: Symbol, h: Expr) -> Expr | None:
-    distance = sample.args[0] - x
+    constant, rest = sample.args[0].as_coeff_Add()
+    distance = constant if rest == x else sample.args[0] - x
     if distance.has(x):
         return None
     steps = distance / h
@@ -262,14 +266,15 @@ def _equation(expr: Expr, stated: Eq, problem: Problem) -> Equation:
     x, h = problem.lattice.x, problem.lattice.h
     require_modest_powers(expr, x)
     expr, samples = _in_shifts(expr, problem)
-    free = sorted((s for s in samples if s.free_symbols <= expr.free_symbols | {x} | h.free_symbols), key=str)
+    unbound = expr.free_symbols | {x} | h.free_symbols
+    free = (sample for sample in samples if sample.free_symbols <= unbound)
     shifts = {sample: shift for sample in free if (shift := problem.shift_of(sample)) is not None}
     first = next(iter(shifts), None)
     for sample, shift in shifts.items():
         if not (shift - shifts[first]).is_Integer:
+            pair = " and ".join(sorted(map(str, (sample, first))))
             raise InputError(
-                f"{sample} and {first} are not a whole number of steps of {h} apart; "
-                "give the step as the argument h"
+                f"{pair} are not a whole number of steps of {h} apart; give the step as the argument h"
             )
     offsets = [int(shift - shifts[first]) for shift in shifts.values()] or [0]
     require_at_most(max(offsets) - min(offsets), MAX_ORDER, "the order of the equation")
