@@ -136,7 +136,9 @@ def _times(outer: Expr, rest: Expr) -> Expr:
         extra = Add(*(p.as_base_exp()[1] for p in alike))
         if extra.is_Integer:
             return rest / Mul(*alike) * outer.base ** (outer.exp + extra)
-    if outer.is_Pow and outer.base.is_Integer and outer.base > 1 and outer.exp.is_Add and rest.is_Rational:
+    if outer.is_Pow and outer.base.is_Integer and outer.base > 1 and rest.is_Rational and rest:
+        # 2*2**n reads better as 2**(n + 1), but 6*2**n does not as 3*2**(n + 1).
         extra = multiplicity(outer.base, abs(rest.p)) - multiplicity(outer.base, rest.q)
-        return rest / outer.base**extra * outer.base ** (outer.exp + extra)
+        if outer.exp.is_Add or abs(rest) == outer.base**extra:
+            return rest / outer.base**extra * outer.base ** (outer.exp + extra)
     return outer * rest
