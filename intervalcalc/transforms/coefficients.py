@@ -58,13 +58,14 @@ _LONGEST_ABSORBED_DELAY = 4
 class Coefficients:
     """Finds the sequence in ``k`` that a function of the small positive ``w`` generates, as pieces to add.
 
+    With a ``step``, the rational parts come out in discrete functions of that step.
     A rule gives None where it does not apply, and `NoRuleError` ends the search.
     """
 
-    def __init__(self, k: Symbol, w: Symbol, depth: int = 0) -> None:
+    def __init__(self, k: Symbol, w: Symbol, step: Expr | None = None, depth: int = 0) -> None:
         if depth > _DEEPEST:
             raise NoRuleError
-        self.k, self.w, self.depth = k, w, depth
+        self.k, self.w, self.step, self.depth = k, w, step, depth
 
     def of(self, series: Expr) -> list[Piece]:
         w, root = self.w, lcm(*roots_of(self.w, series))
@@ -74,21 +75,29 @@ class Coefficients:
         return [piece for kernel, rational in terms for piece in self._term(tidy(rational), kernel)]
 
     def _inner(self, series: Expr) -> list[Piece]:
-        return Coefficients(self.k, self.w, self.depth + 1).of(series)
+        return Coefficients(self.k, self.w, self.step, self.depth + 1).of(series)
 
     def _rational(self, rational: Expr) -> list[Piece]:
-        k, view = self.k, View("Z", Dummy("z"), S.One)
-        parts = delayed_parts(rational.xreplace({self.w: 1 / view.v}), view)
+        k, view = (
+            self.k,
+            View("Z", Dummy("z"), S.One) if self.step is None else View("K", Dummy("s"), self.step),
+        )
+        parts = delayed_parts(view.weight * rational.xreplace({self.w: 1 / view.shift}), view)
         if parts is None:
             raise NoRuleError
         plane, signal = rational_signal(parts, view)
-        writer = Writer(plane, Lattice(k), "ordinary", False)
+        lattice = Lattice(Dummy("x"), view.h)
+        writer = Writer(plane, lattice, None, self.step is not None)
         pieces = [Piece(plane.field.expr(value), index, True) for index, value in signal.pulses.items()]
         for delay, modes in signal.modes.items():
             # A short delay goes into the coefficients, so that no sine is left with a phase.
             absorbed = int(delay) if delay.is_Integer and abs(delay) <= _LONGEST_ABSORBED_DELAY else 0
             moved = Signal({S.Zero: [plane.advanced(mode, -absorbed) for mode in modes]}, {})
-            pieces.append(Piece(assemble(writer.terms(moved)), S(absorbed)).delayed(delay - absorbed, k))
+            pieces.append(
+                Piece(assemble(writer.terms(moved)).xreplace({lattice.x: k * view.h}), S(absorbed)).delayed(
+                    delay - absorbed, k
+                )
+            )
         return pieces
 
     def _term(self, rational: Expr, kernel: Expr) -> list[Piece]:
@@ -99,7 +108,7 @@ class Coefficients:
         factors = factors_at_zero(rational, w, kernel.has(S.ImaginaryUnit))
         exponents = exponents_of(kernel * w**factors.order * factors.unit())
         lag = expand(exponents.pop(w, S.Zero))
-        above, below, units, others = [factors.constant], [], {}, []
+        above, below, units, others = [factors.constant], [S.One], {}, []
         for base, total in exponents.items():
             exponent = expand(total)
             if not base.is_polynomial(w):
@@ -118,9 +127,11 @@ class Coefficients:
                 return self._delayed(
                     convolved(self._rational(polynomial), [Piece(found)], self.k), lag - lead
                 )
-        return self._delayed(
-            convolved(self._rational(polynomial * divisor), self._kernel(kernel), self.k), lag
-        )
+        # A short delay joins the rational factor, but for the one step that every convolution of K holds.
+        is_short = divisor != 1 and lag.is_Integer and 0 < lag <= _LONGEST_ABSORBED_DELAY
+        joined = lag - int(self.step is not None) if is_short else S.Zero
+        factor = self._rational(w**joined * polynomial * divisor)
+        return self._delayed(convolved(factor, self._kernel(kernel), self.k), lag - joined)
 
     def _delayed(self, pieces: list[Piece], lag: Expr) -> list[Piece]:
         lag = expand(lag)
@@ -209,18 +220,17 @@ class Coefficients:
         first = kernel.subs(w, 0)
         if is_undefined(first) or is_undefined(call.args[0].subs(w, 0)):
             return None
-        moments = self._inner(normalized(w * kernel.diff(w), w))
+        moment = normalized(w * kernel.diff(w), w)
+        moments = self._inner(tidy(moment) if _has_root_below(moment, w) else moment)
         later = [part.times(1 / k, k) for piece in moments for part in piece.from_index(S.One)]
         return [Piece(first, S.Zero, True), *later]
 
     def _rationalized(self, kernel: Expr) -> list[Piece] | None:
         """A square root is moved out of a denominator."""
-        roots = [power for power in kernel.atoms(Pow) if power.has(self.w) and power.exp.is_Rational]
-        sums = [power for power in roots if power.exp.is_negative and not is_rational(power.base, self.w)]
-        if not sums or any(power.exp.q > 2 for power in roots) or not kernel.is_algebraic_expr(self.w):
+        if not _has_root_below(kernel, self.w):
             return None
         cleared = tidy(kernel)
-        return None if cleared.has(*sums) else self._inner(cleared)
+        return None if _has_root_below(cleared, self.w) else self._inner(cleared)
 
     def _product(self, kernel: Expr) -> list[Piece] | None:
         base, exponent = kernel.as_base_exp()
@@ -263,6 +273,12 @@ class Coefficients:
         return pieces
 
 
+def _has_root_below(series: Expr, w: Symbol) -> bool:
+    """Whether an algebraic function divides by a sum that holds a root."""
+    below = (power.base for power in series.atoms(Pow) if power.exp.is_Integer and power.exp < 0)
+    return bool(series.is_algebraic_expr(w)) and not all(is_rational(base, w) for base in below)
+
+
 def _symbolic_period(kernel: Expr, w: Symbol) -> Expr:
     """M, if the kernel holds w**M or w**-M inside a sum; otherwise 0."""
     inside = {power.exp for total in kernel.atoms(Add) for power in total.atoms(Pow) if power.base == w}
@@ -275,7 +291,7 @@ def _leads(kernel: Expr, lag: Expr) -> list[Expr]:
     exponent = kernel.as_base_exp()[1]
     if not lag.is_number and expand(lag + exponent).is_Integer:
         return [-exponent - 1]
-    return [S.Zero, S.One, S.NegativeOne]
+    return [S(lead) for lead in (0, 1, -1, -2)]
 
 
 def _joined_units(units: dict[Expr, Expr], w: Symbol) -> tuple[Expr, Expr]:

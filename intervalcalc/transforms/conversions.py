@@ -2,14 +2,16 @@
 
 from typing import Any
 
-from sympy import Add, Dummy, Expr, Symbol
+from sympy import Add, Derivative, Dummy, Expr, Symbol
 
 from intervalcalc.algebra.field import tidy
+from intervalcalc.algebra.images import read_image
 from intervalcalc.algebra.rational import is_rational
 from intervalcalc.calculus.summation.terms import split_terms
 from intervalcalc.transforms.operators import Transform, unevaluated_image
+from intervalcalc.transforms.rational import delayed_parts, plane_of, written_fractions
 from intervalcalc.transforms.views import View, apply_exactly
-from intervalcalc.transforms.writing import in_view
+from intervalcalc.transforms.writing import collected_image, in_view, joined_powers
 
 
 def k_to_z(F: Any, s: Symbol, z: Symbol, h: Any = 1) -> Any:
@@ -49,6 +51,9 @@ def z_to_k(F: Any, z: Symbol, s: Symbol, h: Any = 1) -> Any:
 def _converted(image: Expr, old: View, new: View) -> Expr:
     """The image in another view. The shift is a symbol until the end, so that a long delay stays a power."""
     shift = Dummy("E")
+    if old.v == new.v:
+        old = old._replace(v=Dummy())
+        image = image.subs(new.v, old.v)
 
     def is_own(node: Expr) -> bool:
         return (
@@ -68,10 +73,32 @@ def _converted(image: Expr, old: View, new: View) -> Expr:
     def is_shift(node: Expr) -> bool:
         return node.is_Pow and node.base == old.shift
 
-    image = image.replace(is_own, restated).replace(is_shift, lambda power: shift**power.exp)
-    image = image.subs(old.v, old.point(shift)) * new.weight_at(shift) / old.weight_at(shift)
+    def substituted(expr: Expr) -> Expr:
+        calls = {call: Dummy() for call in expr.atoms(Derivative) if set(call.variables) == {old.v}}
+        plain = (
+            expr.xreplace(calls).replace(is_own, restated).replace(is_shift, lambda power: shift**power.exp)
+        )
+        plain = plain.subs(old.v, old.point(shift))
+        return plain.xreplace({mark: differentiated(call) for call, mark in calls.items()})
+
+    def differentiated(call: Derivative) -> Expr:
+        slope = old.shift.diff(old.v) / new.shift.diff(new.v)
+        inner = (
+            substituted(call.expr)
+            .subs(shift, new.shift)
+            .replace(lambda node: node.is_Add and is_rational(node, new.v), tidy)
+        )
+        return slope**call.derivative_count * inner.diff(new.v, call.derivative_count)
+
+    image = substituted(image) * new.weight_at(shift) / old.weight_at(shift)
+    if image.has(Transform):
+        return collected_image(image.xreplace({shift: new.shift}), new.v)
+    parts = delayed_parts(image.xreplace({shift: new.shift}), new)
+    if parts is not None:
+        plane = plane_of(parts, new)
+        return written_fractions(read_image(parts, new.v, plane), plane, new)
     terms = []
     for kernel, rational in split_terms(image, shift).items():
         plain = kernel.replace(lambda node: node.is_Add and is_rational(node, shift), tidy)
-        terms.append(in_view(tidy(rational) * plain, shift, new))
+        terms.append(in_view(joined_powers(tidy(rational) * plain), shift, new))
     return Add(*terms)

@@ -16,13 +16,13 @@ from intervalcalc.algebra.inputs import (
 )
 from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.calculus.derivative import DiscreteDerivative, discrete_diff
-from intervalcalc.calculus.sums import DiscreteSum, discrete_integrate
+from intervalcalc.calculus.sums import DiscreteIntegral, DiscreteSum, discrete_integrate
 from intervalcalc.errors import DivergenceError
 from intervalcalc.functions import IntervalFunction
 from intervalcalc.transforms.forward import image_of
 from intervalcalc.transforms.inverse import original_of
 from intervalcalc.transforms.operators import Transform
-from intervalcalc.transforms.views import View, names
+from intervalcalc.transforms.views import View, as_calls, as_indexed, names
 
 
 def discrete_convolve(f: Any, g: Any, x: Symbol, h: Any = 1, *, form: Form | None = None) -> Expr:
@@ -66,7 +66,7 @@ def _convolution(f: Any, g: Any, x: Symbol, h: Any, form: Form | None, differenc
     h = as_step(h, x)
     require_distinct_names(f, g, x, h)
     digits = float_digits(f, g, h)
-    f, g, h = exact(f), exact(g), exact(h)
+    f, g, h = as_calls(exact(f)), as_calls(exact(g)), exact(h)
     is_discrete = any(signal.has(IntervalFunction, DiscreteDerivative) for signal in (f, g))
     found = _by_transform(
         f, g, x, View("K" if is_discrete else "Z", Dummy("v"), h), form, digits, differenced
@@ -75,7 +75,7 @@ def _convolution(f: Any, g: Any, x: Symbol, h: Any, form: Form | None, differenc
         found = f.subs(x, 0) * g + _by_summing(discrete_diff(f, x, h), g, x, h, form)
     elif found is None:
         found = _by_summing(f, g, x, h, form)
-    return inexact_sequence(found, digits, Lattice(x, h))
+    return as_indexed(inexact_sequence(found, digits, Lattice(x, h)))
 
 
 def _by_transform(
@@ -89,7 +89,7 @@ def _by_transform(
         return None
     weight = (view.shift - 1 if differenced else view.h) / (view.shift * view.weight)
     found = original_of(product * tidy(weight), view, x, form, digits)
-    return None if found.has(Transform, DiscreteSum) else found
+    return None if found.has(Transform, DiscreteSum, DiscreteIntegral) else found
 
 
 def _by_summing(f: Expr, g: Expr, x: Symbol, h: Expr, form: Form | None) -> Expr:

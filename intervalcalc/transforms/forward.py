@@ -1,19 +1,37 @@
 """The K, Z and J transforms, and the modified ones."""
 
+from contextlib import suppress
 from typing import Any
 
-from sympy import Add, Dummy, Expr, Symbol, expand_func, expand_mul, sin, sinc
+from sympy import (
+    Abs,
+    Add,
+    Dummy,
+    Expr,
+    Lambda,
+    Piecewise,
+    RootSum,
+    S,
+    Symbol,
+    expand_func,
+    expand_mul,
+    ordered,
+    sin,
+    sinc,
+)
 
 from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.floats import exact, float_digits, inexact
 from intervalcalc.algebra.inputs import as_expr, as_variable
 from intervalcalc.algebra.lattice import Lattice
-from intervalcalc.algebra.sequences import read_sequence
-from intervalcalc.algebra.switches import KINDS, Window
+from intervalcalc.algebra.rootsum import SumOverRoots
+from intervalcalc.algebra.sequences import Sequence, read_sequence
+from intervalcalc.algebra.switches import KINDS, Window, thresholds
 from intervalcalc.calculus.derivative import DiscreteDerivative
-from intervalcalc.errors import InputError
+from intervalcalc.errors import DivergenceError, InputError
 from intervalcalc.transforms.generating import Generating, has_undefined
-from intervalcalc.transforms.operators import unevaluated_image
+from intervalcalc.transforms.operators import Transform, unevaluated_image
+from intervalcalc.transforms.periodic import is_periodic
 from intervalcalc.transforms.rational import rational_image
 from intervalcalc.transforms.refusals import require_finite_samples, require_slow_growth
 from intervalcalc.transforms.views import Kind, NoRuleError, View, apply_exactly, entrywise
@@ -112,9 +130,11 @@ def advanced_image(f: Expr, x: Symbol, view: View, fraction: Expr) -> Expr:
     """The image of the exact ``f(x + fraction*h)``."""
     if fraction.is_number or not f.has(*KINDS):
         return image_of(f.subs(x, x + fraction * view.h), x, view)
-    # In a threshold a bare symbol would be read as a whole number of steps, which a reciprocal is not.
-    parts = Dummy(positive=True)
-    return image_of(f.subs(x, x + view.h / parts), x, view).subs(parts, 1 / fraction)
+    # In a threshold a bare symbol would be read as a whole number of steps, which its modulus is not.
+    part = Dummy(real=True)
+    return image_of(f.subs(x, x + Abs(part) * view.h), x, view).xreplace(
+        {Abs(part): fraction, part: fraction}
+    )
 
 
 def transform(kind: Kind, f: Any, x: Symbol, v: Symbol, h: Any) -> Any:
@@ -129,6 +149,11 @@ def image_of(f: Expr, x: Symbol, view: View) -> Expr:
     if x == view.v:
         fresh = Dummy(x.name)
         f, x = f.subs(x, fresh), fresh
+    cases = next((call for call in ordered(f.atoms(Piecewise)) if _depends_on_parameters(call, f, x)), None)
+    if cases is not None:
+        return Piecewise(*((image_of(f.xreplace({cases: g}), x, view), where) for g, where in cases.args))
+    if any(total.has(x) for total in f.atoms(RootSum)):
+        return _with_root_sums(f, x, view)
     if f.has(DiscreteDerivative):
         return _with_derivatives(f, x, view)
     lattice = Lattice(x, view.h)
@@ -137,27 +162,57 @@ def image_of(f: Expr, x: Symbol, view: View) -> Expr:
         return rational_image(sequence, view)
     for window in sequence.rest:
         require_finite_samples(f, window, lattice)
+    sampled = lattice.sample(f)
+    if is_periodic(sampled, lattice.k) and not thresholds(sampled, lattice):
+        # The whole of a periodic wave reads best as one fraction.
+        whole = Sequence({}, {}, [Window(S.Zero, S.Infinity, sampled)])
+    else:
+        whole = sequence
     try:
-        return rational_image(sequence, view) + _image_by_rules(sequence.rest, lattice, view)
+        return rational_image(Sequence(whole.waves, {}, []), view) + _image_by_rules(whole, lattice, view)
     except NoRuleError:
         require_slow_growth(f, sequence.rest, lattice)
     constant, varying = f.as_independent(x, as_Add=False)
     if varying.is_Add:
-        return constant * Add(*(image_of(term, x, view) for term in varying.args))
+        # Terms that diverge one by one may cancel in their sum.
+        with suppress(DivergenceError):
+            return constant * Add(*(image_of(term, x, view) for term in varying.args))
     return constant * unevaluated_image(varying, x, view, view.v)
 
 
-def _image_by_rules(windows: list[Window], lattice: Lattice, view: View) -> Expr:
-    if any(has_undefined(window.formula, lattice.k) for window in windows):
-        rules = Generating(lattice, view)
-        series = Add(*(rules.window(f, start, stop, 1 / view.shift) for start, stop, f in windows))
-        return collected_image(view.weight * series, view.v)
+def _image_by_rules(sequence: Sequence, lattice: Lattice, view: View) -> Expr:
+    """The image of the pulses of ``sequence`` and of its windows that are no waves."""
+
+    def series(rules: Generating, z: Expr, signs: dict[Expr, Expr]) -> Expr:
+        windows = (rules.window(f.xreplace(signs), start, stop, 1 / z) for start, stop, f in sequence.rest)
+        return Add(*windows, *(value * z**-index for index, value in sequence.pulses.items()))
+
+    if any(has_undefined(window.formula, lattice.k) for window in sequence.rest):
+        return collected_image(view.weight * series(Generating(lattice, view), view.shift, {}), view.v)
     # As in the reading of steps, a step of unknown sign is taken to be positive.
     signs = {view.h: Dummy(positive=True)} if view.h.is_Symbol and view.h.is_positive is None else {}
     z = Dummy("z", positive=True)
-    rules = Generating(lattice, View("Z", z, view.h))
-    series = Add(*(rules.window(f.xreplace(signs), start, stop, 1 / z) for start, stop, f in windows))
-    return written_image(series.xreplace({new: old for old, new in signs.items()}), z, view)
+    found = series(Generating(lattice, View("Z", z, view.h)), z, signs)
+    return written_image(found.xreplace({new: old for old, new in signs.items()}), z, view)
+
+
+def _depends_on_parameters(cases: Piecewise, f: Expr, x: Symbol) -> bool:
+    """Whether the formula in ``x`` is chosen by the parameters of ``f`` alone."""
+    return cases.has(x) and all(case.cond.free_symbols <= f.free_symbols - {x} for case in cases.args)
+
+
+def _with_root_sums(f: Expr, x: Symbol, view: View) -> Expr:
+    """A sum over roots is transformed term by term, and so is a product that holds one."""
+    total = next(total for total in ordered(f.atoms(RootSum)) if total.has(x))
+    polynomial, func, root = total.args
+    marker, fresh = Dummy(), Dummy("r")
+    marked = f.xreplace({total: marker})
+    weight = marked.diff(marker)
+    if weight.has(marker):
+        return unevaluated_image(f, x, view, view.v)
+    image = image_of(weight * func(fresh), x, view)
+    summed = SumOverRoots(polynomial.xreplace({root: fresh}), Lambda(fresh, image), fresh)
+    return summed + image_of(marked.xreplace({marker: S.Zero}), x, view)
 
 
 def _with_derivatives(f: Expr, x: Symbol, view: View) -> Expr:
@@ -175,4 +230,5 @@ def _with_derivatives(f: Expr, x: Symbol, view: View) -> Expr:
         images += [constant * s**order * image_of(g, x, view)]
         images += [-constant * view.weight * view.shift / view.h * value for value in initial]
     shifts = Add(*others).replace(lambda node: isinstance(node, DiscreteDerivative), expand_func)
-    return Add(*images, image_of(shifts, x, view))
+    image = Add(*images, image_of(shifts, x, view))
+    return collected_image(image, view.v) if image.has(Transform) else image

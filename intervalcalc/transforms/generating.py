@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from math import lcm
 
 from sympy import (
     Add,
@@ -17,17 +18,20 @@ from sympy import (
     apart,
     expand,
     factorial,
+    factorial2,
     gamma,
+    polygamma,
     roots,
     sift,
     sqrt,
 )
 from sympy.core.function import AppliedUndef
-from sympy.tensor import Indexed
 
 from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.algebra.sequences import read_sequence
 from intervalcalc.algebra.waves import Wave, read_waves
+from intervalcalc.calculus.summation.gammas import has_gammas
+from intervalcalc.calculus.summation.powersum import in_familiar, read_power_sums
 from intervalcalc.calculus.summation.terms import (
     factorize,
     is_rational,
@@ -37,16 +41,19 @@ from intervalcalc.calculus.summation.terms import (
     split_terms,
 )
 from intervalcalc.calculus.sums import DiscreteIntegral, DiscreteSum
+from intervalcalc.functions.lnd import Lnd
 from intervalcalc.transforms.hypergeometric import hypergeometric_series
 from intervalcalc.transforms.operators import unevaluated_image
 from intervalcalc.transforms.periodic import is_periodic, periodic_series
+from intervalcalc.transforms.pieces import sample
 from intervalcalc.transforms.polishing import with_plain_arguments
 from intervalcalc.transforms.rational import rational_image
 from intervalcalc.transforms.rotation import mean_of_conjugates
 from intervalcalc.transforms.table import forward_table, look_up
 from intervalcalc.transforms.views import NoRuleError, View
 
-UNDEFINED = (AppliedUndef, Indexed)
+_SUMS = (Sum, DiscreteSum, DiscreteIntegral)
+_MOST_CLASSES = 4
 _LONGEST_SHIFT = 1000
 
 
@@ -72,7 +79,7 @@ class Generating:
 
     def window(self, f: Expr, start: Expr, stop: Expr, w: Expr) -> Expr:
         """The part of the sum with ``start <= k < stop``, for a formula with no switch in it."""
-        tail = w**start * self._formula(self._shifted(f, start), w)
+        tail = (1 / w) ** -start * self._formula(self._shifted(f, start), w)
         return tail if stop is S.Infinity else tail - self.window(f, stop, S.Infinity, w)
 
     def _shifted(self, f: Expr, amount: Expr | int) -> Expr:
@@ -81,11 +88,16 @@ class Generating:
     def _formula(self, f: Expr, w: Expr) -> Expr:
         """Each term is an exponential polynomial, over a polynomial, times a core that is neither."""
         k, total, periodic = self.k, [], []
+        if f.has(Lnd, polygamma):
+            f = in_familiar(read_power_sums(f, k))
         carriers: dict[Expr, Expr] = defaultdict(lambda: S.Zero)
         for kernel, rational in split_terms(f, k).items():
             others, waves = sift(Mul.make_args(kernel), lambda g: bool(read_waves(g, k)[1]), binary=True)
             if is_periodic(Mul(*others), k):
                 periodic.append(rational * kernel)
+                continue
+            if waves and others and (row := look_up(forward_table(), rational * kernel, k, w)) is not None:
+                total.append(row)
                 continue
             constant, factors = factorize(rational, k)
             above, below = (
@@ -118,19 +130,25 @@ class Generating:
 
     def _core(self, core: Expr, w: Expr) -> Expr:
         rules: tuple[Callable[[Expr, Expr], Expr | None], ...]
-        if core.has(Sum, DiscreteSum, DiscreteIntegral):
+        if core.has(*_SUMS):
             rules = self._convolution, self._summed, self._undefined
         elif has_undefined(core, self.k):
             rules = self._division, self._undefined
         else:
-            rules = self._tabulated, self._partial_fractions, self._even_samples, self._hypergeometric
+            rules = (
+                self._tabulated,
+                self._partial_fractions,
+                self._even_samples,
+                self._hypergeometric,
+                self._interleaved,
+            )
         for rule in rules:
             if (found := rule(core, w)) is not None:
                 return found
         raise NoRuleError
 
     def _value(self, f: Expr, index: int) -> Expr:
-        value = f.subs(self.k, index)
+        value = sample(f, self.k, index)
         if is_undefined(value):
             raise NoRuleError
         return value
@@ -139,7 +157,7 @@ class Generating:
         """The generating function of f(k + steps), where ``image`` is that of f."""
         if not steps.is_Integer:
             j = Dummy("j", integer=True)
-            return (image - Sum(f.xreplace({self.k: j}) * w**j, (j, 0, steps - 1))) / w**steps
+            return (image - Sum(f.xreplace({self.k: j}) / (1 / w) ** j, (j, 0, steps - 1))) * (1 / w) ** steps
         sign, indices = (-1, range(steps)) if steps > 0 else (1, range(steps, 0))
         return Add(image / w**steps, *(sign * self._value(f, i) * w ** (i - steps) for i in indices))
 
@@ -177,15 +195,30 @@ class Generating:
     def _hypergeometric(self, core: Expr, w: Expr) -> Expr | None:
         return hypergeometric_series(core, self.k, w)
 
+    def _interleaved(self, core: Expr, w: Expr) -> Expr | None:
+        """gamma(k/2) and factorial2(k) are hypergeometric on the even k, and on the odd k."""
+        k = self.k
+        slopes = [slope for slope, _ in _lines(core, k)]
+        slopes += [slope / 2 for call in core.atoms(factorial2) for slope, _ in _lines(call, k)]
+        if not has_gammas(core, k) or not all(slope.is_Rational for slope in slopes):
+            return None
+        q = lcm(*(slope.q for slope in slopes))
+        members = (with_plain_arguments(core.xreplace({k: q * k + r}), k) for r in range(q))
+        return (
+            Add(*(w**r * self._formula(f, w**q) for r, f in enumerate(members)))
+            if 1 < q <= _MOST_CLASSES
+            else None
+        )
+
     def _undefined(self, core: Expr, w: Expr) -> Expr | None:
         """The unevaluated transform, of the function with its earliest argument moved to x."""
         k = self.k
         if not has_undefined(core, k):
             return None
-        lines = [line(argument, k) for call in core.atoms(*UNDEFINED) for argument in _arguments(call, k)]
+        lines = [line(argument, k) for call in core.atoms(AppliedUndef) for argument in _arguments(call, k)]
         offsets = [expand(found[1] / found[0]) for found in lines if found]
         steps = offsets[0] if len(set(offsets)) == len(lines) == 1 and offsets[0].is_integer else S.Zero
-        if (steps.is_Integer and abs(steps) > _LONGEST_SHIFT) or not isinstance(core, UNDEFINED):
+        if (steps.is_Integer and abs(steps) > _LONGEST_SHIFT) or not isinstance(core, AppliedUndef):
             steps = S.Zero
         f, view = self._shifted(core, -steps), self.view
         image = unevaluated_image(self.lattice.restore(f), self.lattice.x, view, view.point(1 / w))
@@ -222,11 +255,12 @@ class Generating:
             if len(total.limits) == 1
         }
         closed = core if has_undefined(core, self.k) else core.xreplace(sums).doit()
-        return None if closed.has(Sum, DiscreteSum, DiscreteIntegral) else self.series(closed, w)
+        return None if closed.has(*_SUMS) else self.series(closed, w)
 
 
 def has_undefined(expr: Expr, k: Symbol) -> bool:
-    return any(call.has(k) for call in expr.atoms(*UNDEFINED))
+    """Whether an undefined function moves with k, by its argument or by the limit of a sum."""
+    return any(node.has(k) and node.has(AppliedUndef) for node in expr.atoms(AppliedUndef, *_SUMS))
 
 
 def _running_sum(total: Expr, k: Symbol) -> tuple[Expr, Symbol, Expr, Expr] | None:

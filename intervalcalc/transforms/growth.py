@@ -29,7 +29,7 @@ from intervalcalc.algebra.zero import vanishes
 from intervalcalc.calculus.summation.floors import period, residue_class
 from intervalcalc.calculus.summation.gammas import has_gammas, similar_groups
 from intervalcalc.calculus.summation.terms import coefficients, is_rational, line, split_terms
-from intervalcalc.transforms.hypergeometric import read_ratio
+from intervalcalc.transforms.hypergeometric import read_ratio, symbolic_counts
 from intervalcalc.transforms.views import NoRuleError
 
 
@@ -76,7 +76,7 @@ def _wave_rates(waves: list[Wave]) -> list[Expr]:
 
 
 def _exponentials(wave: Wave, marker: Symbol) -> Iterator[tuple[Expr, Expr, Expr]]:
-    """The gain, its modulus, and its polynomial in ``marker``. A frequency with no I in it is taken as real."""
+    """The gain, its modulus, and its polynomial in ``marker``. A frequency with no I is taken as real."""
     u, v, angle = wave.gain
     for j in (I, -I) if wave.square < 0 else (S.One, S.NegativeOne):
         gain = (u + j * v) * exp(j * angle)
@@ -91,7 +91,7 @@ def _core_rate(core: Expr, k: Symbol) -> Expr:
     """The factorials of a product are taken together; each other factor must have a rate of its own."""
     gammas, others = sift(Mul.make_args(core), lambda factor: has_gammas(factor, k), binary=True)
     ratio = read_ratio(Mul(*gammas), k)
-    if ratio is None:
+    if ratio is None or (ratio.excess > 0 and symbolic_counts(ratio.above)):
         raise NoRuleError
     if Mul(*gammas).subs(k, ratio.regular_from) == 0:
         return S.Zero

@@ -19,6 +19,7 @@ from sympy import (
     unpolarify,
 )
 
+from intervalcalc.algebra.switches import is_whole
 from intervalcalc.algebra.zero import generic_point
 from intervalcalc.calculus.summation.gammas import term_ratio
 from intervalcalc.calculus.summation.terms import degree_and_centre, factorize, is_undefined
@@ -67,18 +68,32 @@ def hypergeometric_series(term: Expr, k: Symbol, w: Expr) -> Expr | None:
     ratio = read_ratio(term, k)
     if ratio is None or ratio.regular_from > _LONGEST_HEAD:
         return None
+    if counts := symbolic_counts(ratio.below):
+        return _starting_late(term, k, w, counts[0] + 1) if len(counts) == 1 else None
     start = ratio.regular_from
     *head, first = values = [term.subs(k, index) for index in range(start + 1)]
-    if any(map(is_undefined, values)) or (first != 0 and (ratio.excess > 0 or _may_start_late(term, ratio))):
+    if any(map(is_undefined, values)) or (first != 0 and ratio.excess > 0):
         return None
     above, below = ([a + start for a in side] for side in ratio[1:])
     tail = first * w**start * _summed([*above, S.One], below, ratio.scale * w) if first != 0 else S.Zero
     return Add(*(value * w**index for index, value in enumerate(head)), tail)
 
 
-def _may_start_late(term: Expr, ratio: Ratio) -> bool:
-    """Whether the term may be 0 up to a symbolic index, as binomial(k, m) is, so that its ratio misleads."""
-    return any(not b.is_number and b.as_coeff_Add()[1].could_extract_minus_sign() for b in ratio.below)
+def symbolic_counts(offsets: list[Expr]) -> list[Expr]:
+    """Each m for which a factor of a ratio is k - m, where m is a symbol that may well be a count."""
+    return [-a for a in offsets if not a.is_number and a.as_coeff_Add()[1].could_extract_minus_sign()]
+
+
+def _starting_late(term: Expr, k: Symbol, w: Expr, start: Expr) -> Expr | None:
+    """For a term that is 0 before a symbolic index, as 1/factorial(k - m) is."""
+    if not is_whole(start) or start.as_coeff_Add()[0] < 0:
+        return None
+    counts = {symbol: Dummy(integer=True, positive=True) for symbol in start.free_symbols}
+    term, first = term.xreplace(counts), start.xreplace(counts)
+    series = hypergeometric_series(term.subs(k, k + first), k, w) if term.subs(k, first - 1) == 0 else None
+    if series is None:
+        return None
+    return (1 / w) ** -start * series.xreplace({count: symbol for symbol, count in counts.items()})
 
 
 def _summed(above: list[Expr], below: list[Expr], argument: Expr) -> Expr:

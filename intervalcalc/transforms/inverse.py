@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sympy import Dummy, Expr, Symbol
+from sympy import Abs, Dummy, Expr, Piecewise, S, Symbol, arg, conjugate, im, re
 
 from intervalcalc.algebra.inputs import Form, check_form
 from intervalcalc.algebra.lattice import Lattice
@@ -10,7 +10,7 @@ from intervalcalc.transforms.coefficients import Coefficients
 from intervalcalc.transforms.kernels import generating_function
 from intervalcalc.transforms.operators import unevaluated_original
 from intervalcalc.transforms.pieces import is_causal, written_signal
-from intervalcalc.transforms.rational import delayed_parts, rational_original
+from intervalcalc.transforms.rational import delayed_parts, not_causal, rational_original
 from intervalcalc.transforms.samples import require_causal
 from intervalcalc.transforms.views import Kind, NoRuleError, View, apply_exactly
 
@@ -79,10 +79,14 @@ def original_of(image: Expr, view: View, x: Symbol, form: Form | None, digits: i
     if x == view.v:
         view = view._replace(v=Dummy(x.name))
         image = image.subs(x, view.v)
+    if isinstance(image, Piecewise):
+        return _by_cases(image, view, x, form, digits)
     lattice = Lattice(x, view.h)
     parts = delayed_parts(image, view)
     if parts is not None:
         return rational_original(image, parts, view, lattice, form, digits)
+    if any(call.has(view.v) for call in image.atoms(Abs, arg, conjugate, im, re)):
+        raise not_causal(image, view)
     try:
         return _original_by_rules(image, view, lattice, form)
     except NoRuleError:
@@ -91,9 +95,26 @@ def original_of(image: Expr, view: View, x: Symbol, form: Form | None, digits: i
     return constant * unevaluated_original(varying, view, x)
 
 
+def _by_cases(image: Piecewise, view: View, x: Symbol, form: Form | None, digits: int | None) -> Expr:
+    """A condition on the variable, such as the region of convergence of a sum, is read at infinity."""
+    cases = []
+    for value, condition in image.args:
+        far = condition.subs(view.v, S.Infinity) if condition.has(view.v) else condition
+        if far.has(S.Infinity, S.NegativeInfinity):
+            return unevaluated_original(image, view, x)
+        if far is not S.false:
+            cases.append((original_of(value, view, x, form, digits), far))
+        if far is S.true:
+            break
+    return Piecewise(*cases) if cases else unevaluated_original(image, view, x)
+
+
 def _original_by_rules(image: Expr, view: View, lattice: Lattice, form: Form | None) -> Expr:
     k, w = lattice.k, Dummy("w", positive=True)
-    pieces = Coefficients(k, w).of(generating_function(image, view, lattice, w))
+    is_discrete = form == "discrete" if form else view.kind != "Z"
+    pieces = Coefficients(k, w, view.h if is_discrete else None).of(
+        generating_function(image, view, lattice, w)
+    )
     if not is_causal(pieces, k):
         raise NoRuleError
     return written_signal(pieces, lattice, form, view.kind != "Z")

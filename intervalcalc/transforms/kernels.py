@@ -16,6 +16,7 @@ from sympy import (
     besselj,
     exp,
     expand,
+    expand_func,
     factorial,
     hyper,
     log,
@@ -27,6 +28,7 @@ from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.algebra.operators import field_of, signed_factors
 from intervalcalc.algebra.rational import is_rational, read_fraction
+from intervalcalc.calculus.derivative import DiscreteDerivative
 from intervalcalc.transforms.expansion import plain_functions
 from intervalcalc.transforms.operators import Transform, unevaluated_original
 from intervalcalc.transforms.views import NoRuleError, View
@@ -73,6 +75,7 @@ def factors_at_zero(rational: Expr, w: Symbol, is_complex: bool = False) -> Fact
 
 def generating_function(image: Expr, view: View, lattice: Lattice, w: Symbol) -> Expr:
     """``sum(f(k*h)*w**k)`` for the signal f with this image, on the branch of large positive s or z."""
+    image = image.replace(lambda node: isinstance(node, DiscreteDerivative), expand_func)
     marked = _with_known_series(plain_functions(image), view, lattice)
     point = 1 / w if view.kind == "Z" else (1 - w) / (view.h * w)
     scale = S.One if view.kind == "Z" else view.h
@@ -127,6 +130,8 @@ class _Normalizer:
             factors = self._factors(expr.args[0])
             start = factors.constant if factors.order == 0 else S.Zero
             return exp(start) * exp(self._argument(expr.args[0] - start))
+        if isinstance(expr, KnownSeries):
+            return KnownSeries(expr.args[0], self._argument(expr.args[1]))
         if isinstance(expr, (besselj, besseli)) and not expr.order.has(v):
             order, half, sign = expr.order, expr.argument / 2, -1 if isinstance(expr, besselj) else 1
             return self.plain(half**order * hyper([], [order + 1], sign * half**2) / factorial(order))

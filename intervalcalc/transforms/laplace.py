@@ -80,7 +80,7 @@ def to_related(f: Any, x: Symbol, h: Any = 1) -> Any:
 
 
 def from_related(f: Any, x: Symbol, h: Any = 1, *, form: Form | None = None) -> Any:
-    """The function on the lattice whose K transform is the Laplace transform of ``f``; it undoes `to_related`.
+    """The function whose K transform is the Laplace transform of ``f``; it undoes `to_related`.
 
     ``f`` is a sum of products of polynomials, exponentials, sines and cosines.
 
@@ -119,7 +119,7 @@ def laplace_original(F: Expr, s: Symbol, t: Symbol, digits: int | None = None) -
             discrete = original_of(part, View("K", s, step), t, "discrete", digits)
         except InputError:
             raise InputError(
-                f"{F} must tend to 0 as {s} grows; otherwise its signal holds an impulse, which has no samples"
+                f"{F} must tend to 0 as {s} grows; or else its signal holds an impulse, which has no samples"
             ) from None
         # At step 0 the K transform is Laplace's, and each discrete function is its namesake.
         signal = discrete.subs(step, 0)

@@ -7,6 +7,7 @@ from sympy import Add, Dummy, Expr, Heaviside, Mod, Pow, S, Symbol, ceiling, exp
 from intervalcalc.algebra.switches import is_whole
 from intervalcalc.calculus.summation.floors import period, residue_class
 from intervalcalc.calculus.summation.terms import is_undefined, line
+from intervalcalc.errors import MAX_DEGREE, require_at_most
 from intervalcalc.transforms.views import NoRuleError
 
 Series = Callable[[Expr, Expr], Expr]
@@ -40,6 +41,8 @@ def _by_blocks(f: Expr, k: Symbol, w: Expr, series: Series) -> Expr:
     length = next((big for big in widths if all((big / width).is_Integer for width in widths)), None)
     if length is None:
         raise NoRuleError
+    if length.is_Integer:
+        require_at_most(int(length), MAX_DEGREE, "the period, in steps,")
     counts = {symbol: Dummy(integer=True, positive=True) for symbol in length.free_symbols}
     q, r = Dummy("q", integer=True), Dummy("r", integer=True)
     levels = {}

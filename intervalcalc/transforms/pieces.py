@@ -10,29 +10,35 @@ from sympy import (
     Function,
     KroneckerDelta,
     Mod,
+    Mul,
     Piecewise,
     Pow,
     S,
     Symbol,
     binomial,
+    expand,
     expand_mul,
+    sift,
 )
 from sympy.core.function import AppliedUndef
-from sympy.tensor import Indexed
 
 from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.forms import to_discrete
 from intervalcalc.algebra.inputs import Form
 from intervalcalc.algebra.lattice import Lattice
+from intervalcalc.algebra.rational import is_rational
 from intervalcalc.algebra.zero import vanishes
-from intervalcalc.calculus.summation.terms import is_undefined
-from intervalcalc.calculus.sums import DiscreteSum, discrete_sum
+from intervalcalc.calculus.summation.terms import is_undefined, join_terms, nonzero_terms
+from intervalcalc.calculus.sums import DiscreteIntegral, DiscreteSum, discrete_sum
+from intervalcalc.errors import PoleError
 from intervalcalc.transforms.operators import Transform
 from intervalcalc.transforms.polishing import discrete_by_default, polished, with_plain_arguments
 from intervalcalc.transforms.rational import is_early
 
 _LATEST_MERGED_START = 8
-_OPAQUE = (AppliedUndef, Indexed, Transform)
+_LONGEST_CLOSED_FORM = 40
+"""Past about so many operations, a sum says more than its closed form does."""
+_OPAQUE = (AppliedUndef, Transform)
 
 
 class Piece(NamedTuple):
@@ -81,7 +87,7 @@ def _tidied(piece: Piece, k: Symbol) -> Piece:
         return piece
     formula, regular = polished(piece.formula, k)
     agrees = all(
-        vanishes(_sample(formula, k, i) - _sample(piece.formula, k, i)) for i in range(piece.start, regular)
+        vanishes(sample(formula, k, i) - sample(piece.formula, k, i)) for i in range(piece.start, regular)
     )
     return piece._replace(formula=formula) if agrees else piece
 
@@ -99,7 +105,9 @@ def finite_sum(term: Expr, j: Symbol, first: Expr, last: Expr) -> Expr:
     def generic(cases: Expr) -> Expr:
         return next(case.expr for case in cases.args if not isinstance(case.cond, Eq))
 
-    return discrete_sum(term, (j, first, last), form="ordinary").replace(is_resonance, generic)
+    closed = discrete_sum(term, (j, first, last), form="ordinary").replace(is_resonance, generic)
+    is_legible = closed.count_ops() <= _LONGEST_CLOSED_FORM + 4 * term.count_ops()
+    return closed if is_legible else DiscreteSum(term, (j, first, last))
 
 
 def value_at(pieces: list[Piece], k: Symbol, index: Expr) -> Expr:
@@ -107,16 +115,16 @@ def value_at(pieces: list[Piece], k: Symbol, index: Expr) -> Expr:
     begun = (
         piece for piece in pieces if piece.start == index or (piece.start < index and not piece.is_pulse)
     )
-    return Add(*(_sample(piece.formula, k, index) for piece in begun))
+    return Add(*(sample(piece.formula, k, index) for piece in begun))
 
 
-def _sample(formula: Expr, k: Symbol, index: Expr | int) -> Expr:
+def sample(formula: Expr, k: Symbol, index: Expr | int) -> Expr:
     """The value, or nan where SymPy refuses the index, as it does for hermite(-1, x)."""
     try:
         value = formula.subs(k, index)
-    except ValueError:
+        return value.replace(lambda node: isinstance(node, DiscreteSum), lambda total: total.doit(deep=False))
+    except (ValueError, PoleError):
         return S.NaN
-    return value.replace(lambda node: isinstance(node, DiscreteSum), lambda total: total.doit(deep=False))
 
 
 def is_causal(pieces: list[Piece], k: Symbol) -> bool:
@@ -136,8 +144,9 @@ def is_causal(pieces: list[Piece], k: Symbol) -> bool:
 
 def written_signal(pieces: list[Piece], lattice: Lattice, form: Form | None, discrete: bool) -> Expr:
     """The causal sum of the pieces, in the variable of the lattice; ``discrete`` is the default form."""
-    k, by_start = lattice.k, {}
-    for piece in pieces:
+    k = lattice.k
+    by_start: dict[Expr, list[Piece]] = {}
+    for piece in (_started_early(piece, k) for piece in pieces):
         is_near = piece.start.is_Integer and piece.start <= _LATEST_MERGED_START
         origin = (
             piece.start
@@ -148,20 +157,33 @@ def written_signal(pieces: list[Piece], lattice: Lattice, form: Form | None, dis
         )
         by_start.setdefault(origin, []).append(piece.delayed(-origin, k))
     total = Add(*(_from_origin(group, origin, lattice) for origin, group in by_start.items()))
-    total = _with_own_indices(total, lattice)
+    total = _with_own_indices(total, lattice, discrete)
+    if lattice.h != 1:
+        total = total.replace(
+            lambda node: node.is_Mul, lambda product: _without_quotients(product, lattice.x)
+        )
     if form == "discrete":
         return to_discrete(total, lattice.x, lattice.h)
     return discrete_by_default(total, lattice) if discrete and form is None else total
+
+
+def _started_early(piece: Piece, k: Symbol) -> Piece:
+    """A formula of undefined functions needs no step over the indices at which it is 0 anyway."""
+    formula, start, is_pulse = piece
+    if not is_pulse and start.is_Integer and formula.has(*_OPAQUE):
+        while 0 < start <= _LATEST_MERGED_START and expand(sample(formula, k, start - 1)) == 0:
+            start -= 1
+    return Piece(formula, start, is_pulse)
 
 
 def _from_origin(pieces: list[Piece], origin: Expr, lattice: Lattice) -> Expr:
     """One formula, with its first values corrected where they differ; 0 before ``origin``."""
     k, x = lattice.k, lattice.x
     late = Add(*(piece.formula for piece in pieces if not piece.is_pulse))
-    formula, regular = (late, 0) if late.has(*_OPAQUE) else polished(late, k)
+    formula, regular = (join_terms(nonzero_terms(late, k)), 0) if late.has(*_OPAQUE) else polished(late, k)
     count = max(regular, *(piece.start + int(piece.is_pulse) for piece in pieces))
     values = [value_at(pieces, k, S(index)) for index in range(count)]
-    errors = [value - _sample(formula, k, index) for index, value in enumerate(values)]
+    errors = [value - sample(formula, k, index) for index, value in enumerate(values)]
     wrong = [i for i, error in enumerate(errors) if is_undefined(error) or not vanishes(error)]
     shown = with_plain_arguments(lattice.restore(formula.xreplace({k: k - origin})), x)
     points = [lattice.point(origin + index) for index in range(count + 1)]
@@ -181,7 +203,7 @@ def _switched_on(shown: Expr, start: Expr, formula: Expr, lattice: Lattice) -> E
     """A step cannot switch off a value that is infinite, so such a formula goes in a Piecewise."""
     k, step = lattice.k, lattice.step_at(lattice.point(start))
     if start.is_Integer and start <= _LATEST_MERGED_START:
-        is_finite = not any(is_undefined(_sample(formula, k, index)) for index in range(start))
+        is_finite = not any(is_undefined(sample(formula, k, index)) for index in range(start))
     else:
         hazards = [node for node in formula.atoms(Function, Pow) if node.args[0].has(k)]
         is_finite = all(
@@ -193,18 +215,26 @@ def _switched_on(shown: Expr, start: Expr, formula: Expr, lattice: Lattice) -> E
     return Piecewise((shown, moving >= -offset), (0, True))
 
 
-def _with_own_indices(signal: Expr, lattice: Lattice) -> Expr:
+def _without_quotients(product: Expr, x: Symbol) -> Expr:
+    """1/(x + h) for 1/(h*(x/h + 1))."""
+    rational, others = sift(product.args, lambda factor: is_rational(factor, x), binary=True)
+    return min(product, Mul(tidy(Mul(*rational)), *others), key=Expr.count_ops)
+
+
+def _with_own_indices(signal: Expr, lattice: Lattice, as_integrals: bool) -> Expr:
     """Each sum over the lattice itself, with a plain name for its variable."""
     taken = {symbol.name for symbol in signal.free_symbols}
-    names = (Symbol(name) for name in "jtikuv" if name not in taken)
+    names = (Symbol(name) for name in ("tuvj" if as_integrals else "jikt") if name not in taken)
     depths: dict[int, Symbol] = {}
 
     def renamed(total: Expr) -> Expr:
-        depth = len(total.function.atoms(DiscreteSum))
+        depth = len(total.function.atoms(DiscreteSum, DiscreteIntegral))
         if depth not in depths:
             depths[depth] = next(names, Dummy("j"))
         (j, first, last), t, h = total.limits, depths[depth], lattice.h
         term = with_plain_arguments(total.function.subs(j, t / h), t)
+        if as_integrals:
+            return DiscreteIntegral(term, (t, first * h, expand_mul((last + 1) * h)), h) / h
         return DiscreteSum(term, (t, first * h, expand_mul(last * h)), h)
 
     return signal.replace(

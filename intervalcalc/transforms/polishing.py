@@ -10,6 +10,7 @@ from sympy import (
     Mod,
     Mul,
     Piecewise,
+    Pow,
     Rational,
     S,
     Symbol,
@@ -19,7 +20,6 @@ from sympy import (
     factor_terms,
     factorial,
 )
-from sympy.tensor import Indexed
 
 from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.forms import linear_parts
@@ -50,7 +50,7 @@ def with_plain_arguments(f: Expr, k: Symbol) -> Expr:
         return argument if found is None else found[0] * k + found[1]
 
     def is_call(node: Expr) -> bool:
-        return isinstance(node, (Function, Indexed)) or (node.is_Pow and node.exp.has(k))
+        return isinstance(node, Function) or (node.is_Pow and node.exp.has(k))
 
     return f.replace(is_call, lambda call: call.func(*map(plain, call.args)))
 
@@ -73,12 +73,24 @@ def polished(formula: Expr, k: Symbol) -> tuple[Expr, int]:
 
 def _by_residues(formula: Expr, k: Symbol, stride: int) -> tuple[Expr, int]:
     """One case for each remainder of the index."""
+
+    def is_perfect_power(node: Expr) -> bool:
+        return (
+            node.is_Pow
+            and node.exp.has(k)
+            and node.base.is_Rational
+            and (node.base ** (S.One / stride)).is_Rational
+        )
+
     cases, regular = [], 0
     for residue in range(stride):
         member = residue_class(formula, k, stride, S(residue))
         member, start = (member, 0) if member.has(Mod) else polished(member, k)
         regular = max(regular, stride * start)
         if member != 0:
+            member = member.replace(
+                is_perfect_power, lambda p: Pow(p.base ** (S.One / stride), stride * p.exp)
+            )
             shown = with_plain_arguments(member.xreplace({k: (k - residue) / stride}), k)
             cases.append(
                 (

@@ -1,12 +1,12 @@
 """The exact core: exponential polynomials to rational images with delays, and back."""
 
-from sympy import Expr, S
+from sympy import EXRAW, Add, Expr, Mul, S, sift
 
 from intervalcalc.algebra.field import Field
 from intervalcalc.algebra.images import Delayed, are_rational, read_image, split_delays, write_image
 from intervalcalc.algebra.inputs import Form
 from intervalcalc.algebra.lattice import Lattice
-from intervalcalc.algebra.plane import Plane, Signal
+from intervalcalc.algebra.plane import Image, Plane, Signal
 from intervalcalc.algebra.rational import constants_of
 from intervalcalc.algebra.sequences import Sequence
 from intervalcalc.algebra.terms import assemble
@@ -18,7 +18,22 @@ from intervalcalc.transforms.views import View
 def rational_image(sequence: Sequence, view: View) -> Expr:
     """The image of the waves and pulses of ``sequence``."""
     plane = Plane(Field([view.h, *sequence.constants()]), view.plane_step)
-    return write_image(sequence.image(plane), view.v, plane, view.advance)
+    return written_fractions(sequence.image(plane), plane, view)
+
+
+def written_fractions(image: Image, plane: Plane, view: View) -> Expr:
+    """`write_image`, with z - 1/4 for (4*z - 1)/4, to go with the monic factors below the line."""
+    terms = []
+    for term in Add.make_args(write_image(image, view.v, plane, view.advance)):
+        number, rest = term.as_coeff_Mul()
+        sums, others = sift(
+            Mul.make_args(rest), lambda factor: factor.is_Add and factor.has(view.v), binary=True
+        )
+        is_monic = (
+            number.q > 1 and len(sums) == 1 and sums[0].as_poly(view.v, domain=EXRAW).LC() * number == 1
+        )
+        terms.append(Mul(number * sums[0], *others) if is_monic else term)
+    return Add(*terms)
 
 
 def delayed_parts(image: Expr, view: View) -> Delayed | None:

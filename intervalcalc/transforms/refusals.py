@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from sympy import Expr, Piecewise, Pow, S, Symbol, postorder_traversal
+from sympy import Expr, Function, Pow, S, Symbol
 
 from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.algebra.switches import Window
@@ -15,8 +15,9 @@ from intervalcalc.calculus.summation.terms import (
     is_undefined,
     line,
 )
-from intervalcalc.errors import DivergenceError, PoleError
+from intervalcalc.errors import DivergenceError, PoleError, require_at_most
 from intervalcalc.transforms.growth import growth_rates
+from intervalcalc.transforms.pieces import sample
 from intervalcalc.transforms.views import NoRuleError
 
 _PROBED_SAMPLES = 8
@@ -26,6 +27,9 @@ _FURTHEST_FACTORIAL = 10**4
 def require_finite_samples(f: Expr, window: Window, lattice: Lattice) -> None:
     """Looks at the first samples of a window of ``f``, and wherever a denominator or a factorial turns."""
     (start, stop, formula), k = window, lattice.k
+    for slope, intercept in _factorial_arguments(formula, k):
+        if (size := slope * start + intercept).is_Rational:
+            require_at_most(int(size), _FURTHEST_FACTORIAL, "the argument of a factorial")
     first = [start + i for i in range(max(_PROBED_SAMPLES, period(formula, k)))]
     for index in (*first, *sorted(set(_turning_points(formula, k)))):
         is_inside = (index - start).is_nonnegative and (stop - index).is_extended_positive
@@ -38,28 +42,25 @@ def require_finite_samples(f: Expr, window: Window, lattice: Lattice) -> None:
 
 
 def _is_infinite(formula: Expr, k: Symbol, index: Expr) -> bool:
-    if formula.has(Piecewise) or not _has_hazard(formula, k):
-        return False
-    return not formula.has(S.Infinity) and is_undefined(formula.subs(k, index))
-
-
-def _has_hazard(formula: Expr, k: Symbol) -> bool:
-    """Towers of powers are not sampled, since their values are too large to write."""
-    return not any(power.exp.has(k) and not power.exp.is_polynomial(k) for power in formula.atoms(Pow))
+    # A tower of powers is not sampled, since its values are too large to write.
+    is_tower = any(power.exp.has(k) and not power.exp.is_polynomial(k) for power in formula.atoms(Pow))
+    return not (is_tower or is_undefined(formula)) and is_undefined(sample(formula, k, index))
 
 
 def _turning_points(formula: Expr, k: Symbol) -> Iterator[Expr]:
-    for node in postorder_traversal(formula):
-        if not (isinstance(node, Expr) and node.has(k)):
-            continue
-        if node.is_Pow and node.exp.is_negative and is_rational(node.base, k):
+    for node in formula.atoms(Pow):
+        if node.has(k) and node.exp.is_negative and is_rational(node.base, k):
             centres = (degree_and_centre(factor, k) for factor in factorize(node.base, k)[1])
             yield from (-centre for degree, centre in centres if degree == 1 and centre.is_Integer)
-        elif gammas := as_gammas(node):
-            for slope, intercept in filter(None, (line(argument, k) for argument, _ in gammas[1])):
-                root = -intercept / slope if slope else S.Zero
-                if root.is_Rational and root <= _FURTHEST_FACTORIAL:
-                    yield S(root.ceiling())
+    for slope, intercept in _factorial_arguments(formula, k):
+        if (root := -intercept / slope).is_Rational and root <= _FURTHEST_FACTORIAL:
+            yield S(root.ceiling())
+
+
+def _factorial_arguments(formula: Expr, k: Symbol) -> Iterator[tuple[Expr, Expr]]:
+    """The slope and the intercept of each gamma function that moves."""
+    for gammas in filter(None, map(as_gammas, formula.atoms(Function))):
+        yield from (found for argument, _ in gammas[1] if (found := line(argument, k)) and found[0])
 
 
 def require_slow_growth(f: Expr, windows: list[Window], lattice: Lattice) -> None:

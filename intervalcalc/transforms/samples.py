@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from contextlib import suppress
+from itertools import pairwise
 
 from sympy import Expr, S, expand
 
@@ -9,7 +10,7 @@ from intervalcalc.algebra import polynomials as poly
 from intervalcalc.algebra.field import Element, tidy
 from intervalcalc.algebra.images import Delayed
 from intervalcalc.algebra.rational import Fraction, read_fraction
-from intervalcalc.errors import MAX_DEGREE, NoClosedFormError, require_at_most
+from intervalcalc.errors import MAX_DEGREE, require_at_most
 from intervalcalc.transforms.expansion import NotAnalyticError, terms_at_infinity
 from intervalcalc.transforms.rational import delayed_parts, not_causal, plane_of
 from intervalcalc.transforms.views import NoRuleError, View
@@ -18,24 +19,19 @@ _TERMS_FOR_CAUSALITY = 3
 
 
 def first_samples(image: Expr, view: View, count: int) -> list[Expr]:
-    """f(0), f(h), ... for an exact image."""
+    """f(0), f(h), ... for an exact image; `NoRuleError` if it has no series, as with a symbolic delay."""
     parts = delayed_parts(image, view)
     if parts is not None and all(delay.is_Integer for delay in parts):
         return _by_long_division(image, parts, view, count)
     require_at_most(count, MAX_DEGREE, "the number of samples of an image that is not rational")
-    try:
-        terms = _causal_terms(image, view, count)
-    except NoRuleError:
-        raise NoClosedFormError(
-            f"{image} has no series in 1/{view.v} here; give numbers for any symbolic delay or order"
-        ) from None
+    terms = _causal_terms(image, view, count)
     if view.kind == "Z":
         return [tidy(term) for term in terms]
     # The terms are the discrete derivatives at 0, and each sample is one step on from the last.
     samples = []
     while terms:
         samples.append(tidy(terms[0]))
-        terms = [expand(a + view.h * b) for a, b in zip(terms, terms[1:], strict=False)]
+        terms = [expand(a + view.h * b) for a, b in pairwise(terms)]
     return samples
 
 

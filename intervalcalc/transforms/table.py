@@ -11,6 +11,7 @@ from sympy import (
     Eq,
     Expr,
     FallingFactorial,
+    I,
     KroneckerDelta,
     LambertW,
     Ne,
@@ -61,7 +62,7 @@ from sympy import (
 
 from intervalcalc.algebra.table import Row, Table
 from intervalcalc.calculus.summation.terms import is_undefined
-from intervalcalc.functions import DiscretePower
+from intervalcalc.functions import DiscreteCos, DiscretePower, DiscreteSin
 
 n, w, a, b, c, m, p = symbols("n w a b c m p")
 
@@ -94,6 +95,8 @@ def _two_way_rows() -> list[Row]:
 def forward_table() -> Table:
     """From a sequence to its generating function."""
     count, root = Contains(m, S.Naturals0), sqrt(1 - 4 * w)
+    power, scale = DiscretePower(m, b, b * n), factorial(m) * b**m * w**m
+    up, down = ((1 - (1 + j * a * b) * w) ** (-m - 1) for j in (I, -I))
     third = asin(sqrt(27 * w) / 2) / 3
     falling, quadratic = w**m * (1 - w) ** (-m - 1), 1 - 2 * a * w + w**2
     rows = [
@@ -109,10 +112,24 @@ def forward_table() -> Table:
         ),
         _row(
             "discrete power",
-            DiscretePower(m, b, b * n),
+            power,
             factorial(m) * b**m * falling,
             count,
             "Table 3, row 12",
+        ),
+        _row(
+            "power times sine",
+            power * DiscreteSin(a, b, b * n - b * m),
+            scale * (up - down) / (2 * I),
+            count,
+            "Table 3, row 44",
+        ),
+        _row(
+            "power times cosine",
+            power * DiscreteCos(a, b, b * n - b * m),
+            scale * (up + down) / 2,
+            count,
+            "Table 3, row 45",
         ),
         _row("falling factorial", FallingFactorial(n, m), factorial(m) * falling, count),
         _row("rising factorial", RisingFactorial(n + 1, m), factorial(m) * (1 - w) ** (-m - 1), count),
@@ -208,6 +225,11 @@ def inverse_table() -> Table:
         _row("tangent", tan(c * w), c**n * sin(pi * n / 2) * tangent),
         _row("hyperbolic tangent", tanh(c * w), c**n * tangent - KroneckerDelta(n, 0)),
         _row("cosecant, hyperbolic", w / sinh(c * w), (2 * c) ** n * bernoulli(n, S.Half) / factorial(n) / c),
+        _row(
+            "squared arcsine",
+            asin(c * w) ** 2 / w**2,
+            (1 + (-1) ** n) * (2 * c) ** (n + 2) / ((n + 2) ** 2 * binomial(n + 2, n / 2 + 1)),
+        ),
         _row("elliptic, first kind", elliptic_k(c * w), squares),
         _row("elliptic, second kind", elliptic_e(c * w), squares / (1 - 2 * n)),
     ]

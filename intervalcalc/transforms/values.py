@@ -1,5 +1,6 @@
 """What an image says of its signal without an inverse, and where a signal's transform converges."""
 
+from contextlib import suppress
 from typing import Any
 
 from sympy import (
@@ -16,6 +17,7 @@ from sympy import (
     S,
     Symbol,
     conjugate,
+    cos,
     expand_log,
     expand_mul,
     limit_seq,
@@ -63,9 +65,18 @@ def inverse_k_samples(F: Any, s: Symbol, h: Any = 1, *, count: Any) -> list[Expr
     step, number = as_step(h, s), as_count(count, "the number of samples", MAX_SAMPLES)
     require_distinct_names(image, step, s)
     digits = float_digits(image, step)
-    return [
-        inexact(value, digits) for value in first_samples(exact(image), View("K", s, exact(step)), number)
-    ]
+    return [inexact(value, digits) for value in _samples(exact(image), View("K", s, exact(step)), number)]
+
+
+def _samples(image: Expr, view: View, count: int) -> list[Expr]:
+    """By a series, or else from the closed form, which can hold a symbolic delay or order."""
+    with suppress(NoRuleError):
+        return first_samples(image, view, count)
+    x = Dummy("x")
+    signal = original_of(image, view, x, "ordinary")
+    if signal.has(Transform):
+        raise NoClosedFormError(f"neither a series in 1/{view.v} nor an inverse of {image} is known here")
+    return [signal.subs(x, index * view.h) for index in range(count)]
 
 
 def initial_value(F: Any, s: Symbol, h: Any = 1) -> Any:
@@ -79,7 +90,7 @@ def initial_value(F: Any, s: Symbol, h: Any = 1) -> Any:
     3
     """
     return apply_exactly(
-        lambda image, step, _: first_samples(image, View("K", s, step), 1)[0], F, s, s, h, "the image"
+        lambda image, step, _: _samples(image, View("K", s, step), 1)[0], F, s, s, h, "the image"
     )
 
 
@@ -104,7 +115,12 @@ def final_value(F: Any, s: Symbol, h: Any = 1) -> Any:
         parts = delayed_parts(image, view)
         if parts is None or len({delay.as_coeff_Add()[1] for delay in parts}) > 1:
             return _limit_of_signal(image, view)
-        return _limit_of_modes(*causal_signal(image, parts, view), view)
+        value = _limit_of_modes(*causal_signal(image, parts, view), view)
+        if isinstance(value, Piecewise) and value.has(cos):
+            # The signal shows that exp(-x)*cos(x) decays, where the test on its coefficients cannot.
+            with suppress(NoClosedFormError):
+                return _limit_of_signal(image, view)
+        return value
 
     return apply_exactly(work, F, s, s, h, "the image")
 
@@ -128,7 +144,8 @@ def _limit_of_modes(plane: Plane, signal: Signal, view: View) -> Expr:
             if conditions[-1] is S.false:
                 raise DivergenceError(
                     f"the signal has no final value: the image times {view.v} has a pole where "
-                    f"{poly.as_expr(factor, view.v, plane.field)} = 0, and each must have Abs({view.shift}) < 1"
+                    f"{poly.as_expr(factor, view.v, plane.field)} = 0, "
+                    f"and each must have Abs({view.shift}) < 1"
                 )
     return Piecewise((value, And(*conditions)))
 
@@ -173,7 +190,9 @@ def _limit_of_signal(image: Expr, view: View) -> Expr:
     if value is None:
         raise undecided
     if value.has(AccumBounds) or is_undefined(value):
-        raise DivergenceError(f"the signal has no final value: it goes as {lattice.restore(Add(*lasting))}")
+        raise DivergenceError(
+            f"the signal has no final value: its n-th sample goes as {tail.subs(n, Symbol('n'))}"
+        )
     return value
 
 

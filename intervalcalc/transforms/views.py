@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from typing import Any, Literal, NamedTuple
 
-from sympy import Basic, Eq, Expr, MatrixBase, S, Symbol
+from sympy import Add, Basic, Eq, Expr, Function, Indexed, MatrixBase, Mul, S, Symbol
+from sympy.core.function import AppliedUndef
 
 from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.floats import exact, float_digits, inexact, inexact_sequence
@@ -83,20 +84,34 @@ def apply_exactly(
 
     def one(expr: Expr) -> Expr:
         require_distinct_names(expr, step, old)
+        if any(factor.is_infinite for term in Add.make_args(expr) for factor in Mul.make_args(term)):
+            raise InputError(f"{what} must be finite, not {expr}")
         if new != old and new.name in names(expr):
             raise InputError(f"{what} {expr} already holds {new}, the variable of the answer; use another")
-        digits = float_digits(expr, step)
+        digits, called = float_digits(expr, step), as_calls(expr)
         if digits is None:
-            return work(expr, step, None)
-        found = work(exact(expr), exact(step), digits)
-        return (
-            inexact_sequence(found, digits, Lattice(new, exact(step)))
-            if is_signal
-            else inexact(found, digits)
-        )
+            return as_indexed(work(called, step, None))
+        found = work(exact(called), exact(step), digits)
+        if is_signal:
+            return as_indexed(inexact_sequence(found, digits, Lattice(new, exact(step))))
+        return as_indexed(inexact(found, digits))
 
     return entrywise(value, one, what)
 
 
 def names(*exprs: Basic) -> set[str]:
     return {str(symbol) for expr in exprs for symbol in expr.free_symbols}
+
+
+def as_calls(expr: Expr) -> Expr:
+    """y[n] as an undefined function that remembers its base, so that the rules need know only one kind."""
+    if not expr.has(Indexed):
+        return expr
+    return expr.replace(Indexed, lambda base, *indices: Function(base.name, indexed_base=base)(*indices))
+
+
+def as_indexed(expr: Expr) -> Expr:
+    """Undoes `as_calls`."""
+    if not any(hasattr(call, "indexed_base") for call in expr.atoms(AppliedUndef)):
+        return expr
+    return expr.replace(lambda node: hasattr(node, "indexed_base"), lambda call: call.indexed_base[call.args])

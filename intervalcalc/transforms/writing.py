@@ -1,8 +1,23 @@
 """Writing an image that the rules have found: collected, and in the variable of the view."""
 
-from sympy import Add, Dummy, Expr, Function, Mul, Pow, S, Symbol, expand, expand_mul, factor_terms, log
+from sympy import (
+    Add,
+    Dummy,
+    Expr,
+    Function,
+    Mul,
+    Pow,
+    S,
+    Symbol,
+    expand,
+    expand_func,
+    expand_mul,
+    factor_terms,
+    lerchphi,
+    log,
+    polylog,
+)
 from sympy.core.function import AppliedUndef
-from sympy.tensor import Indexed
 
 from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.switches import is_whole
@@ -10,12 +25,15 @@ from intervalcalc.calculus.summation.terms import is_rational, split_by, split_t
 from intervalcalc.transforms.views import View
 
 _LARGEST_EXPANDED_DEGREE = 2
+_LARGEST_DENSE_DEGREE = 4
+_LARGEST_FACTORED = 60
 
 
 def written_image(series: Expr, positive: Dummy, view: View) -> Expr:
     """The image whose Z transform is ``series``, which is in the symbol ``positive``."""
     # SymPy would split sqrt(z/(z - 4)) for a positive z, and the parts are right for such z only.
     z = Dummy("z")
+    series = series.replace(_is_elementary, expand_func)
     series = series.xreplace({positive: z}).replace(
         lambda node: isinstance(node, log), lambda g: _logarithm(g, z)
     )
@@ -29,16 +47,36 @@ def written_image(series: Expr, positive: Dummy, view: View) -> Expr:
     delays = {power: Dummy() for power in total.atoms(Pow) if power.base == z and not power.exp.is_number}
     if delays and is_rational(total.xreplace(delays), z):
         forms.append(tidy(total))
-    return in_view(min(forms, key=Expr.count_ops), z, view)
+    return min((in_view(form, z, view) for form in forms), key=Expr.count_ops)
+
+
+def _is_elementary(call: Expr) -> bool:
+    """Whether a derivative has lowered the order of a polylogarithm so far that it has a plainer form."""
+    if isinstance(call, lerchphi):
+        return bool(call.args[1].is_Integer and call.args[1] <= 0)
+    return isinstance(call, polylog) and bool(call.args[0].is_Integer and call.args[0] <= 1)
 
 
 def collected_image(image: Expr, v: Symbol) -> Expr:
     """One term for each unevaluated transform, and for each sample of an undefined function."""
 
     def is_coefficient(part: Expr) -> bool:
-        return is_rational(part, v) and not part.has(AppliedUndef, Indexed)
+        return is_rational(part, v) and not part.has(AppliedUndef)
 
-    return Add(*(tidy(rational) * kernel for kernel, rational in split_by(image, is_coefficient).items()))
+    return Add(
+        *(_factored(tidy(rational)) * kernel for kernel, rational in split_by(image, is_coefficient).items())
+    )
+
+
+def _factored(rational: Expr) -> Expr:
+    """The factored form if it is shorter, as (h*s + 1)**2 is. Factoring is dear, so the large are left."""
+    if (
+        rational.count_ops() > _LARGEST_FACTORED
+        or any(abs(power.exp) > _LARGEST_FACTORED for power in rational.atoms(Pow) if power.exp.is_Integer)
+        or rational.atoms(Function)
+    ):
+        return rational
+    return min(rational, rational.factor(), key=Expr.count_ops)
 
 
 def in_view(expr: Expr, z: Symbol, view: View) -> Expr:
@@ -47,7 +85,8 @@ def in_view(expr: Expr, z: Symbol, view: View) -> Expr:
         return expr.xreplace({z: view.shift})
     if expr.is_Add and expr.is_polynomial(z):
         written = expr.xreplace({z: view.shift})
-        return tidy(written) if expr.as_poly(z).degree() <= _LARGEST_EXPANDED_DEGREE else written
+        is_sparse = len(expr.args) == 2 and expr.as_poly(z).degree() > _LARGEST_EXPANDED_DEGREE
+        return written if is_sparse or expr.as_poly(z).degree() > _LARGEST_DENSE_DEGREE else tidy(written)
     if expr.is_Pow and expr.base.is_Add and not expr.exp.is_number and is_whole(expr.exp):
         slope = expr.base.diff(z) * view.h
         if slope and not slope.has(z):
@@ -60,11 +99,13 @@ def in_view(expr: Expr, z: Symbol, view: View) -> Expr:
 
 
 def joined_powers(product: Expr) -> Expr:
-    return Mul(*(base**exponent for base, exponent in exponents_of(product).items()))
+    exponents = exponents_of(product)
+    turns, rest = exponents.pop(S.NegativeOne, S.Zero).as_coeff_Add()
+    return Mul(S.NegativeOne ** (turns % 2 + rest), *(base**exponent for base, exponent in exponents.items()))
 
 
 def exponents_of(product: Expr) -> dict[Expr, Expr]:
-    """Each base of a product with its whole exponent, which SymPy keeps in several powers if it has symbols."""
+    """Each base of a product with its whole exponent; SymPy keeps a**m*a**-1 as two powers."""
     exponents: dict[Expr, Expr] = {}
     for factor in Mul.make_args(product):
         base, exponent = factor.args if factor.is_Pow else (factor, S.One)
@@ -74,7 +115,8 @@ def exponents_of(product: Expr) -> dict[Expr, Expr]:
 
 def _term(rational: Expr, kernel: Expr, z: Symbol) -> Expr:
     kernel = _powers(kernel, z)
-    rational = min(_fraction(rational, z), rational, key=Expr.count_ops)
+    fraction = _fraction(rational, z)
+    rational = min(fraction, _factored(fraction), rational, key=Expr.count_ops)
     if isinstance(kernel, log) and is_rational(kernel.args[0], z) and rational.could_extract_minus_sign():
         rational, kernel = -rational, log(1 / kernel.args[0])
     return joined_powers(rational * kernel)
@@ -82,7 +124,9 @@ def _term(rational: Expr, kernel: Expr, z: Symbol) -> Expr:
 
 def _quotient(rational: Expr, z: Symbol) -> tuple[Expr, Expr]:
     """The numerator and the denominator, which leads with a plus sign. Surds stay where they are."""
-    has_surds = any(power.is_number and not power.exp.is_Integer for power in rational.atoms(Pow))
+    has_surds = rational.has(S.ImaginaryUnit) or any(
+        power.is_number and not power.exp.is_Integer for power in rational.atoms(Pow)
+    )
     above, below = (rational.together() if has_surds else tidy(rational)).as_numer_denom()
     for factor in Mul.make_args(below):
         if factor.is_Add and factor.has(z) and factor.as_poly(z).LC().could_extract_minus_sign():
@@ -120,7 +164,8 @@ def _powers(kernel: Expr, z: Symbol) -> Expr:
     for base, exponent in exponents.items():
         above, below = _quotient(base, z) if is_rational(base, z) else (base, S.One)
         scale, degree = below.as_coeff_exponent(z)
-        if degree == 1 and not scale.has(z) and not lag.is_number and is_whole(exponent):
+        cancels = not exponent.is_number and expand_mul(lag - exponent).is_number
+        if degree == 1 and not scale.has(z) and cancels and is_whole(exponent):
             lag = expand_mul(lag - exponent)
             factors.append(expand(above / scale) ** exponent)
         elif below != 1 and exponent.could_extract_minus_sign():
@@ -134,6 +179,7 @@ def _arguments(call: Expr, z: Symbol) -> Expr:
     def plain(argument: Expr) -> Expr:
         if not (isinstance(argument, Expr) and argument.has(z) and is_rational(argument, z)):
             return argument
-        return _fraction(argument, z) if argument.is_Mul and argument.has(Add) else argument
+        above, below = _quotient(argument, z)
+        return above / below if argument.is_Mul and argument.has(Add) else argument
 
     return call.func(*map(plain, call.args)) if isinstance(call, Function) else call

@@ -1,0 +1,110 @@
+"""The tables of docs/transforms.md. ``python -m tests.transforms.tables`` writes them into the page."""
+
+import re
+from pathlib import Path
+
+from sympy import Function, Mod, Sum, cos, floor, sin, symbols
+
+from intervalcalc import (
+    DiscreteCos,
+    DiscreteCosh,
+    DiscreteExp,
+    DiscreteIntegral,
+    DiscretePower,
+    DiscreteSin,
+    DiscreteSinh,
+    UnitPulse,
+    UnitStep,
+    discrete_diff,
+    k_transform,
+    z_transform,
+)
+from intervalcalc.transforms import table
+
+PAGE = Path(__file__).parents[2] / "docs" / "transforms.md"
+a, b, j, m, n, s, t, x, z = symbols("a b j m n s t x z")
+h, f, g = symbols("h", positive=True), Function("f"), Function("g")
+
+
+def markdown(head, rows):
+    lines = [head, ["---"] * len(head), *rows]
+    return "".join(f"| {' | '.join(cells)} |\n" for cells in lines)
+
+
+def code(expr):
+    text = re.sub(
+        r"[KZ]Transform\((\w)\(\w\), \w, (.*?), [h1]\)",
+        lambda call: f"{call[1].upper()}({call[2]})",
+        str(expr),
+    )
+    return f"`{re.sub(r'Heaviside[(](.*?), 1[)]', lambda call: f'UnitStep({call[1]})', text)}`"
+
+
+def k_pairs(signals):
+    return markdown(["signal", "K transform"], ([code(y), code(k_transform(y, x, s, h))] for y in signals))
+
+
+def z_pairs(signals):
+    return markdown(["sequence", "Z transform"], ([code(y), code(z_transform(y, n, z))] for y in signals))
+
+
+def rows(found, head):
+    def cells(row):
+        conditions = str(row.conditions).replace("Contains(m, Naturals0)", "m = 0, 1, 2, ...")
+        return [
+            row.name,
+            code(row.pattern),
+            code(row.result),
+            "" if conditions == "True" else f"`{conditions}`",
+        ]
+
+    return markdown(["name", *head, "where"], map(cells, found.rows))
+
+
+def tables():
+    waves = [wave(b, h, x) for wave in (DiscreteSin, DiscreteCos, DiscreteSinh, DiscreteCosh)]
+    growth, power = DiscreteExp(a, h, x), DiscretePower(m, h, x)
+    steps = [UnitPulse(x), 1, UnitStep(x - m * h), x, x**2]
+    periodic = [(-1) ** floor(x / (m * h)), Mod(x, 3 * h)]
+    return {
+        "k-pairs": k_pairs([*steps, power, growth, x * growth, power * growth, *waves, *periodic]),
+        "z-pairs": z_pairs(
+            [UnitPulse(n - m), 1, n, n**2, a**n, n * a**n, a**n * sin(b * n), a**n * cos(b * n), floor(n / m)]
+        ),
+        "k-rules": k_pairs(
+            [
+                discrete_diff(f(x), x, h),
+                f(x + h),
+                f(x - m * h) * UnitStep(x - m * h),
+                growth * f(x),
+                x * f(x),
+                DiscreteIntegral(f(t), (t, 0, x), h),
+                DiscreteIntegral(f(t) * g(x - t - h), (t, 0, x), h),
+            ]
+        ),
+        "z-rules": z_pairs(
+            [
+                f(n + 2),
+                f(n - 1),
+                a**n * f(n),
+                n * f(n),
+                f(n) / (n + 1),
+                f(floor(n / 2)),
+                Sum(f(j) * g(n - j), (j, 0, n)),
+            ]
+        ),
+        "forward": rows(table.forward_table(), ["sequence", "generating function"]),
+        "inverse": rows(table.inverse_table(), ["generating function", "sequence"]),
+    }
+
+
+def current_page():
+    page = PAGE.read_text(encoding="utf-8")
+    for name, text in tables().items():
+        before, opening, rest = page.partition(f"<!-- table: {name} -->\n")
+        page = before + opening + text + rest[rest.index("<!-- end -->") :]
+    return page
+
+
+if __name__ == "__main__":
+    PAGE.write_text(current_page(), encoding="utf-8")

@@ -1,0 +1,197 @@
+"""The forward transforms against their defining series, and the form of their answers."""
+
+import pickle
+
+import pytest
+import sympy
+from sympy import (
+    Eq,
+    Float,
+    Matrix,
+    Mod,
+    Piecewise,
+    Rational,
+    exp,
+    factorial,
+    log,
+    oo,
+    sin,
+)
+
+from intervalcalc import (
+    DivergenceError,
+    InputError,
+    KTransform,
+    PoleError,
+    TooLargeError,
+    UnitStep,
+    ZTransform,
+    inverse_k_transform,
+    inverse_z_transform,
+    j_transform,
+    k_transform,
+    modified_k_transform,
+    modified_z_transform,
+    z_transform,
+)
+from tests.transforms.definitions import (
+    UNDONE,
+    a,
+    assert_k_pair,
+    assert_same,
+    assert_z_pair,
+    h,
+    m,
+    n,
+    read,
+    s,
+    samples,
+    x,
+    z,
+)
+
+SEQUENCES = """
+n**4; a**n*sin(b*n + 1); cos(b*n)**2; fibonacci(n)**2; Abs(n - 3); Min(n, 4); 3**n*KroneckerDelta(n, 2)
+Mod(n, 3); n*Mod(n, 2); floor(n/3)**2; ceiling(n/2); (-1)**(n*(n + 1)/2); a**n*Abs(cos(pi*n/3)); Mod(n**2, 5)
+Piecewise((a**n, Eq(Mod(n, 2), 0)), (b**n, True)); Max(0, sin(pi*n/4)); Mod(n + 1, 70); 2**floor(n/2)
+Mod(n, m); floor(n/m); KroneckerDelta(Mod(n, m), 0); Piecewise((1, Mod(n, 2*m) < m), (0, True))
+n**2/factorial(n); 1/factorial(n + 2); 1/factorial(n - 2); (-1)**n/factorial(2*n + 1); 1/factorial(n)**2
+1/(factorial(n)*(2*n + 1)); 1/(factorial(n)*(n + 1)**2); 1/gamma(n/2 + 1); 1/factorial(n - m)
+sin(b*n)/factorial(n); fibonacci(n)/factorial(n); Mod(n, 2)/factorial(n); UnitStep(n - 3)/factorial(n)
+a**n/(n + 3); 1/(2*n - 1); 1/((n + 1)*(n + 2)); n/(n + 1)**2
+1/(n + a); sqrt(n); Min(n, 3)/(n + 1); I**n/(n + 1)
+Piecewise((cos(b*n)/n, n > 0), (0, True)); sinc(b*n); fibonacci(n)/(n + 1); polygamma(0, n + 1)
+n*harmonic(n); harmonic(n + 1, 2); harmonic(2*n); n*binomial(n, m); a**n*binomial(n + m - 1, n)
+binomial(m, n)/(n + 1); binomial(a, n - m); binomial(n, m)/factorial(n); n*binomial(2*n, n); catalan(n + 1)
+binomial(2*n, n + 1); 1/binomial(2*n, n); binomial(n, floor(n/2)); rf(a, n)/factorial(n); legendre(n + 1, a)
+Sum(1/factorial(t), (t, 0, n)); Sum(a**t*(n - t), (t, 0, n)); Sum(binomial(n, t), (t, 0, n))
+"""
+SIGNALS = """
+x**3; UnitStep(x - m*h)*DiscreteCos(b, h, x - m*h)
+x*DiscreteExp(a, h, x)*DiscreteSin(b, h, x); exp(a*x)*cos(b*x)
+DiscreteExp(-1/h, h, x); DiscreteSinh(b, h, x)*DiscreteCosh(b, h, x)
+UnitStep(x - 3*h/2); DiscretePower(m, h, x)
+DiscretePower(m, h, x)*exp(a*x); DiscretePower(m, h, x)*DiscreteSin(b, h, x - m*h); (-1)**floor(x/(m*h))
+1 - Abs(Mod(x, 2*m*h)/(m*h) - 1); Mod(x, m*h)/(m*h); x/(5*h) - floor(x/(5*h)); 1/factorial(x/h); 1/(x + h)
+Piecewise((1/x, x >= h), (0, True)); Lnd(1, h, x + h); DiscretePower(-2, h, x + 2*h)
+"""
+
+
+@pytest.mark.parametrize("f", read(SEQUENCES), ids=str)
+def test_the_z_transform_is_its_series(f):
+    assert_z_pair(samples(f, n), z_transform(f, n, z))
+
+
+@pytest.mark.parametrize("f", read(SIGNALS), ids=str)
+def test_the_k_transform_is_its_series_and_inverts(f):
+    image, values = k_transform(f, x, s, h), samples(f, x, h)
+    assert_k_pair(values, image, h)
+    original = inverse_k_transform(image, s, x, h)
+    assert not original.has(*UNDONE)
+    assert_same(samples(original, x, h), values)
+
+
+@pytest.mark.parametrize(
+    ("f", "image"),
+    [
+        read(pair)
+        for pair in [
+            "Mod(n, 3); z*(z + 2)/(z**3 - 1)",
+            "floor(n/m); z/((z - 1)*(z**m - 1))",
+            "a**n/factorial(n); exp(a/z)",
+            "cos(b*n)/factorial(n); exp(cos(b)/z)*cos(sin(b)/z)",
+            "1/factorial(2*n); cosh(1/sqrt(z))",
+            "1/(n + 1); z*log(z/(z - 1))",
+            "UnitStep(n - 1)*sin(b*n)/n; atan(sin(b)/(z - cos(b)))",
+            "harmonic(n); z*log(z/(z - 1))/(z - 1)",
+            "a**(n - m)*binomial(n, m); z*(z - a)**(-m - 1)",
+            "binomial(2*n, n); sqrt(z/(z - 4))",
+            "cos(pi*n/3)/2**n; z*(z - 1/4)/(z**2 - z/2 + 1/4)",
+        ]
+    ],
+    ids=str,
+)
+def test_an_image_has_the_form_in_the_tables(f, image):
+    assert z_transform(f, n, z) == image
+
+
+def test_a_sum_over_roots_goes_back_to_its_image():
+    image = z**3 / (z**3 - z**2 - z - 1)
+    assert z_transform(inverse_z_transform(image, z, n), n, z) == image
+
+
+def test_cases_of_a_parameter_are_kept():
+    image = z_transform(Piecewise((n, Eq(a, 1)), (a**n, True)), n, z)
+    assert image == Piecewise((z / (z - 1) ** 2, Eq(a, 1)), (z / (z - a), True))
+
+
+def test_j_is_a_multiple_of_k():
+    f = 1 / (x + h) + x
+    assert (j_transform(f, x, s, h) - (1 + s * h) * k_transform(f, x, s, h)).simplify() == 0
+
+
+@pytest.mark.parametrize("fraction", [0, Rational(1, 4), 1])
+def test_the_fraction_of_a_modified_transform_is_not_taken_to_be_whole(fraction):
+    f, part = x * UnitStep(x - 2 * h), sympy.Symbol("part")
+    values = samples(f.subs(x, x + fraction * h), x, h)
+    assert_k_pair(values, modified_k_transform(f, x, s, part, h).subs(part, fraction), h)
+    assert_z_pair(values, z * modified_z_transform(f, x, z, fraction, h))
+
+
+def test_floats_are_read_as_decimals():
+    assert k_transform(Mod(x, 0.3), x, s, 0.1).subs(s, 10) == pytest.approx(
+        0.1 * (0.1 / 4 + 0.2 / 8) / (1 - 1 / 8)
+    )
+    assert z_transform(1.5**n / factorial(n), n, z) == exp(Float(1.5) / z)
+
+
+def test_equations_and_matrices_go_entry_by_entry():
+    assert z_transform(Matrix([1, 2**n]), n, z) == Matrix([z / (z - 1), z / (z - 2)])
+    assert k_transform(Eq(x, a), x, s) == Eq(1 / s**2, a / s)
+
+
+def test_what_has_no_closed_form_stays_undone_by_itself():
+    image = z_transform(3 * log(n + 1) + 2**n, n, z)
+    assert image == 3 * ZTransform(log(n + 1), n, z) + z / (z - 2)
+    assert pickle.loads(pickle.dumps(image)) == image == image.doit()
+    assert k_transform(Mod(x, a), x, s, h) == KTransform(Mod(x, a), x, s, h)
+
+
+@pytest.mark.parametrize(
+    ("f", "point"),
+    [
+        (1 / n, 0),
+        (sin(n) / n, 0),
+        (1 / (n - 200), 200),
+        (factorial(30 - n), 31),
+        (sympy.tan(sympy.pi * n / 20), 10),
+    ],
+)
+def test_an_infinite_sample_is_named(f, point):
+    with pytest.raises(PoleError, match=f"at n = {point},"):
+        z_transform(f, n, z)
+
+
+@pytest.mark.parametrize("f", [factorial(n), n**n, 2 ** (n**2), sin(n) * factorial(2 * n) / factorial(n) + 1])
+def test_a_signal_that_outgrows_every_exponential_is_refused(f):
+    with pytest.raises(DivergenceError, match="converges nowhere"):
+        z_transform(f, n, z)
+
+
+@pytest.mark.parametrize(
+    "f", [2 ** (-(n**2)), sympy.ff(m, n), factorial(n) / n**n, factorial(n + 1) - (n + 1) * factorial(n)]
+)
+def test_a_series_that_may_converge_is_not_refused(f):
+    assert z_transform(f, n, z) == ZTransform(f, n, z)
+
+
+@pytest.mark.parametrize("f", [n ** (10**7), Mod(n, 10**9), 1 / factorial(n + 10**7)])
+def test_a_job_past_the_limits_is_refused(f):
+    with pytest.raises(TooLargeError):
+        z_transform(f, n, z)
+
+
+@pytest.mark.parametrize("arguments", [(n * z, n, z), (n, n, 2), (oo * n, n, z), ("n", n, z), (n, n, z, 0)])
+def test_bad_input_is_refused(arguments):
+    with pytest.raises(InputError):
+        z_transform(*arguments)
