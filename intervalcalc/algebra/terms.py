@@ -103,8 +103,18 @@ def _nested(terms: list[tuple[Term, Expr]], level: int) -> Expr:
         groups.setdefault(entry[0][level], []).append(entry)
     total = Add(*(_times(part, _nested(group, level + 1)) for part, group in groups.items()))
     if Term._fields[level] == "monomial" and _may_factor({t.monomial: c for t, c in terms}):
-        return min(total, factor(total), key=Expr.count_ops)
+        return min(total, _factored(total), key=Expr.count_ops)
     return total
+
+
+def _factored(polynomial: Expr) -> Expr:
+    """n*(N - n), rather than -n*(-N + n)."""
+    factored = factor(polynomial)
+    if factored.is_Mul and factored.could_extract_minus_sign():
+        for part in factored.args:
+            if part.is_Add and any(term.could_extract_minus_sign() for term in part.args):
+                return Mul(-part, *(other for other in Mul.make_args(-factored) if other != part))
+    return factored
 
 
 def _may_factor(coefficients: dict[Expr, Expr]) -> bool:
