@@ -28,6 +28,8 @@ from intervalcalc.errors import MAX_EXACT_BITS, require_at_most
 from intervalcalc.functions.base import IntervalFunction
 
 _DEFAULT_DIGITS = 15
+_DOUBLE_BITS = 53
+_SIMPLE = 1000
 _PROBES = 8
 _TOLERATED_LOSS = 3
 
@@ -43,7 +45,16 @@ def exact(expr: Basic) -> Basic:
     floats = expr.atoms(Float)
     for number in floats:
         require_at_most(abs(number._mpf_[2]), MAX_EXACT_BITS, "the binary exponent of a float")
-    return expr.xreplace({number: Rational(str(number)) for number in floats})
+    return expr.xreplace({number: _meant(number) for number in floats})
+
+
+def _meant(number: Float) -> Rational:
+    """Python's 1/3 is no decimal of 15 digits, and as a step it must go three times into 1."""
+    decimal = Rational(str(number))
+    if number._prec != _DOUBLE_BITS or not 0 < abs(decimal) < _SIMPLE or float(decimal) == float(number):
+        return decimal
+    simple = decimal.limit_denominator(_SIMPLE)
+    return simple if simple.p / simple.q == float(number) else decimal
 
 
 def inexact(expr: Basic, digits: int | None) -> Basic:

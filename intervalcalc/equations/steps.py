@@ -60,7 +60,12 @@ class WorkedSolution(NamedTuple):
         return "\\begin{array}{l}\n" + " \\\\[4pt]\n".join(lines) + "\n\\end{array}"
 
     def _repr_latex_(self) -> str:
-        return f"${latex(self)}$"
+        return f"${typeset(self)}$"
+
+
+def typeset(expr: Any) -> str:
+    """SymPy's LaTeX, with the dot that it leaves out of 2.5*1.005**n, which would read as 2.51.005**n."""
+    return re.sub(r"(?<=\d) (?=\{\d)", r" \\cdot ", latex(expr))
 
 
 def _as_text(formula: Basic) -> str:

@@ -29,6 +29,11 @@ def test_a_float_step_reaches_a_float_point():
     assert float(answer.subs(t, 0.9)) == pytest.approx(0.81, rel=1e-13)
 
 
+def test_a_third_in_floats_is_a_third():
+    answer = discrete_solve(y(t + 2 / 3) - 4 * y(t), y(t), 1 / 3, ics={y(0): 1, y(1): 8}).rhs
+    assert float(answer.subs(t, 2)) == pytest.approx(64)
+
+
 def test_constants_avoid_the_names_in_use():
     c1 = Symbol("C1")
     assert discrete_solve(y(n + 1) - c1 * y(n), y(n)).rhs == Symbol("C2") * c1**n

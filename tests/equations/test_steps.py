@@ -47,6 +47,11 @@ def test_the_result_is_that_of_discrete_solve(method):
     assert latex(worked.solution) in worked._repr_latex_()
 
 
+def test_two_floats_do_not_run_together():
+    worked = solution_steps(y(n + 1) - 1.005 * y(n), ics={y(0): 2.5})
+    assert r"2.5 \cdot {1.005}^{n}" in worked._repr_latex_()
+
+
 def test_derivatives_are_written_as_by_hand():
     ics = {y(0): 0, discrete_diff(y(x), x, h).subs(x, 0): 2}
     text = str(solution_steps(discrete_diff(y(x), x, h, 2) + 4 * y(x), y(x), h, ics=ics))

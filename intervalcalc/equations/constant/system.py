@@ -11,7 +11,7 @@ from intervalcalc.algebra.field import Field, tidy
 from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.algebra.plane import Plane
 from intervalcalc.algebra.polynomials import Polynomial
-from intervalcalc.algebra.rational import Fraction
+from intervalcalc.algebra.rational import Fraction, is_rational
 from intervalcalc.algebra.switches import thresholds
 from intervalcalc.algebra.writer import Writer
 from intervalcalc.equations.linear import LinearEquation
@@ -50,7 +50,9 @@ def constant_system(problem: Problem, rows: list[LinearEquation]) -> System | No
 def _without_common_factor(row: LinearEquation, x: Expr) -> LinearEquation:
     """Only a factor that never vanishes, such as 2**x: where one does, the equation says nothing."""
     common = next((c for column in row.coefficients for c in column if c.has(x)), None)
-    if common is None or not common.as_independent(x, as_Add=False)[1].subs(x, Lattice(x).k).is_nonzero:
+    if common is None or is_rational(common, x):
+        return row
+    if not common.as_independent(x, as_Add=False)[1].subs(x, Lattice(x).k).is_nonzero:
         return row
     coefficients = [[tidy(c / common) for c in column] for column in row.coefficients]
     return LinearEquation(coefficients, row.forcing / common)
