@@ -211,7 +211,8 @@ def _solve(options: argparse.Namespace) -> Any:
     stated, named_calls = parsed[: len(texts)], parsed[len(texts) :]
     x = _variable(named_calls or stated, _value(step, "the step"))
     step = as_step(step, x)
-    equations, conditions = [], {}
+    equations = []
+    conditions: dict[Expr, Expr] = {}
     for text, statement in zip(texts, stated, strict=True):
         if not isinstance(statement, (Eq, Expr)):
             raise InputError(f"{text.strip()!r} is not an equation")
@@ -229,9 +230,8 @@ def _solve(options: argparse.Namespace) -> Any:
             raise InputError(f"{key} is given as both {conditions[key]} and {value}")
     names = [re.split(r"[(\[]", text)[0].strip() for text in named]
     unknowns = [function(x) for function in _unknowns(equations, list(conditions), names)]
-    problem = (equations[0], unknowns[0]) if len(equations) == len(unknowns) == 1 else (equations, unknowns)
     solver = intervalcalc.solution_steps if options.steps else intervalcalc.discrete_solve
-    return solver(*problem, step, ics=conditions or None, method=options.method, form=options.form)
+    return solver(equations, unknowns, step, ics=conditions or None, method=options.method, form=options.form)
 
 
 def _calls(expr: Basic) -> list[AppliedUndef]:
@@ -283,7 +283,8 @@ def _with_derivatives(expr: Expr, x: Symbol, step: Expr) -> Expr:
     def derivative(call: AppliedUndef) -> Expr:
         if len(call.args) > 3:
             raise InputError(f"write D(f), D(f, order) or D(f, order, step), not {call}")
-        f, order, h = (*call.args, *(1, step)[len(call.args) - 1 :])
+        f, *given = call.args
+        order, h = given + [1, step][len(given) :]
         if x in f.free_symbols or not _calls(f):
             return intervalcalc.discrete_diff(f, x, h, order)
         if isinstance(f, intervalcalc.DiscreteDerivative):

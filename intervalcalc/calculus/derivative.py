@@ -2,15 +2,8 @@
 
 from typing import Any
 
-from sympy import (
-    Basic,
-    Derivative,
-    Dummy,
-    Eq,
-    Expr,
-    Integer,
-    Symbol,
-)
+from mpmath.libmp import prec_to_dps
+from sympy import Basic, Derivative, Dummy, Eq, Expr, Integer, Symbol, log
 from sympy.core.function import AppliedUndef
 from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.pretty.stringpict import prettyForm
@@ -27,7 +20,7 @@ from intervalcalc.algebra.inputs import (
 )
 from intervalcalc.calculus.differencing import Differencer, difference_quotient
 from intervalcalc.errors import MAX_ORDER
-from intervalcalc.functions.base import pretty_scripts
+from intervalcalc.functions.base import NOT_FINITE, pretty_scripts
 
 
 class DiscreteDerivative(Expr):
@@ -120,7 +113,25 @@ class DiscreteDerivative(Expr):
         return self._eval_expand_func().diff(symbol)
 
     def _eval_evalf(self, prec: int) -> Expr | None:
-        return None if self.free_symbols else self._eval_expand_func()._eval_evalf(prec)
+        if self.free_symbols:
+            return None
+        f, h, point = map(exact, (self.function, self.step, self.point))
+        digits = prec_to_dps(prec) + 1
+        cancelled = self.order * max(1, -int(log(abs(h).evalf(3), 10)) + 1)
+        quotient = difference_quotient(f, self.variable, h, self.order, point)
+        return quotient.evalf(digits, maxn=2 * (digits + cancelled) + 100)
+
+    def _eval_nseries(self, t: Symbol, n: int, logx: Expr | None, cdir: int = 0) -> Expr:
+        return self._eval_expand_func().series(t, 0, n).doit()
+
+    def _eval_as_leading_term(self, t: Symbol, logx: Expr | None = None, cdir: int = 0) -> Expr:
+        value = self.subs(t, 0)
+        if value.has(*NOT_FINITE) or value.doit().is_zero or not self.function.has(AppliedUndef):
+            return self._eval_expand_func().as_leading_term(t, logx=logx, cdir=cdir)
+        return value
+
+    def _eval_rewrite_as_tractable(self, *args: Expr, **hints: Any) -> Expr:
+        return self._eval_expand_func()
 
     def _sympystr(self, printer: Any) -> str:
         args = self.args[:3] if self.args[3:] == (1,) else self.args

@@ -12,12 +12,14 @@ from typing import Any
 
 from sympy import (
     Add,
+    Dummy,
     Expr,
     FallingFactorial,
     Mul,
     Piecewise,
     RisingFactorial,
     S,
+    Sum,
     Symbol,
     binomial,
     cos,
@@ -102,7 +104,11 @@ class Differencer:
             return self.derivative(f, order)
         if f.is_Pow and f.base == self.x and f.exp.is_Integer and f.exp > 0:
             return self._of_monomial(int(f.exp), order)
-        if order > 2 and not self._stays_short(f):
+        if order > 1 and isinstance(f, _WAVES) and self._is_mode(f) and (wave := self._turned(f, order)):
+            return wave
+        if order > 1 and (term := self._of_accumulation(f)) is not None:
+            return self.derivative(term, order - 1)
+        if order > (2 if f.has(AppliedUndef, Indexed) else 1) and not self._stays_short(f):
             return difference_quotient(f, self.x, self.h, order, self.x)
         if f.is_Pow and f.exp == -1 and (line := linear_parts(f.base, self.x)):
             points = (f.base + k * line[0] * self.h for k in range(order + 1))
@@ -179,6 +185,8 @@ class Differencer:
             return self._of_power(f.base, int(f.exp))
         if isinstance(f, IntervalFunction) and (rule := f._eval_discrete_diff(x, h)) is not None:
             return rule
+        if (term := self._of_accumulation(f)) is not None:
+            return term
         if isinstance(f, _WAVES) and self._is_mode(f):
             return self._of_wave(f)
         if (f.is_Pow or isinstance(f, exp)) and self._is_mode(f):
@@ -187,6 +195,18 @@ class Differencer:
         if (rule := self._of_special(f)) is not None:
             return rule / h
         return (f.subs(x, x + h) - f) / h
+
+    def _of_accumulation(self, f: Expr) -> Expr | None:
+        """The fundamental theorem, for a sum or a discrete integral whose upper limit moves by one step."""
+        x, h = self.x, self.h
+        if not isinstance(f, IntervalFunction) and hasattr(f, "_eval_discrete_diff"):
+            return f._eval_discrete_diff(x, h)
+        if not isinstance(f, Sum) or len(f.limits) != 1:
+            return None
+        k, first, last = f.limits[0]
+        is_fixed = self._is_constant(first) and (k == x or self._is_constant(f.function))
+        is_one_more = expand_mul(last.subs(x, x + h) - last) == 1
+        return f.function.subs(k, last + 1) / h if is_fixed and is_one_more else None
 
     def _of_special(self, f: Expr) -> Expr | None:
         """The difference of one of SymPy's functions whose argument moves by 1."""
@@ -215,6 +235,16 @@ class Differencer:
         even, odd = (cos, sin) if isinstance(f, (sin, cos)) else (cosh, sinh)
         return (even(angle) - 1) / self.h * f + odd(angle) / self.h * f.fdiff()
 
+    def _turned(self, f: Expr, order: int) -> Expr | None:
+        """A higher derivative of a wave as one wave, unless the sines of its step are known numbers."""
+        half = expand_mul(f.args[0].diff(self.x) * self.h) / 2
+        odd = sin if isinstance(f, (sin, cos)) else sinh
+        if not odd(2 * half).has(odd):
+            return None
+        angle = Dummy()
+        wave = f.func(angle).diff(angle, order).subs(angle, f.args[0] + order * half)
+        return (2 * odd(half) / self.h) ** order * wave
+
     def _of_rational(self, f: Expr) -> Expr:
         """The factors that ``f`` shares with its shift are set aside, so a falling product stays factored."""
         if not all(base.is_polynomial(self.x) for base in self._factors(f)):
@@ -224,7 +254,9 @@ class Differencer:
         shared = {base: min(now[base], later[base]) for base in {*now, *later}}
         rest = [Mul(*(base ** (side[base] - shared[base]) for base in shared)) for side in (later, now)]
         common = Mul(*(base**power for base, power in shared.items()))
-        return Mul(constant, common, expand((rest[0] - rest[1]) / self.h))
+        change = expand((rest[0] - rest[1]) / self.h)
+        sign = -1 if all(term.could_extract_minus_sign() for term in Add.make_args(change)) else 1
+        return Mul(sign * constant, common, sign * change)
 
     def _factors(self, f: Expr) -> Counter[Expr]:
         factors: Counter[Expr] = Counter()

@@ -2,12 +2,27 @@
 
 from typing import Any
 
-from sympy import Dummy, Expr, Heaviside, KroneckerDelta, Limit, Piecewise, S, Symbol, cancel, limit, sign
+from sympy import (
+    Add,
+    Dummy,
+    Expr,
+    Heaviside,
+    KroneckerDelta,
+    Limit,
+    Piecewise,
+    S,
+    Symbol,
+    cancel,
+    limit,
+    sign,
+)
 from sympy.calculus.accumulationbounds import AccumBounds
+from sympy.core.function import AppliedUndef
 from sympy.core.function import PoleError as SeriesError
 from sympy.core.relational import Relational
 
 from intervalcalc.algebra.floats import exact, float_digits, inexact
+from intervalcalc.algebra.forms import to_ordinary
 from intervalcalc.algebra.inputs import as_expr, as_variable, require_distinct_names, require_modest_powers
 from intervalcalc.errors import DivergenceError, InputError, NoClosedFormError
 
@@ -16,7 +31,7 @@ def mean_value(f: Any, x: Symbol, point: Any) -> Expr:
     """The limit of ``(f(point + e) + f(point - e))/2`` as ``e`` tends to 0.
 
     At a simple pole it is the constant term of the Laurent series, and at a jump the middle of the jump.
-    At a pole of even order it is infinite.
+    At a pole of even order it is infinite. An undefined function is taken to be smooth.
 
     Examples
     --------
@@ -33,11 +48,14 @@ def mean_value(f: Any, x: Symbol, point: Any) -> Expr:
     if point.is_infinite or x in point.free_symbols:
         raise InputError(f"the point must be finite and must not hold {x}, but it is {point}")
     e = Dummy("e", positive=True)
-    mean = sum(_settled_switches(exact(f).subs(x, exact(point) + side * e), e) for side in (1, -1)) / 2
+    sides = (to_ordinary(exact(f)).subs(x, exact(point) + side * e) for side in (1, -1))
+    mean = Add(*(_settled_switches(side, e) for side in sides)) / 2
     undecided = NoClosedFormError(f"the mean value of {f} at {x} = {point} could not be found")
     if mean.has(Piecewise) and any(e in condition.free_symbols for condition in mean.atoms(Relational)):
         raise undecided
     try:
+        if mean.has(AppliedUndef):
+            mean = mean.series(e, 0, 1).removeO().doit()
         value = limit(cancel(mean) if mean.is_rational_function(e) else mean, e, 0)
     except (NotImplementedError, SeriesError):
         raise undecided from None

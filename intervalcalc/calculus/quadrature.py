@@ -27,6 +27,8 @@ _RULES = {
     "boole": _Rule(45, {"1": 64, "2": -20, "4": 1}, {0: 14}),
     "halves_and_thirds": _Rule(120, {"1": 5, "1/2": -128, "1/3": 243}, {0: 11}),
 }
+_MAX_WRITTEN_OUT = 64
+"""Up to this many samples are added one by one, which reads better than a closed form of their sum."""
 
 
 def quadrature(f: Any, limits: Any, h: Any, *, rule: str = "simpson") -> Expr:
@@ -61,6 +63,8 @@ def quadrature(f: Any, limits: Any, h: Any, *, rule: str = "simpson") -> Expr:
         raise InputError("quadrature needs finite limits; discrete_integrate takes infinite ones")
     digits = float_digits(f, h, a, b)
     f, h, a, b = map(exact, (f, h, a, b))
+    if digits is not None:
+        h = _dividing(h, b - a, digits)
     divisor, integrals, ends = _RULES[rule]
     Lattice(x, max(map(Rational, integrals)) * h, a).whole_index(b, f"for the {rule} rule, the upper limit")
 
@@ -70,11 +74,25 @@ def quadrature(f: Any, limits: Any, h: Any, *, rule: str = "simpson") -> Expr:
             raise PoleError(f"{f} is not finite at {x} = {point}, which the {rule} rule samples")
         return sample
 
-    terms = [weight * h * (value(b + k * h) - value(a + k * h)) for k, weight in ends.items()]
-    try:
-        terms += [
-            weight * discrete_integrate(f, (x, a, b), Rational(m) * h) for m, weight in integrals.items()
-        ]
-    except PoleError as error:  # its advice, to skip the pole, is no cure here
-        raise PoleError(f"{str(error).partition(';')[0]}, which the {rule} rule samples") from None
-    return inexact(Add(*terms) / divisor, digits)
+    def integral(step: Expr) -> Expr:
+        count = Lattice(x, step, a).index(b)
+        if count.is_Integer and 0 <= count <= _MAX_WRITTEN_OUT:
+            return Add(*(step * value(a + k * step) for k in range(count)))
+        try:
+            return discrete_integrate(f, (x, a, b), step)
+        except PoleError as error:  # its advice, to skip the pole, is no cure here
+            raise PoleError(f"{str(error).partition(';')[0]}, which the {rule} rule samples") from None
+
+    terms = [sign * w * h * value(end + k * h) for k, w in ends.items() for end, sign in ((a, -1), (b, 1))]
+    terms += [weight * integral(Rational(multiple) * h) for multiple, weight in integrals.items()]
+    estimate = Add(*terms) / divisor
+    return estimate.evalf(digits) if digits and not estimate.free_symbols else inexact(estimate, digits)
+
+
+def _dividing(h: Expr, length: Expr, digits: int) -> Expr:
+    """The step that divides ``length``, if the float ``h`` is that step rounded, as ``1/3`` is."""
+    count = length / h
+    if not count.is_comparable:
+        return h
+    whole = count.round()
+    return length / whole if abs(count - whole) * 10 ** (digits - 1) < abs(whole) else h

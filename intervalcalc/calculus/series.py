@@ -116,11 +116,12 @@ def summation_series(f: Any, limits: Any, h: Any = 1, *, terms: int = 4, alterna
 def _midpoint_series(f: Expr, lattice: Lattice, first: Expr, last: Expr, count: int) -> Expr:
     x, h, ends = lattice.x, lattice.h, (first - S.Half, last + S.Half)
     _require_smooth(f, lattice, *ends)
+    plain = to_ordinary(f)
     if h.is_real is False or (not h.is_real and (first.is_infinite or last.is_infinite)):
         t = Dummy("t", real=True)
-        integral = integrate(f.subs(x, lattice.point(t)), (t, *ends))
+        integral = integrate(plain.subs(x, lattice.point(t)), (t, *ends))
     else:
-        integral = integrate(f, (x, *(expand_mul(lattice.point(end)) for end in ends))) / h
+        integral = integrate(plain, (x, *(expand_mul(lattice.point(end)) for end in ends))) / h
     if integral.has(AccumBounds) or (integral.has(S.NaN) and not integral.has(Integral)):
         raise DivergenceError(f"the integral of {f} over the range of the sum has no value")
     if integral.is_infinite:

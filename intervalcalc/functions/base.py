@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sympy import Expr, Function, S
+from sympy import Expr, Function, Integral, S
 from sympy.printing.pretty.stringpict import prettyForm
 
 from intervalcalc.errors import InputError
@@ -89,6 +89,10 @@ class ElementaryFunction(IntervalFunction):
     def _is_provably_positive(self) -> bool | None:
         """By the assumptions on the arguments. SymPy decides the sign of a number by its digits."""
         raise NotImplementedError
+
+    def _eval_Integral(self, *limits: Any, **options: Any) -> Expr:
+        # Left to its heuristics, SymPy misses the tangents and powers, and raises on log(3) - log(2).
+        return Integral(self.as_ordinary(), *limits, **options)
 
     def _eval_is_meromorphic(self, x: Expr, point: Expr) -> bool | None:
         return None  # SymPy's default says False as soon as x is in any argument but the first

@@ -9,7 +9,6 @@ from sympy import (
     Dummy,
     Expr,
     FallingFactorial,
-    Integral,
     Mul,
     Order,
     Piecewise,
@@ -256,9 +255,6 @@ class DiscretePower(ElementaryFunction):
                 for k in range(1, n + 1)
             )
         )
-
-    def _eval_Integral(self, *limits: Any, **options: Any) -> Expr:
-        return Integral(self.as_ordinary(), *limits, **options)
 
     def _is_product(self) -> bool | None:
         return self.degree.is_integer and self.degree.is_nonnegative

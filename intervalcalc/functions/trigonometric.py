@@ -12,7 +12,6 @@ from sympy import (
     Dummy,
     Expr,
     I,
-    Integral,
     Order,
     Rational,
     S,
@@ -224,9 +223,6 @@ class _Quotient(_Trigonometric):
 
     def _from_polar(self, growth: Expr, angle: Expr) -> Expr:
         return self.classical(angle)
-
-    def _eval_Integral(self, *limits: Any, **options: Any) -> Expr:
-        return Integral(self.as_ordinary(), *limits, **options)
 
     def _partial(self, argindex: int) -> Expr:
         if argindex == 3 and any(base.is_zero for base in self._bases()):

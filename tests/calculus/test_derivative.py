@@ -155,3 +155,33 @@ def test_input_as_people_write_it():
 def test_bad_input(args, error):
     with pytest.raises(error):
         discrete_diff(*args)
+
+
+def test_digits_survive_a_tiny_step():
+    derivative = ic.DiscreteDerivative(sp.exp(x), x, Rational(1, 10**30), 10, 0)
+    assert abs(derivative.evalf(25) - 1) < 1e-24
+    assert abs(ic.DiscreteDerivative(sp.sin(x), x, h).evalf(subs={x: 1, h: 1e-20}) - sp.cos(1)) < 1e-14
+
+
+def test_the_unevaluated_derivative_tends_to_the_ordinary_one():
+    derivative = discrete_diff(y(x), x, h)
+    assert sp.limit(derivative, h, 0) == y(x).diff(x)
+    assert derivative.series(h, 0, 2).removeO() == y(x).diff(x) + h * y(x).diff(x, 2) / 2
+    assert sp.limit(ic.DiscreteDerivative(x**2, x, h, 1, 0) / h, h, 0) == 1
+
+
+@pytest.mark.parametrize("wave", [sp.sin, sp.cos, sp.sinh, sp.cosh])
+@pytest.mark.parametrize("order", [2, 7])
+def test_a_higher_derivative_of_a_wave_is_one_wave(wave, order):
+    f = wave(3 * x + 1)
+    derivative = discrete_diff(f, x, h, order)
+    difference = derivative - sp.expand_func(ic.DiscreteDerivative(f, x, h, order))
+    assert derivative.is_Mul
+    assert abs(difference.subs({x: Rational(1, 3), h: Rational(2, 7)}).evalf()) < 1e-30
+
+
+def test_the_derivative_of_a_sum_is_its_next_term():
+    j = sp.Symbol("j", integer=True)
+    assert discrete_diff(sp.Sum(y(j), (j, 0, x)), x) == y(x + 1)
+    moving = sp.Sum(x * j, (j, 0, x))
+    assert discrete_diff(moving, x).subs(x, 3).doit() == 4 * 10 - 3 * 6

@@ -55,9 +55,17 @@ def test_floats_come_back_as_floats():
         (x, (x, 0, 1), "gauss", InputError, "simpson"),
         (x, (x, 0, oo), "simpson", InputError, "finite limits"),
         (1 / x, (x, 1, 2), "end_corrected", PoleError, "x = 0"),
-        (1 / (2 * x - 1), (x, 0, 2), "simpson", PoleError, "x = 1/2, which the simpson rule samples"),
+        (1 / (2 * x - 1), (x, 0, 200), "simpson", PoleError, "x = 1/2, which the simpson rule samples"),
     ],
 )
 def test_what_is_refused(f, limits, rule, error, message):
     with pytest.raises(error, match=message):
         quadrature(f, limits, 1, rule=rule)
+
+
+def test_a_float_step_that_divides_the_range_but_for_rounding():
+    assert quadrature(x**2, (x, 0, 1), 1 / 3) == sp.Float(Rational(1, 3))
+
+
+def test_many_samples_with_no_closed_sum_still_give_a_float():
+    assert abs(quadrature(sp.exp(-(x**2)), (x, 0, 1), 0.02) - sp.sqrt(sp.pi) * sp.erf(1) / 2) < 1e-9

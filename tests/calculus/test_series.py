@@ -103,3 +103,14 @@ def test_mean_values_that_do_not_exist():
         mean_value(sp.cos(1 / x), x, 0)
     with pytest.raises(ic.InputError):
         mean_value(1 / x, x, oo)
+
+
+def test_the_series_sees_through_discrete_functions():
+    assert abs(summation_series(ic.DiscreteExp(Rational(-1, 10), 1, x), (x, 0, oo)) - 10) < 1e-12
+    with pytest.raises(ic.PoleError, match="x = 0"):
+        summation_series(DiscretePower(-2, 1, x), (x, -3, 4))
+
+
+def test_mean_values_of_odd_and_of_undefined_functions():
+    assert mean_value(DiscretePower(-3, h, x), x, h) == mean_value(ic.DiscreteTan(1, 1, x), x, 2) == 0
+    assert mean_value(y(x) / x, x, 0).subs(y, sp.Lambda(x, sp.exp(3 * x))).doit() == 3

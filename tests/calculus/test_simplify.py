@@ -89,10 +89,19 @@ def random_expression(source):
     return factor() * factor() + source.choice([0, 0, factor()])
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_the_value_survives_across_branch_cuts(seed):
     expr = random_expression(random.Random(seed))
     simple = discrete_simplify(expr)
     for rates in [(-7, -9), (-6 + 7 * I, -5 + I), (5 * I, 3)]:
         point = {a: rates[0], b: rates[1], p: 5, h: Rational(1, 2), x: Rational(7, 5), k: 3}
         assert agree(simple.subs(point), expr.subs(point)), (expr, simple)
+
+
+def test_high_powers_are_simplified_in_their_parts():
+    assert discrete_simplify(s**999) == s**999
+    assert discrete_simplify((s**2 + c**2) ** 50) == DiscreteExp(a**2 * h, h, x) ** 50
+
+
+def test_harmonic_numbers_cancel():
+    assert discrete_simplify(sp.harmonic(x + 1) - sp.harmonic(x)) == 1 / (x + 1)

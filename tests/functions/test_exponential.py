@@ -232,9 +232,9 @@ def test_sympy_sums_them(term):
 
 @pytest.mark.parametrize("function", [DiscreteExp, DiscreteSin, DiscreteTan])
 def test_sympy_integrates_them(function):
-    area = sp.integrate(function(2, 1, x), x)
+    area = sp.integrate(function(Rational(1, 2), 1, x), x)
     assert not area.has(sp.Integral)
-    assert agree(area.diff(x).subs(x, Rational(1, 3)), function(2, 1, Rational(1, 3)))
+    assert agree(area.diff(x).subs(x, Rational(1, 3)), function(Rational(1, 2), 1, Rational(1, 3)))
 
 
 def test_sympy_differences_them():

@@ -1,5 +1,6 @@
 """``discrete_simplify``: a normal form finds what cancels, and a contraction finds what joins."""
 
+from math import comb, prod
 from typing import Any
 
 from sympy import Basic, Expr, count_ops, factor_terms, gamma
@@ -11,7 +12,12 @@ from intervalcalc.algebra.inputs import as_basic, require_distinct_names
 from intervalcalc.calculus.derivative import DiscreteDerivative
 from intervalcalc.calculus.simplify.contraction import contractions
 from intervalcalc.calculus.simplify.normal_form import NormalForm
-from intervalcalc.functions import IntervalFunction
+from intervalcalc.functions import DiscreteExp, ExponentialFamily, IntervalFunction
+
+_MAX_TERMS = 300
+"""An expression that would multiply out to more terms is simplified in its parts only."""
+_MAX_CONTRACTED_TERMS = 60
+"""Past this, only cancellation is looked for."""
 
 
 def discrete_simplify(expr: Any) -> Any:
@@ -48,11 +54,14 @@ def _simplified(expr: Basic) -> Basic:
         return expr
     if not isinstance(expr, Expr):
         return expr.func(*map(_simplified, expr.args))
+    size = _terms_when_expanded(expr)
+    if size > _MAX_TERMS or (expr.is_Pow and isinstance(expr.base, ExponentialFamily) and size > 3):
+        return expr.func(*map(_simplified, expr.args))
     reduced = NormalForm(expr).written()
     if reduced.is_Atom:
         return reduced
     inner = _inside_functions(expr)
-    candidates = [inner, factor_terms(inner), *contractions(inner)]
+    candidates = [inner, factor_terms(inner), *(contractions(inner) if size <= _MAX_CONTRACTED_TERMS else ())]
     # A gamma function has poles where the product that it stands for has none.
     if not reduced.has(gamma) or expr.has(gamma):
         candidates.append(reduced)
@@ -62,6 +71,19 @@ def _simplified(expr: Basic) -> Basic:
     return best
 
 
+def _terms_when_expanded(expr: Expr) -> int:
+    """A bound on the terms of ``expr``, written in exponentials and multiplied out."""
+    if not expr.has(ExponentialFamily):
+        return 1
+    if expr.is_Add or expr.is_Mul:
+        sizes = map(_terms_when_expanded, expr.args)
+        return sum(sizes) if expr.is_Add else prod(sizes)
+    if expr.is_Pow and expr.exp.is_Integer:
+        terms, count = _terms_when_expanded(expr.base), abs(int(expr.exp))
+        return comb(count + terms - 1, terms - 1) if terms <= _MAX_TERMS else terms
+    return 2 if isinstance(expr, ExponentialFamily) and not isinstance(expr, DiscreteExp) else 1
+
+
 def _inside_functions(expr: Expr) -> Expr:
     if expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer):
         return expr.func(*map(_inside_functions, expr.args))
@@ -69,5 +91,6 @@ def _inside_functions(expr: Expr) -> Expr:
 
 
 def _length(expr: Expr) -> int:
-    """A discrete function has three arguments to read, so it counts for more than one operation."""
-    return count_ops(expr) + 3 * expr.count(IntervalFunction)
+    """A discrete function counts for more than one operation, and so does a power that could be one."""
+    exponentials = expr.count(lambda node: node.is_Pow and not node.exp.is_number)
+    return count_ops(expr) + 3 * (expr.count(IntervalFunction) + exponentials)

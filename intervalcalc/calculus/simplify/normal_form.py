@@ -32,6 +32,7 @@ from sympy import (
     factorial,
     fraction,
     gamma,
+    harmonic,
     log,
     pi,
     sqrt,
@@ -41,6 +42,7 @@ from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
 from intervalcalc.algebra.field import tidy
 from intervalcalc.calculus.derivative import DiscreteDerivative
+from intervalcalc.errors import MAX_DEGREE
 from intervalcalc.functions import DiscretePower, ExponentialFamily
 from intervalcalc.functions.exponential import guarded_power, steps_in
 from intervalcalc.functions.lnd import Lnd
@@ -188,7 +190,7 @@ class NormalForm:
 
     def _in_plain_logs(self, expr: Expr, only_whole: bool = False) -> Expr:
         """Undo the pairing of ``log(1 + w)`` with ``log(1 - w)``; with ``only_whole``, not in a product."""
-        pairs = {}
+        pairs: dict[Expr, Expr] = {}
         for modulus, w in self._moduli.items():
             up, down = log(expand(1 + w)), log(expand(1 - w))
             multiple, angle = atanh(w).as_independent(atan, atanh, as_Add=False)
@@ -273,6 +275,8 @@ def _square_root(value: Expr) -> Expr | None:
 def _unfolded(f: Expr) -> Expr:
     """Derivatives as shifts, products as gamma functions, and ``Lnd`` at one point of each lattice."""
     if isinstance(f, DiscreteDerivative):
+        return expand_func(f)
+    if isinstance(f, harmonic) and abs(f.args[0].as_coeff_Add()[0]) <= MAX_DEGREE and f.args[0].is_Add:
         return expand_func(f)
     if isinstance(f, Lnd):
         return _unfolded_lnd(f)
