@@ -8,6 +8,7 @@ from sympy import (
     EulerGamma,
     Float,
     I,
+    Integral,
     Rational,
     S,
     conjugate,
@@ -19,6 +20,7 @@ from sympy import (
     gamma,
     harmonic,
     im,
+    integrate,
     lambdify,
     latex,
     log,
@@ -118,6 +120,12 @@ def test_derivatives_hold_for_every_order(order, variable):
     tiny = Rational(1, 10**15)
     ahead, behind = (Lnd(n, h, x).subs(variable, variable + d).subs(point) for d in (tiny, -tiny))
     assert agree(Lnd(n, h, x).diff(variable).subs(point), (ahead - behind) / (2 * tiny))
+
+
+def test_no_integral_is_taken_across_a_pole():
+    # With an antiderivative from _eval_Integral, SymPy would subtract its values at the two limits.
+    assert integrate(2 * Lnd(2, 1, x), (x, -S.Half, 1)).has(Integral)
+    assert agree(Integral(Lnd(2, 1, x), (x, 1, 2)).evalf(10), 1, 9)
 
 
 def test_differences():
