@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sympy import Add, Basic, Expr, Integral, Mul, Ne, S, Subs, Sum, Symbol, Tuple
+from sympy import Add, Basic, Expr, Integral, Mul, Ne, S, Subs, Sum, Symbol, Tuple, expand
 
 from intervalcalc.algebra.floats import exact, float_digits, inexact
 from intervalcalc.algebra.inputs import Form, as_variable, check_form
@@ -23,11 +23,27 @@ class _Additive(RangeOperator):
             return None
         return self.func(self.function.diff(symbol), *self.args[1:])
 
+    def _eval_discrete_diff(self, x: Symbol, h: Expr) -> Expr | None:
+        """The fundamental theorem, where x moves nothing but the upper limit, and that by one step."""
+        if not self.is_definite:
+            return self.function if (self.variable, self.step) == (x, h) else None
+        t, lower, upper = self.limits
+        is_fixed = x not in (self.function.free_symbols - {t}) | lower.free_symbols | self.step.free_symbols
+        if self.skip_poles or not is_fixed or expand(upper.subs(x, x + h) - upper - self.step) != 0:
+            return None
+        if isinstance(self, DiscreteSum):
+            return self.function.subs(t, upper + self.step) / h
+        return self.function.subs(t, upper) * self.step / h
+
+    def _eval_difference_delta(self, x: Symbol, step: Expr) -> Expr | None:
+        slope = self._eval_discrete_diff(x, step)
+        return None if slope is None else step * slope
+
     def _pythoncode(self, printer: Any) -> str:
         if not self.is_definite or Tuple(*self.limits).has(S.Infinity, S.NegativeInfinity):
             return printer._print_not_supported(self)
         is_sum = isinstance(self, DiscreteSum)
-        total = f"{printer._module_format('builtins.sum')}({self._loop(printer, with_upper=is_sum)})"
+        total = f"sum([{self._loop(printer, with_upper=is_sum)}], 0)"  # the 0 suits Python's sum and NumPy's
         return total if is_sum else f"(({printer._print(self.step)})*{total})"
 
     _numpycode = _mpmathcode = _pythoncode
@@ -190,7 +206,7 @@ def _own_sum(total: Sum) -> Expr:
 
 def _from_table(problem: Range) -> Expr | None:
     """The paper's own forms, for a combination of rows. With step 1 and no discrete function, SymPy's are."""
-    if problem.h == 1 and not problem.is_discrete:
+    if not problem.is_discrete and (problem.h == 1 or problem.f.is_polynomial(problem.x)):
         return None
     parts = []
     for term in Add.make_args(exact(problem.f)):

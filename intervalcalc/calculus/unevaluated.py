@@ -5,7 +5,6 @@ from typing import Any, ClassVar
 from mpmath.libmp import prec_to_dps
 from sympy import Basic, Dummy, Expr, S, Sum, Symbol, Tuple
 from sympy.core.function import AppliedUndef
-from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.pretty.stringpict import prettyForm
 
 from intervalcalc.algebra.floats import exact
@@ -19,7 +18,6 @@ class RangeOperator(Expr):
     """The arguments are the term, ``(x, a, b)`` or x alone, the step, and True if poles are skipped."""
 
     is_commutative = True
-    precedence = PRECEDENCE["Mul"]
     _ordinary: ClassVar[type] = Sum
     """SymPy's own operator of this kind, which knows how to print it."""
 
@@ -120,10 +118,12 @@ class RangeOperator(Expr):
         text = printer._print(self._shown())
         if self.step != 1:
             text = rf"{{}}_{{{printer._print(self.step)}}}\!{text}"
-        return text if exp is None else rf"\left({text}\right)^{{{exp}}}"
+        if exp is None and printer._print_level == 1:
+            return text
+        return rf"\left({text}\right)" + ("" if exp is None else f"^{{{exp}}}")
 
     def _pretty(self, printer: Any) -> prettyForm:
         form = printer._print(self._shown())
         if self.step == 1:
-            return form
+            return form if printer._print_level == 1 else prettyForm(*form.parens())
         return pretty_scripts(prettyForm(*form.parens()), printer._print(self.step))

@@ -270,7 +270,9 @@ class _Expander:
 
     def _grows(self, u: Expr) -> bool:
         scale, coefficient = self.expand(u).leading()
-        return compare(scale, CONSTANT) == 1 and bool(scale.ratio.is_positive and coefficient.is_positive)
+        return compare(scale, CONSTANT) == 1 and bool(
+            scale.ratio.is_positive and tidy(coefficient).is_positive
+        )
 
     def _truncated(self, known: Expr, error: Expr) -> Expansion:
         return self.expand(known) + self.expand(error).as_error()

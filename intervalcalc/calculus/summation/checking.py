@@ -44,7 +44,8 @@ def confirmed(value: Expr, f: Expr, span: Span, regular_from: int = 1) -> Expr |
     )
     turns = [abs(arg.as_coeff_Add()[0]) for call in term.atoms(*GAMMA_LIKE) for arg in call.args]
     beyond = [int(turn) + 2 for turn in turns if _CHECKED < turn <= _MAX_TURN]
-    empty = [-1] if (span.count.xreplace(dict.fromkeys(span.count.free_symbols, S.Zero))) == 0 else []
+    at_zero = span.count.xreplace(dict.fromkeys(span.count.free_symbols, S.Zero))
+    empty = [-1] if at_zero.is_nonpositive else []
     exceptions = set()
     for index, point in enumerate(_parameters([claim, term, first, last], span)):
         for size in [*empty, *range(regular_from + _CHECKED + index), *beyond[-1:]]:

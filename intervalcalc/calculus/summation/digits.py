@@ -6,6 +6,7 @@ corrections. These are the two summation series, with differences in the place o
 """
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from typing import Any
 
 import mpmath
@@ -23,7 +24,8 @@ from sympy import (
     re,
 )
 
-from intervalcalc.calculus.summation.asymptotics import expansion
+from intervalcalc.calculus.summation.asymptotics import Limit, expansion, limit_at_infinity
+from intervalcalc.calculus.summation.floors import period, residue_class
 from intervalcalc.calculus.summation.modes import split_modes
 from intervalcalc.calculus.summation.powersum import PowerSum, as_lnd, read_power_sums
 from intervalcalc.calculus.summation.scales import CONSTANT, Scale, compare
@@ -36,6 +38,8 @@ MAX_TERMS = 200_000
 """No more terms than this are added one by one."""
 _FEW = 3000
 _FIRST_BLOCK = 16
+_LEAST_FALL = 10
+"""Long blocks that fall by less than this factor fall like a power, and will never be negligible."""
 
 
 class NoDigitsError(Exception):
@@ -46,12 +50,14 @@ def numeric_sum(f: Expr, k: Symbol, first: Expr, last: Expr) -> Number:
     """The sum at about mpmath's precision; the caller compares two precisions."""
     if last - first < _FEW:
         return mpmath.fsum(map(_compiled(f, k), _indices(first, last + 1)))
-    try:
-        return mpmath.fsum(
-            smooth_series(term, ratio, k, first, last) for ratio, term in _by_ratio(f, k).items()
-        )
-    except NoDigitsError:
-        return _until_negligible(_compiled(f, k), first, last, _reach(f, k))
+    with suppress(NoDigitsError):
+        return mpmath.fsum(smooth_series(g, ratio, k, first, last) for ratio, g in _by_ratio(f, k).items())
+    if (modulus := period(f, k)) > 1 and last is S.Infinity:
+        # A period at a time, which makes a smooth term of an oscillating one.
+        classes = [residue_class(f, k, modulus, first + i) for i in range(modulus)]
+        if all(period(term, k) == 1 and limit_at_infinity(term, k) == Limit(S.Zero) for term in classes):
+            return numeric_sum(Add(*classes), k, S.Zero, last)
+    return _until_negligible(_compiled(f, k), first, last, _reach(f, k), patient=last - first <= MAX_TERMS)
 
 
 def _indices(first: Expr | int, stop: Expr | int) -> Iterator[Number]:
@@ -109,16 +115,19 @@ def _reach(f: Expr, k: Symbol) -> int:
     return int(reach)
 
 
-def _until_negligible(term: Term, first: Expr, last: Expr, reach: int) -> Number:
+def _until_negligible(term: Term, first: Expr, last: Expr, reach: int, *, patient: bool = True) -> Number:
     """Blocks of doubling length are added, until one of them is too small to matter."""
-    total, start, length = mpmath.mpf(0), int(first), _FIRST_BLOCK
+    total, start, length, size = mpmath.mpf(0), int(first), _FIRST_BLOCK, mpmath.inf
     while start <= last:
         if start - first > MAX_TERMS:
             raise NoDigitsError
         block = [term(index) for index in _indices(start, min(start + length, last + 1))]
         total += mpmath.fsum(block)
-        if start > reach and mpmath.fsum(block, absolute=True) < mpmath.eps * abs(total):
+        earlier, size = size, mpmath.fsum(block, absolute=True)
+        if start > reach and size < mpmath.eps * abs(total):
             break
+        if not patient and start > reach and length > _FEW and size > earlier / _LEAST_FALL:
+            raise NoDigitsError
         start, length = start + length, 2 * length
     return total
 

@@ -6,6 +6,7 @@ from sympy import (
     Eq,
     Expr,
     Mod,
+    Mul,
     Piecewise,
     RootSum,
     S,
@@ -131,40 +132,44 @@ def _closed(f: Expr, span: Span) -> Expr | None:
 def _exponential_part(f: Expr, span: Span) -> tuple[Expr, Expr]:
     """The sum of the exponential polynomials in ``f``, with a case for each resonance; and the other terms."""
     k = span.k
-    groups: dict[tuple[Basic, Basic], list[tuple[Expr, Expr]]] = {}
+    groups: dict[tuple[tuple[Eq, ...], Basic], list[tuple[Expr, Expr, Expr]]] = {}
     others = []
     for kernel, coefficient in linearized(split_terms(f, k), k).items():
         read = read_kernel(kernel, k) if is_polynomial(coefficient, k) else None
         found = None if read is None else exponential_antidifference(coefficient, read, k)
         if found is None:
             others.append(coefficient * kernel)
-            continue
-        case = _resonance_case(found.resonance, span)
-        steady = (
-            S.Zero if case is S.false else finite_sum(coefficient, span) * value_at(kernel, k, span.first)
-        )
-        if isinstance(case, Eq) and case.lhs.is_Symbol:
-            steady = steady.xreplace({case.lhs: case.rhs})
-        groups.setdefault((case, found.is_steady), []).append((steady, _difference(found.value, span)))
+        else:
+            key = _resonances(found.resonance, span), found.is_steady
+            groups.setdefault(key, []).append((coefficient, kernel, _difference(found.value, span)))
     parts = []
-    for (case, is_steady), values in groups.items():
-        resonant, generic = (Add(*column) for column in zip(*values, strict=True))
-        parts.append(Piecewise((resonant, case & is_steady), (UNKNOWN, case), (generic, True)))
+    for (cases, is_steady), terms in groups.items():
+        branches = []
+        for case in cases:
+            point = {case.lhs: case.rhs} if case.lhs.is_Symbol else {}
+            if point and is_steady is not S.true:
+                total = finite_sum(Add(*(c * kernel for c, kernel, _ in terms)).subs(point), span)
+                branches.append((UNKNOWN if total is None else total, case))
+            else:
+                total = Add(
+                    *(finite_sum(c, span) * value_at(kernel, k, span.first) for c, kernel, _ in terms)
+                )
+                branches += [(total.xreplace(point), case & is_steady), (UNKNOWN, case)]
+        parts.append(Piecewise(*branches, (Add(*(value for *_, value in terms)), True)))
     return Add(*parts), Add(*others)
 
 
-def _resonance_case(divisor: Expr, span: Span) -> Expr:
+def _resonances(divisor: Expr, span: Span) -> tuple[Eq, ...]:
+    """The conditions under which the divisor is 0."""
     if not divisor.free_symbols:
-        return S.false
-    factors = (
-        factor.as_base_exp()[0] for factor in factored(divisor).as_numer_denom()[0].as_ordered_factors()
-    )
-    vanishing = [factor for factor in factors if factor.free_symbols and _may_vanish(factor, span)]
-    case = S.false
-    for factor in vanishing:
-        constant, rest = factor.as_coeff_Add()
-        case |= Eq(-rest, constant) if rest.could_extract_minus_sign() else Eq(rest, -constant)
-    return case
+        return ()
+    cases = []
+    for factor in Mul.make_args(factored(divisor).as_numer_denom()[0]):
+        base = factor.as_base_exp()[0]
+        if base.free_symbols and _may_vanish(base, span):
+            constant, rest = base.as_coeff_Add()
+            cases.append(Eq(-rest, constant) if rest.could_extract_minus_sign() else Eq(rest, -constant))
+    return tuple(case for case in cases if isinstance(case, Eq))
 
 
 def _may_vanish(factor: Expr, span: Span) -> bool:
@@ -179,7 +184,7 @@ def _may_vanish(factor: Expr, span: Span) -> bool:
         base, exponent = power.as_base_exp()
         if (exponent * log(base)).is_nonzero:
             return False
-    return factor.is_zero is None
+    return factor.is_zero is None and factor not in Mul.make_args(span.source.point.diff(span.k))
 
 
 def _difference(antidifference: Expr, span: Span) -> Expr:

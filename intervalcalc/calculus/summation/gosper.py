@@ -103,6 +103,13 @@ def _solve(top: Expr, bottom: Expr, sides: list[Expr], k: Symbol) -> tuple[list[
     if solutions is None:
         return None
     values = solutions.particular
+    for vector in solutions.kernel:  # a solution of the homogeneous equation may lower the degree
+        if not any(vector[degree + 1 :]):
+            lead = next(i for i, entry in enumerate(vector) if entry)
+            values = [
+                value - values[lead] / vector[lead] * entry
+                for value, entry in zip(values, vector, strict=True)
+            ]
     weights = [field.expr(weight) for weight in values[degree + 1 :]]
     return [*weights, S.One], polynomials.as_expr(values[: degree + 1][::-1], k, field)
 

@@ -36,7 +36,7 @@ from intervalcalc.calculus.summation.modes import sum_by_modes
 from intervalcalc.calculus.summation.pieces import has_switches, sum_in_pieces
 from intervalcalc.calculus.summation.poles import find_poles, pole_error
 from intervalcalc.calculus.summation.polishing import polished
-from intervalcalc.calculus.summation.powersum import PowerSum, in_familiar
+from intervalcalc.calculus.summation.powersum import PowerSum, in_familiar, with_known_values
 from intervalcalc.calculus.summation.preparing import prepared
 from intervalcalc.calculus.summation.real_forms import in_real_terms
 from intervalcalc.calculus.summation.skipping import sum_around_poles
@@ -136,16 +136,13 @@ def _series(f: Expr, span: Span) -> Expr | None:
         return _by_residues(f, span) if period(f, k) == 2 else None
     if verdict is None:
         return value if not assumed else None
-    value = with_reflections(with_lerch_named(value))
+    value = with_known_values(with_reflections(with_lerch_named(value)))
     value = polished(value if f.has(I) else in_real_terms(value))
     if assumed and convergence(in_families(f, span), k) == Limit(S.Zero):
         premises = S.true
     condition = _with_real_angles(verdict.condition)
-    cases = [*_first_turn(value), (value, condition)]
-    cases = [
-        (part.xreplace(back), case.xreplace(back) & (premises if i == len(cases) - 1 else True))
-        for i, (part, case) in enumerate(cases)
-    ]
+    cases = [(part.xreplace(back), case.xreplace(back)) for part, case in _first_turn(value, condition)]
+    cases.append((value.xreplace(back), condition.xreplace(back) & premises))
     return Piecewise(*_special_points(f, span, *cases[-1]), *cases, (UNKNOWN, True))
 
 
@@ -167,21 +164,17 @@ def _with_real_angles(condition: Basic) -> Basic:
     return condition.xreplace(changes)
 
 
-def _first_turn(value: Expr) -> list[tuple[Expr, Basic]]:
+def _first_turn(value: Expr, condition: Basic) -> list[tuple[Expr, Basic]]:
     """A Fourier series is first given on the interval where tables give it."""
     calls = value.atoms(floor)
-    symbols = set().union(*(call.free_symbols for call in calls))
+    symbols = set().union(condition.free_symbols, *(call.free_symbols for call in calls))
     if len(calls) != 1 or len(symbols) != 1 or not (parts := line(next(iter(calls)).args[0], *symbols)):
         return []
     (t,), (slope, intercept) = symbols, parts
-    if not (slope.is_positive and t.is_real) or value.free_symbols != symbols:
+    if not (slope.is_positive and t.is_real):
         return []
-    return [
-        (
-            value.xreplace(dict.fromkeys(calls, S.Zero)),
-            (t > -intercept / slope) & (t < (1 - intercept) / slope),
-        )
-    ]
+    interval = (t > -intercept / slope) & (t < (1 - intercept) / slope)
+    return [(polished(value.xreplace(dict.fromkeys(calls, S.Zero))), interval)]
 
 
 def _special_points(f: Expr, span: Span, value: Expr, condition: Basic) -> list[tuple[Expr, Basic]]:

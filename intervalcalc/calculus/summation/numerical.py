@@ -1,11 +1,10 @@
 """``evalf`` for sums and products: the digits asked for, or an error."""
 
 import mpmath
-from sympy import Add, Expr, I, S, log
+from sympy import Expr, I, S, log
 
-from intervalcalc.calculus.summation.asymptotics import Limit, limit_at_infinity
 from intervalcalc.calculus.summation.digits import NoDigitsError, Number, numeric_sum
-from intervalcalc.calculus.summation.floors import period, residue_class
+from intervalcalc.calculus.summation.floors import period
 from intervalcalc.calculus.summation.pieces import Cut, find_cut, has_switches
 from intervalcalc.calculus.summation.poles import find_poles
 from intervalcalc.calculus.summation.span import Span
@@ -25,7 +24,7 @@ def evaluated(f: Expr, span: Span, prec: int, *, as_product: bool = False) -> Ex
         with mpmath.workprec(prec + _GUARD_BITS * 4**attempt // (2 if attempt else 1)):
             try:
                 value = _sum(log(f), span) if as_product else _sum(f, span)
-            except NoDigitsError:
+            except (NoDigitsError, mpmath.libmp.NoConvergence):
                 break
             value = mpmath.exp(value) if as_product else value
             error = abs(value) * mpmath.ldexp(1, -prec)
@@ -72,20 +71,4 @@ def _sum(f: Expr, span: Span) -> Number:
         if len(poles) > _MAX_SKIPPED or (period(f, k) > 1 and last - first > _MAX_SKIPPED):
             raise NoDigitsError
         return _sum(f, span.between(first, poles[0] - 1)) + _sum(f, span.between(poles[0] + 1, last))
-    try:
-        return (
-            numeric_sum(f, k, first, last)
-            if period(f, k) == 1 or last is not S.Infinity
-            else _in_groups(f, span)
-        )
-    except mpmath.libmp.NoConvergence:
-        raise NoDigitsError from None
-
-
-def _in_groups(f: Expr, span: Span) -> Number:
-    """A period at a time, which makes a smooth term of an oscillating one."""
-    k, modulus = span.k, period(f, span.k)
-    classes = [residue_class(f, k, modulus, span.first + i) for i in range(modulus)]
-    if any(limit_at_infinity(term, k) != Limit(S.Zero) for term in classes):
-        return numeric_sum(f, k, span.first, span.last)
-    return numeric_sum(Add(*classes), k, S.Zero, S.Infinity)
+    return numeric_sum(f, k, first, last)

@@ -54,6 +54,7 @@ _SINGULAR = (log, loggamma, tan, cot, sec, csc, coth, csch, zeta, harmonic, poly
 _SEARCHED = 24
 """The first points that are tried, for a denominator whose zeros no rule finds."""
 _LONGEST_PERIOD = 200
+_MOST_BITS = 10**5
 
 
 class Poles(NamedTuple):
@@ -90,7 +91,7 @@ def _position(index: Expr, span: Span) -> bool | None:
 
 def _is_pole(node: Expr, index: Expr, span: Span) -> bool:
     try:
-        value = value_at(span.assuming(node), span.k, span.assuming(index))
+        value = value_at(span.assuming(node), span.k, span.assuming(index), _MOST_BITS)
     except TooLargeError:
         return False
     return is_undefined(value) or (value.has(Add) and is_undefined(_opened(value)))

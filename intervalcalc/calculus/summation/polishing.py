@@ -21,7 +21,6 @@ from sympy import (
     exp,
     expand,
     expand_mul,
-    floor,
     gamma,
     log,
     loggamma,
@@ -42,7 +41,7 @@ _LONG = 12
 
 
 def polished(value: Expr) -> Expr:
-    if not value.has(Function) or value.has(RootSum, floor) or is_undefined(value):
+    if not value.has(Function) or value.has(RootSum) or is_undefined(value):
         return value
     value = _with_double_angles(_with_conjugate_logs(value))
     forms = [value]
@@ -52,7 +51,7 @@ def polished(value: Expr) -> Expr:
                 value.replace(lambda node: isinstance(node, (sinh, cosh)), lambda node: node.rewrite(exp))
             )
         )
-        rates = {call: cosh(call.exp) + sinh(call.exp) for call in value.atoms(exp)}
+        rates = {call: cosh(u := multiplied_out(call.exp)) + sinh(u) for call in value.atoms(exp)}
         forms.append(expand_mul(value.xreplace(rates)))
     if value.is_number and value.has(log, atan):
         forms += [_with_logs_joined(value), *_recognized(value)]

@@ -121,6 +121,8 @@ def _familiar(order: Expr, step: Expr, u: Expr, counts: Sequence[Symbol] = ()) -
         return _at_rational(order, u)
     constant, varying = u.as_coeff_Add()
     is_count = varying.xreplace({symbol: Dummy(integer=True) for symbol in counts}).is_integer
+    if is_count and constant == 0 and order.is_negative:  # harmonic(-1, order) is not defined
+        return _familiar(order, step, u + 1, counts) - u**-order
     if is_count and constant.is_Integer and (varying != 0 or not order.is_number):
         return harmonic(u - 1, order) + _at_rational(order, S.One)
     if is_count and constant.q == 2 and order.is_Integer:
@@ -152,10 +154,10 @@ def _digamma(u: Rational) -> Expr:
 
 
 def _log_of_root(number: Expr) -> Expr:
-    square = number**2
+    square = expand(number**2)
     if square.is_Rational:
         return Add(*(count * log(prime) for prime, count in square.factors().items())) / 2
-    return log(number)
+    return log(number) if number.has(sin, cos) else log(square) / 2
 
 
 def _hurwitz(order: Expr, u: Rational) -> Expr:
@@ -175,3 +177,17 @@ def _hurwitz(order: Expr, u: Rational) -> Expr:
     if u == Rational(1, 6):
         return 2**order * _hurwitz(order, 2 * u) - _hurwitz(order, 4 * u)
     return zeta(order, u) if u < S.Half else expand(reflected) - (-1) ** order * _hurwitz(order, 1 - u)
+
+
+def with_known_values(expr: Expr) -> Expr:
+    """Each `PowerSum` at a rational point as the number that it is."""
+
+    def is_known(node: Basic) -> bool:
+        return (
+            isinstance(node, PowerSum)
+            and node.args[0].is_Integer
+            and node.args[2].is_Rational
+            and node.args[1] == 1
+        )
+
+    return expr.replace(is_known, in_familiar)

@@ -47,7 +47,8 @@ def in_real_terms(expr: Expr) -> Expr:
     if isinstance(expr, Piecewise):
         return Piecewise(*((in_real_terms(value), case) for value, case in expr.args))
     try:
-        real, imaginary = _parts(expr)
+        terms = split_by(expr, lambda part: not part.has(I))
+        real, imaginary = _parts(Add(*(kernel * weight for kernel, weight in terms.items())))
     except _ComplexError:
         return expr
     return real if vanishes(imaginary) else expr

@@ -27,7 +27,7 @@ from intervalcalc.errors import MAX_EXACT_BITS, require_at_most
 UNKNOWN = Symbol("<no closed form>")
 """Stands for the sum itself, in a branch of a Piecewise that has no closed form."""
 
-_ALWAYS_SMALL = 1000
+_ALWAYS_SMALL = 10
 
 
 class Source(NamedTuple):
@@ -115,13 +115,13 @@ class Span:
         )
 
 
-def value_at(expr: Expr, k: Symbol, point: Expr) -> Expr:
+def value_at(expr: Expr, k: Symbol, point: Expr, most_bits: int = MAX_EXACT_BITS) -> Expr:
     """``expr`` at ``k = point``, unless that means working out a number of absurd size."""
     point = S(point)
     if point.is_Rational and abs(point) > _ALWAYS_SMALL:
         for node in sorted(expr.atoms(Pow, Function), key=lambda node: node.count(k)):
             if node.has(k):
-                require_at_most(_bits(node, k, point), MAX_EXACT_BITS, "the size in bits of the exact answer")
+                require_at_most(_bits(node, k, point), most_bits, "the size in bits of the exact answer")
     return expr.xreplace({k: point})
 
 

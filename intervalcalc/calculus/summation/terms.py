@@ -23,7 +23,7 @@ def is_rational(expr: Expr, *variables: Symbol) -> bool:
         return all(is_rational(arg, *variables) for arg in expr.args)
     if expr.is_Pow and expr.exp.is_Integer:
         return is_rational(expr.base, *variables)
-    return expr.is_Atom or not expr.has(*variables)
+    return expr in variables or not expr.has(*variables)
 
 
 def is_undefined(value: Expr) -> bool:

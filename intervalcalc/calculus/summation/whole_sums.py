@@ -4,9 +4,11 @@ from collections.abc import Callable
 
 from sympy import (
     Add,
+    Dummy,
     Eq,
     Expr,
     I,
+    Integer,
     Mod,
     Mul,
     Piecewise,
@@ -35,7 +37,7 @@ from intervalcalc.calculus.summation.modes import sum_by_modes
 from intervalcalc.calculus.summation.pieces import Summer
 from intervalcalc.calculus.summation.powersum import PowerSum, in_familiar
 from intervalcalc.calculus.summation.real_forms import in_fibonacci, in_real_terms
-from intervalcalc.calculus.summation.span import Span
+from intervalcalc.calculus.summation.span import Span, value_at
 from intervalcalc.calculus.summation.terms import (
     coefficients,
     factorize,
@@ -55,6 +57,8 @@ _MAX_START = 30
 def whole_sum(f: Expr, span: Span, summer: Summer) -> Expr | None:
     if not (has_gammas(f, span.k) or f.has(PowerSum)):
         return None
+    if span.count.is_Integer:
+        return _as_special_case(f, span, summer)
     span = _without_floor(f, span)
     for start in dict.fromkeys([span.first, *_late_starts(f, span)]):
         shift = S.Zero if start.is_Integer else start
@@ -68,6 +72,17 @@ def whole_sum(f: Expr, span: Span, summer: Summer) -> Expr | None:
             if (total := confirmed(total, f, span, SETTLED)) is not None:
                 return total
     return None
+
+
+def _as_special_case(f: Expr, span: Span, summer: Summer) -> Expr | None:
+    """A long range of numbers is given a symbolic size, together with the numbers that are near its multiples."""
+    n, size = Dummy("n", integer=True, positive=True), span.last
+    if size < 8 * _MAX_START:
+        return None
+    multiples = {c: (2 * c + size) // (2 * size) for c in f.atoms(Integer)}
+    changes = {c: q * (n - size) + c for c, q in multiples.items() if q and abs(c - q * size) <= _MAX_START}
+    total = whole_sum(f.xreplace(changes), span.between(span.first, n), summer) if changes else None
+    return None if total is None else value_at(total, n, size)
 
 
 def _late_starts(f: Expr, span: Span) -> list[Expr]:

@@ -61,7 +61,13 @@ def written(expr: Expr, variables: Sequence[Symbol], h: Expr | None = None) -> E
             return Piecewise(*((written(value, variables, h), condition) for value, condition in expr.args))
     expr = _with_angles_apart(with_plain_arguments(expr), variables)
     if not expr.has(PowerSum):
-        return neatened(collected(expr, variables))
+        form = neatened(collected(expr, variables))
+        # A product, or a few partial fractions, may be better left as they are.
+        if form.is_Add and expr.is_Mul:
+            return min(form, neatened(folded(expr)), key=count_ops)
+        return (
+            neatened(expr) if len(form.free_symbols) > 1 and count_ops(form) > 1.5 * count_ops(expr) else form
+        )
     forms = []
     for form in _power_sum_forms(expr, variables):
         form = in_familiar(form, variables) if h is None else in_lnd(form, h)
@@ -91,7 +97,10 @@ def with_plain_arguments(expr: Expr) -> Expr:
         return expr
     args = [with_plain_arguments(arg) for arg in expr.args]
     if expr.is_Function or (expr.is_Pow and not expr.exp.is_Integer):
-        args = [multiplied_out(arg) for arg in args]
+        args = [
+            folded(arg) if arg.is_Mul and arg.has(Pow) and not arg.has(Function) else arg
+            for arg in map(multiplied_out, args)
+        ]
     return expr if tuple(args) == expr.args else expr.func(*args)
 
 
@@ -161,7 +170,15 @@ def _pieces(coefficient: Expr) -> list[Expr]:
         p.base.is_Add and p.exp.is_negative and not _is_plain(p.base) for p in _rational_powers(coefficient)
     ):
         return [factored(coefficient)]
-    return [factored(plain) * opaque for opaque, plain in split_by(coefficient, _is_plain).items()]
+    pieces = [factored(plain) * opaque for opaque, plain in split_by(coefficient, _is_plain).items()]
+    if (
+        len(pieces) > 1
+        and coefficient.free_symbols
+        and (size := count_ops(Add(*pieces))) <= _MAX_FACTORED_TERMS
+    ):
+        whole = factored(coefficient)
+        return [whole] if count_ops(whole) < size else pieces
+    return pieces
 
 
 def _rational_powers(expr: Expr) -> Iterator[Expr]:
