@@ -1,135 +1,79 @@
 """Calculus with a finite step h, for SymPy."""
 
-from intervalcalc.algebra.forms import to_discrete, to_ordinary
-from intervalcalc.algebra.rootsum import SumOverRoots
-from intervalcalc.calculus.derivative import DiscreteDerivative, discrete_diff
-from intervalcalc.calculus.mean_value import mean_value
-from intervalcalc.calculus.products import DiscreteProduct, discrete_product
-from intervalcalc.calculus.quadrature import quadrature
-from intervalcalc.calculus.series import discrete_series, summation_series
-from intervalcalc.calculus.simplify import discrete_simplify
-from intervalcalc.calculus.sums import DiscreteIntegral, DiscreteSum, discrete_integrate, discrete_sum
-from intervalcalc.contours import contour_area
-from intervalcalc.control.sampling import sample_system
-from intervalcalc.control.transfer import KTransferFunction
-from intervalcalc.equations.check import check_solution
-from intervalcalc.equations.iterate import discrete_iterate
-from intervalcalc.equations.solve import discrete_solve, solution_steps
-from intervalcalc.errors import (
-    DivergenceError,
-    InputError,
-    IntervalCalcError,
-    NoClosedFormError,
-    PoleError,
-    TooLargeError,
-)
-from intervalcalc.fourier import hold_fourier_series
-from intervalcalc.functions import (
-    DiscreteCos,
-    DiscreteCosh,
-    DiscreteExp,
-    DiscretePower,
-    DiscreteSin,
-    DiscreteSinh,
-    DiscreteTan,
-    DiscreteTanh,
-    UnitPulse,
-    UnitStep,
-)
-from intervalcalc.functions.constants import series_constant
-from intervalcalc.functions.lnd import DiscreteLog, GeneralZeta, Lnd
-from intervalcalc.numeric.array import lnd_array
-from intervalcalc.numeric.lnd import lnd
-from intervalcalc.plotting import bode_plot, hold_plot, nyquist_plot, pole_zero_plot
-from intervalcalc.transforms.conversions import k_to_z, z_to_k
-from intervalcalc.transforms.convolution import discrete_convolve, duhamel
-from intervalcalc.transforms.forward import (
-    j_transform,
-    k_transform,
-    modified_k_transform,
-    modified_z_transform,
-    z_transform,
-)
-from intervalcalc.transforms.inverse import inverse_j_transform, inverse_k_transform, inverse_z_transform
-from intervalcalc.transforms.laplace import from_related, hold_laplace_transform, laplace_to_k, to_related
-from intervalcalc.transforms.operators import InverseKTransform, InverseZTransform, KTransform, ZTransform
-from intervalcalc.transforms.values import convergence_region, final_value, initial_value, inverse_k_samples
+import importlib
+import typing
 
 __version__ = "0.1.0"
 
-__all__ = [
-    "DiscreteCos",
-    "DiscreteCosh",
-    "DiscreteDerivative",
-    "DiscreteExp",
-    "DiscreteIntegral",
-    "DiscreteLog",
-    "DiscretePower",
-    "DiscreteProduct",
-    "DiscreteSin",
-    "DiscreteSinh",
-    "DiscreteSum",
-    "DiscreteTan",
-    "DiscreteTanh",
-    "DivergenceError",
-    "GeneralZeta",
-    "InputError",
-    "IntervalCalcError",
-    "InverseKTransform",
-    "InverseZTransform",
-    "KTransferFunction",
-    "KTransform",
-    "Lnd",
-    "NoClosedFormError",
-    "PoleError",
-    "SumOverRoots",
-    "TooLargeError",
-    "UnitPulse",
-    "UnitStep",
-    "ZTransform",
-    "bode_plot",
-    "check_solution",
-    "contour_area",
-    "convergence_region",
-    "discrete_convolve",
-    "discrete_diff",
-    "discrete_integrate",
-    "discrete_iterate",
-    "discrete_product",
-    "discrete_series",
-    "discrete_simplify",
-    "discrete_solve",
-    "discrete_sum",
-    "duhamel",
-    "final_value",
-    "from_related",
-    "hold_fourier_series",
-    "hold_laplace_transform",
-    "hold_plot",
-    "initial_value",
-    "inverse_j_transform",
-    "inverse_k_samples",
-    "inverse_k_transform",
-    "inverse_z_transform",
-    "j_transform",
-    "k_to_z",
-    "k_transform",
-    "laplace_to_k",
-    "lnd",
-    "lnd_array",
-    "mean_value",
-    "modified_k_transform",
-    "modified_z_transform",
-    "nyquist_plot",
-    "pole_zero_plot",
-    "sample_system",
-    "quadrature",
-    "series_constant",
-    "solution_steps",
-    "summation_series",
-    "to_discrete",
-    "to_ordinary",
-    "to_related",
-    "z_to_k",
-    "z_transform",
-]
+# Each name is imported on first use, so a program pays only for the areas that it needs.
+# Type checkers and editors read __init__.pyi instead.
+_NAMES_BY_MODULE = {
+    "algebra.forms": ("to_discrete", "to_ordinary"),
+    "algebra.rootsum": ("SumOverRoots",),
+    "calculus.derivative": ("DiscreteDerivative", "discrete_diff"),
+    "calculus.mean_value": ("mean_value",),
+    "calculus.products": ("DiscreteProduct", "discrete_product"),
+    "calculus.quadrature": ("quadrature",),
+    "calculus.series": ("discrete_series", "summation_series"),
+    "calculus.simplify": ("discrete_simplify",),
+    "calculus.sums": ("DiscreteIntegral", "DiscreteSum", "discrete_integrate", "discrete_sum"),
+    "contours": ("contour_area",),
+    "control.sampling": ("sample_system",),
+    "control.transfer": ("KTransferFunction",),
+    "equations.check": ("check_solution",),
+    "equations.iterate": ("discrete_iterate",),
+    "equations.solve": ("discrete_solve", "solution_steps"),
+    "errors": (
+        "DivergenceError",
+        "InputError",
+        "IntervalCalcError",
+        "NoClosedFormError",
+        "PoleError",
+        "TooLargeError",
+    ),
+    "fourier": ("hold_fourier_series",),
+    "functions": (
+        "DiscreteCos",
+        "DiscreteCosh",
+        "DiscreteExp",
+        "DiscretePower",
+        "DiscreteSin",
+        "DiscreteSinh",
+        "DiscreteTan",
+        "DiscreteTanh",
+        "UnitPulse",
+        "UnitStep",
+    ),
+    "functions.constants": ("series_constant",),
+    "functions.lnd": ("DiscreteLog", "GeneralZeta", "Lnd"),
+    "numeric.array": ("lnd_array",),
+    "numeric.lnd": ("lnd",),
+    "plotting": ("bode_plot", "hold_plot", "nyquist_plot", "pole_zero_plot"),
+    "transforms.conversions": ("k_to_z", "z_to_k"),
+    "transforms.convolution": ("discrete_convolve", "duhamel"),
+    "transforms.forward": (
+        "j_transform",
+        "k_transform",
+        "modified_k_transform",
+        "modified_z_transform",
+        "z_transform",
+    ),
+    "transforms.inverse": ("inverse_j_transform", "inverse_k_transform", "inverse_z_transform"),
+    "transforms.laplace": ("from_related", "hold_laplace_transform", "laplace_to_k", "to_related"),
+    "transforms.operators": ("InverseKTransform", "InverseZTransform", "KTransform", "ZTransform"),
+    "transforms.values": ("convergence_region", "final_value", "initial_value", "inverse_k_samples"),
+}
+_MODULES = {name: module for module, names in _NAMES_BY_MODULE.items() for name in names}
+
+__all__ = sorted(_MODULES)
+
+
+def __getattr__(name: str) -> typing.Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    value = globals()[name] = getattr(importlib.import_module(f"{__name__}.{_MODULES[name]}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

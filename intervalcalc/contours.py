@@ -1,6 +1,8 @@
 """The signed area inside a closed contour: corners, a lattice path or a curve."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Sized
+from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
@@ -9,7 +11,9 @@ from sympy import (
     Add,
     Dummy,
     Expr,
+    Function,
     Heaviside,
+    I,
     Integral,
     Interval,
     Max,
@@ -19,17 +23,26 @@ from sympy import (
     Point2D,
     Polygon,
     Pow,
+    Rational,
     S,
     Symbol,
+    cancel,
     ceiling,
+    cos,
+    exp,
     expand,
+    expand_trig,
     floor,
     frac,
     integrate,
     log,
+    pi,
     piecewise_fold,
     sign,
+    sin,
+    solveset,
 )
+from sympy.core.relational import Relational
 from sympy.simplify.fu import TR8, TR10i
 
 from intervalcalc.algebra.field import tidy
@@ -39,12 +52,14 @@ from intervalcalc.algebra.inputs import as_expr, as_limits, as_step, require_dis
 from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.algebra.zero import generic_point, vanishes
 from intervalcalc.calculus.sums import discrete_sum
+from intervalcalc.control.quotient import by_euler
 from intervalcalc.errors import MAX_SAMPLES, InputError, NoClosedFormError, require_at_most
 
 Corner = tuple[Expr, Expr]
 
 _MOST_CORNERS_LISTED = 16
 _PROBES = 16
+_LARGEST_DENOMINATOR = 10_000
 
 
 def contour_area(contour: Any, limits: Any = None, h: Any = None) -> Expr:
@@ -78,7 +93,10 @@ def contour_area(contour: Any, limits: Any = None, h: Any = None) -> Expr:
     if limits is None:
         if h is not None:
             raise InputError("a step needs limits: write contour_area(z, (k, a, b), h)")
-        points = _as_points(contour)
+        listed = _as_list(contour)
+        if (area := _area_in_floats(listed)) is not None:
+            return area
+        points = [_as_point(point) for point in listed]
     else:
         t, *numbers = as_limits(limits)
         points = [_as_point(contour)]
@@ -90,8 +108,9 @@ def contour_area(contour: Any, limits: Any = None, h: Any = None) -> Expr:
     require_distinct_names(*given)
     unknown = {symbol for part in given for symbol in part.free_symbols if symbol.is_real is None}
     real = {symbol: Dummy(symbol.name, **symbol.assumptions0, real=True) for symbol in unknown}
+    digits, numbers = float_digits(*given), [_as_meant(number) for number in numbers]
     if limits is not None and len(points[0]) == 1:
-        points = [_as_written(exact(points[0][0]), t, *map(exact, numbers[:2]))]
+        points = [_as_written(exact(points[0][0]), t, *numbers[:2])]
     corners = [_coordinates([exact(part).xreplace(real) for part in point]) for point in points]
     if all(y == 0 and len(point) == 1 for (_, y), point in zip(corners, points, strict=True)) and any(
         point[0].free_symbols & unknown for point in points
@@ -101,21 +120,41 @@ def contour_area(contour: Any, limits: Any = None, h: Any = None) -> Expr:
         area = tidy(_shoelace(corners))
     else:
         measure = _curve_area if h is None else _path_area
-        area = measure(corners[0], real.get(t, t), *(exact(number).xreplace(real) for number in numbers))
-    return inexact(area.xreplace({dummy: symbol for symbol, dummy in real.items()}), float_digits(*given))
+        area = measure(corners[0], real.get(t, t), *(number.xreplace(real) for number in numbers))
+    return inexact(area.xreplace({dummy: symbol for symbol, dummy in real.items()}), digits)
 
 
-def _as_points(contour: Any) -> list[list[Expr]]:
+def _as_list(contour: Any) -> list[Any]:
     if isinstance(contour, Polygon):
         contour = contour.vertices
     if not isinstance(contour, Iterable) or isinstance(contour, (str, set, frozenset)):
         raise InputError(
             f"give the corners as a list in order, or z(t) with limits (t, a, b); not {contour!r}"
         )
-    points = [_as_point(point) for point in contour]
+    points = list(contour)
     if len(points) < 3:
         raise InputError(f"a contour needs at least 3 corners, not {len(points)}")
     return points
+
+
+def _area_in_floats(points: list[Any]) -> Expr | None:
+    """The quick way for many corners that are Python's or NumPy's floats; None for any others."""
+    pairs = [(p.real, p.imag) if isinstance(p, complex) else p for p in points]
+    if not all(isinstance(pair, Sized) and len(pair) == 2 for pair in pairs):
+        return None
+    if not all(isinstance(part, float) and math.isfinite(part) for pair in pairs for part in pair):
+        return None
+    corners = [(Fraction(f"{x:.15g}"), Fraction(f"{y:.15g}")) for x, y in pairs]
+    return inexact(S(sum(_cross(*edge) for edge in pairwise([*corners, corners[0]]))), 15)
+
+
+def _as_meant(number: Expr) -> Expr:
+    """A limit or a step, exactly. A float that is the rounding of 2*pi or of 1/3 is that, so ends meet."""
+    for unit in (S.One, pi) if number.is_Float else ():
+        guess = unit * Rational(float(number / unit)).limit_denominator(_LARGEST_DENOMINATOR)
+        if abs(float(guess) - float(number)) <= 1e-15 * abs(float(number)):
+            return guess
+    return exact(number)
 
 
 def _as_point(point: Any) -> list[Expr]:
@@ -131,14 +170,18 @@ def _as_written(z: Expr, t: Symbol, a: Expr, b: Expr) -> list[Expr]:
     """x and y from x + I*y, if they hold roots that are real on the way, which SymPy cannot know."""
     if all(power.exp.is_Integer for power in z.atoms(Pow)) and not z.has(log):
         return [z]
-    j = Dummy()
-    marked = z.xreplace({S.ImaginaryUnit: j})
-    if not marked.is_polynomial(j) or marked.diff(j).has(j):
+    z, j = z.replace(lambda part: part.is_Pow and part.base in (-1, I), _as_turn), Dummy()
+    marked = by_euler(z).xreplace({I: j})
+    x, y, point = marked.subs(j, 0), marked.diff(j), generic_point([z, a, b])
+    if y.has(j):
         return [z]
-    parts, point = [marked.subs(j, 0), marked.diff(j)], generic_point([z, a, b])
     probes = ({**point, t: (a + (b - a) * i / _PROBES).xreplace(point)} for i in range(_PROBES + 1))
-    is_real = all(part.xreplace(probe).evalf().is_real for probe in probes for part in parts)
-    return parts if is_real else [z]
+    is_real = all(part.subs(probe).evalf().is_real for probe in probes for part in (x, y))
+    return [x, y] if is_real else [z]
+
+
+def _as_turn(power: Expr) -> Expr:
+    return exp(power.exp * log(power.base))
 
 
 def _coordinates(parts: list[Expr]) -> Corner:
@@ -205,10 +248,37 @@ def _curve_area(z: Corner, t: Symbol, a: Expr, b: Expr) -> Expr:
             )
     area = S.Zero
     for (x, y), start, end in arcs:
-        area += integrate(_as_sinusoids(_cross((x, y), (x.diff(t), y.diff(t)))), (t, start, end))
+        area += _integral(_cross((x, y), (x.diff(t), y.diff(t))), t, start, end)
     if area.has(S.NaN) or area.is_infinite:
         raise InputError(f"the curve runs off to infinity between {t.name} = {a} and {b}")
     return area if area.has(Integral, Piecewise) else tidy(area)
+
+
+def _integral(f: Expr, t: Symbol, a: Expr, b: Expr) -> Expr:
+    """In closed form for the families where SymPy's integrator ends; otherwise unevaluated."""
+    f = tidy(f)
+    moving = [part for part in f.atoms(Function) if part.has(t)]
+    waves = [part for part in moving if isinstance(part, (cos, sin, exp)) and not part.args[0].diff(t).has(t)]
+    if not moving:
+        found, integral = integrate(f, (t, a, b)), Integral(f, (t, a, b))
+        if f.is_polynomial(t) or not (found.is_number and found.is_finite):
+            return found
+        # SymPy can take the wrong branch of a root.
+        return found if abs(found - integral.evalf(8)) <= 1e-4 * abs(found) + 1e-12 else integral
+    if len(waves) < len(moving):
+        return Integral(f, (t, a, b))
+    marks = {wave: Dummy() for wave in waves}
+    if f.xreplace(marks).is_polynomial(t, *marks.values()):
+        return integrate(_as_sinusoids(f), (t, a, b))
+    turns, u = (b - a) / (2 * pi), Dummy("u", real=True)
+    rational = expand_trig(f).xreplace({cos(t): (1 - u**2) / (1 + u**2), sin(t): 2 * u / (1 + u**2)})
+    if turns.is_Integer and rational.free_symbols == {u} and rational.is_rational_function(u):
+        # With u = tan(t/2), a whole turn is the real line.
+        rational = cancel(2 * rational / (1 + u**2))
+        below = rational.as_numer_denom()[1].as_poly(u)
+        if all(factor.degree() <= 2 for factor, _ in below.factor_list()[1]):
+            return turns * integrate(rational, (u, -S.Infinity, S.Infinity))
+    return Integral(f, (t, a, b))
 
 
 def _smooth_arcs(z: Corner, t: Symbol, a: Expr, b: Expr) -> list[tuple[Corner, Expr, Expr]]:
@@ -227,12 +297,16 @@ def _smooth_arcs(z: Corner, t: Symbol, a: Expr, b: Expr) -> list[tuple[Corner, E
         where.free_symbols - {t} for _, where in joined.args
     ):
         raise NoClosedFormError(f"the pieces of the curve must change at numeric values of {t.name}")
+    cuts = {a, b}
+    for relation in (r for _, where in joined.args for r in where.atoms(Relational)):
+        found = solveset(relation.lhs - relation.rhs, t, Interval(a, b))
+        if not (found.is_FiniteSet or found is S.EmptySet):
+            raise NoClosedFormError(f"write the curve as a Piecewise in {t.name}, with each switch a number")
+        cuts |= set(found)
     arcs = []
-    for value, where in joined.as_expr_set_pairs(Interval(a, b)):
-        for part in where.args if where.is_Union else [where]:
-            if isinstance(part, Interval):
-                arcs.append(((value.subs(marker, 0), value.diff(marker)), part.start, part.end))
-    arcs.sort(key=lambda arc: arc[1])
-    if [a, *(end for _, _, end in arcs)] != [*(start for _, start, _ in arcs), b]:
-        raise InputError(f"the pieces of the curve must cover {t.name} from {a} to {b}")
+    for start, end in pairwise(sorted(cuts)):
+        value = next((value for value, where in joined.args if where.subs(t, (start + end) / 2)), None)
+        if value is None:
+            raise InputError(f"the pieces of the curve must cover {t.name} from {a} to {b}")
+        arcs.append(((value.subs(marker, 0), value.diff(marker)), start, end))
     return arcs

@@ -34,7 +34,7 @@ from intervalcalc.algebra.inputs import as_count, as_expr, as_limits, as_step, r
 from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.algebra.waves import read_waves
 from intervalcalc.algebra.zero import generic_point
-from intervalcalc.calculus.sums import discrete_sum
+from intervalcalc.calculus.sums import DiscreteSum, discrete_sum
 from intervalcalc.control.precision import settled, to_mp
 from intervalcalc.errors import MAX_ORDER, MAX_SAMPLES, InputError, PoleError, require_at_most
 
@@ -130,7 +130,10 @@ class HoldFourierSeries:
 
     def _sample(self, index: Expr | int) -> Expr:
         x, point = self._lattice.x, self._lattice.point(index)
-        value = S(self._source).subs(x, point)
+        # The step is positive, which decides a comparison such as 3*T/8 < T/2.
+        unit = self._lattice.h.as_coeff_Mul()[1]
+        positive = Dummy(positive=True) if unit.is_Symbol and self._lattice.h.as_coeff_Mul()[0] > 0 else unit
+        value = S(self._source).subs(unit, positive).subs(x, point.subs(unit, positive)).subs(positive, unit)
         if value.has(S.NaN, S.ComplexInfinity, S.Infinity, S.NegativeInfinity):
             raise PoleError(f"{self._source} has no finite sample at {x} = {point}")
         return value
@@ -163,12 +166,13 @@ class HoldFourierSeries:
 
     def _coefficient(self, n: Expr, wave: Any) -> Expr:
         first = tidy(self._lattice.origin / self.period)
-        if self._is_listed:
-            whole = n if n.is_number else self._n
-            return inexact((self._from_jumps(wave, whole, first) / (pi * whole)).subs(whole, n), self._digits)
-        if wave not in self._formulas:
-            self._formulas[wave] = self._from_sum(wave, first)
-        return inexact(self._formulas[wave].subs(self._n, n), self._digits)
+        if not self._is_listed:
+            if wave not in self._formulas:
+                self._formulas[wave] = self._from_sum(wave, first)
+            if not (self._count.is_Integer and self._formulas[wave].has(DiscreteSum)):
+                return inexact(self._formulas[wave].subs(self._n, n), self._digits)
+        whole = n if n.is_number else self._n
+        return inexact((self._from_jumps(wave, whole, first) / (pi * whole)).subs(whole, n), self._digits)
 
     def _from_jumps(self, wave: Any, n: Expr, first: Expr) -> Expr:
         """pi*n times the coefficient. Integrating by parts leaves each jump times the other wave there."""

@@ -284,4 +284,4 @@ def _number(text: str) -> Any:
     if text.isdigit():
         return Integer(int(Decimal(text)))  # int(text) refuses a few thousand digits
     digits = len(mantissa.replace(".", "").lstrip("0"))
-    return Float(sympy.Rational(*Decimal(text).as_integer_ratio()), max(15, digits))
+    return Float(text, max(15, digits))

@@ -51,17 +51,17 @@ def build(name: str, args: Sequence[Basic]) -> Basic:
     """``name(*args)`` for one of ``functions()``, or for Add, Mul or Pow."""
     function = functions().get(name) or {"Add": sympy.Add, "Mul": sympy.Mul, "Pow": sympy.Pow}[name]
     _require_kinds(name, args)
-    _require_modest(name, args)
     try:
+        _require_modest(name, args)
         value = function(*args)
+        digits = max(_height(value), abs(_magnitude(value))) if isinstance(value, Expr) else 0
     except (TypeError, ValueError, ZeroDivisionError, NotImplementedError) as error:
         raise InputError(
             f"{name} cannot take these arguments ({' '.join(str(error).split())[:80]})"
         ) from None
     if value.has(S.ComplexInfinity, S.NaN):
         raise InputError("there is a division by zero or another undefined value")
-    if isinstance(value, Expr):
-        _require_digits(max(_height(value), abs(_magnitude(value))))
+    _require_digits(digits)
     return value
 
 

@@ -31,6 +31,8 @@ from intervalcalc.algebra.rational import read_fraction
 
 _WIDEST_GAP = 8
 """Factors further apart than this stay as two factorials, not as the list of all that lie between."""
+_LARGEST_OFFSET = 12
+"""Past this, (n + a)!/a! is shorter as a rising factorial."""
 _LARGEST_MULTIPLE = 12
 """The largest q for which (q*n)! is recognised."""
 
@@ -67,7 +69,7 @@ def term_from_ratio(ratio: Expr, n: Symbol, start: Expr | int = 0) -> Expr:
 
 
 class _Term:
-    """A term being built. What is left of its ratio is ``growth`` times ``(n + a)**offsets[a]`` for each a."""
+    """A term being built. The rest of its ratio is ``growth`` times ``(n + a)**offsets[a]`` for each a."""
 
     def __init__(self, growth: Expr, n: Symbol, start: Expr) -> None:
         self.growth, self.n, self.start, self.steps = growth, n, start, n - start
@@ -85,7 +87,7 @@ class _Term:
                 self._take_descending(offset)
         self._take_quotients()
         for offset, count in self.offsets.items():
-            if offset.is_Integer and offset + self.start > 0:
+            if offset.is_Integer and offset + self.start > 0 and offset <= _LARGEST_OFFSET:
                 self._take(factorial(self.n + offset - 1), count)
             else:
                 self.factors.append(RisingFactorial(offset + self.start, self.steps) ** count)
@@ -93,6 +95,8 @@ class _Term:
 
     def _power(self) -> Expr:
         base = tidy(self.growth)
+        if base is S.One:
+            return base
         if base.is_Rational and abs(base.p) == 1:
             return base.p**self.steps / base.q**self.steps if base.p < 0 else S(base.q) ** -self.steps
         return base**self.steps
@@ -125,7 +129,8 @@ class _Term:
 
     def _take_multiple_factorials(self) -> None:
         """Gauss's multiplication formula: the ratio of (q*n + c)! has an offset in each class modulo 1/q."""
-        for q in range(_LARGEST_MULTIPLE, 1, -1):
+        largest = max((offset.q for offset in self.offsets if offset.is_Rational), default=1)
+        for q in range(min(largest, _LARGEST_MULTIPLE), 1, -1):
             while sign := self._full_set(q):
                 own = [
                     a for a, count in self.offsets.items() if a.is_Rational and a.q == q and count * sign > 0

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sympy import Add, Basic, Expr, Integral, Mul, Ne, S, Subs, Sum, Symbol, Tuple, expand
+from sympy import Add, Basic, Expr, Integral, Mul, S, Subs, Sum, Symbol, Tuple, expand
 
 from intervalcalc.algebra.floats import exact, float_digits, inexact
 from intervalcalc.algebra.inputs import Form, as_variable, check_form
@@ -10,7 +10,7 @@ from intervalcalc.calculus.derivative import DiscreteDerivative
 from intervalcalc.calculus.ranges import Range
 from intervalcalc.calculus.summation.finite import indefinite_sum
 from intervalcalc.calculus.summation.infinite import any_sum
-from intervalcalc.calculus.summation.integral_table import integral_table
+from intervalcalc.calculus.summation.integral_table import generic_row
 from intervalcalc.calculus.summation.nesting import exchanged
 from intervalcalc.calculus.summation.numerical import evaluated
 from intervalcalc.calculus.unevaluated import RangeOperator
@@ -208,15 +208,5 @@ def _from_table(problem: Range) -> Expr | None:
     """The paper's own forms, for a combination of rows. With step 1 and no discrete function, SymPy's are."""
     if not problem.is_discrete and (problem.h == 1 or problem.f.is_polynomial(problem.x)):
         return None
-    parts = []
-    for term in Add.make_args(exact(problem.f)):
-        matches = integral_table().matches(term, problem.x, exact(problem.h))
-        match = next((match for match in matches if _holds_generically(match.conditions)), None)
-        if match is None:
-            return None
-        parts.append(match.result)
-    return Add(*parts)
-
-
-def _holds_generically(condition: Basic) -> bool:
-    return condition is S.true or (isinstance(condition, Ne) and not condition.lhs.is_Symbol)
+    parts = [generic_row(term, problem.x, exact(problem.h)) for term in Add.make_args(exact(problem.f))]
+    return None if None in parts else Add(*parts)

@@ -9,6 +9,7 @@ from sympy import (
     Float,
     Function,
     I,
+    Mul,
     NumberSymbol,
     Poly,
     Rational,
@@ -22,7 +23,8 @@ from sympy import (
 from intervalcalc.algebra import factoring
 from intervalcalc.algebra.factoring import Factored
 from intervalcalc.algebra.field import Element
-from intervalcalc.algebra.polynomials import Polynomial, multiply, stripped
+from intervalcalc.algebra.floats import exact
+from intervalcalc.algebra.polynomials import Polynomial, as_expr, multiply, stripped
 from intervalcalc.algebra.zero import generic_point
 from intervalcalc.control.model import Model
 from intervalcalc.control.precision import FALLBACK_DIGITS, settled, to_rational
@@ -66,6 +68,18 @@ def factor_roots(form: Quotient, factor: Polynomial, digits: int | None) -> list
         f"a factor of degree {len(factor) - 1} with symbols in it has no useful roots in closed form; "
         "give the symbols values with subs, or ask for stable_range"
     )
+
+
+def with_rounded_poles(form: Quotient, longest: int, digits: int) -> Expr:
+    """The function with each numerical factor of degree above ``longest`` split at its rounded poles."""
+    s, parts = form.s, [form.field.expr(form.gain)]
+    for factor, count in form.factors:
+        written = as_expr(factor, s, form.field)
+        if count < 0 and len(factor) > longest + 1 and written.free_symbols == {s}:
+            roots = (exact(root).as_real_imag() for root in factor_roots(form, factor, digits))
+            written = Mul(*((s - a) ** 2 + b**2 if b else s - a for a, b in roots if b >= 0))
+        parts.append(written**count)
+    return Mul(*parts)
 
 
 def _quadratic_roots(form: Quotient, factor: Polynomial) -> list[Expr]:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from mpmath import mp
-from sympy import Add, Expr, Mul, Rational, S
+from sympy import Add, Expr, Mul, Rational, S, degree
 
 from intervalcalc.algebra.floats import inexact
 from intervalcalc.errors import MAX_DIGITS, TooLargeError
@@ -48,21 +48,27 @@ def to_rational(number: Any, digits: int) -> Rational:
 
 
 def shown(expr: Expr, digits: int | None) -> Expr:
-    """`inexact`, for exact work on long decimals: a sum that was scaled to huge integers is scaled back."""
+    """`inexact`, after a sum that was scaled by a huge or an irrational number is scaled back."""
     return inexact(Mul(*_balanced(expr)), digits) if digits and isinstance(expr, Expr) else expr
 
 
 def _balanced(expr: Expr) -> tuple[Expr, Expr]:
-    """A rational, and the rest. They are kept apart since SymPy would spread the number over a sum again."""
+    """A number, and the rest. They are kept apart since SymPy would spread the number over a sum again."""
+    if expr.is_number:
+        return expr, S.One
     if expr.is_Mul:
         scales, rests = zip(*map(_balanced, expr.args), strict=True)
         return Mul(*scales), Mul(*rests)
     if expr.is_Pow and expr.exp.is_Integer:
         scale, rest = _balanced(expr.base)
         return scale**expr.exp, rest**expr.exp
-    if expr.is_Add and expr.free_symbols:
+    if expr.is_Add:
         terms = [_balanced(term) for term in expr.args]
-        largest = max(abs(scale) for scale, _ in terms)
-        unit = largest if all(scale.is_Integer and abs(scale) > _UNWIELDY for scale, _ in terms) else S.One
+        is_huge = all(scale.is_Integer and abs(scale) > _UNWIELDY for scale, _ in terms)
+        unit = max(abs(scale) for scale, _ in terms) if is_huge else S.One
+        if len(expr.free_symbols) == 1 and all(rest.is_polynomial() for _, rest in terms):
+            powers = [(degree(rest, *expr.free_symbols), scale) for scale, rest in terms]
+            lead = Add(*(scale for power, scale in powers if power == max(p for p, _ in powers)))
+            unit = unit if lead.is_Rational else lead
         return unit, Add(*(scale / unit * rest for scale, rest in terms))
-    return (expr, S.One) if expr.is_Rational else (S.One, expr)
+    return S.One, expr

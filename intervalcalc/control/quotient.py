@@ -8,12 +8,12 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from mpmath import mp
-from sympy import QQ, Expr, Mul, Pow, S, Symbol, exp
+from sympy import QQ, Expr, I, Mul, Pow, S, Symbol, cos, exp, expand_mul, sin
 from sympy.polys.euclidtools import dup_gcd
 
 from intervalcalc.algebra import factoring, polynomials
 from intervalcalc.algebra.factoring import Factored
-from intervalcalc.algebra.field import Element, Field, Ratio, power
+from intervalcalc.algebra.field import Element, Factors, Field, Ratio, power
 from intervalcalc.algebra.polynomials import Polynomial
 from intervalcalc.algebra.rational import constants_of, is_rational
 from intervalcalc.algebra.zero import generic_point
@@ -21,6 +21,22 @@ from intervalcalc.control.precision import to_mp
 from intervalcalc.errors import MAX_ORDER, InputError, require_at_most
 
 _LONGEST_FACTORED = 13
+_MOST_BITS_FACTORED = 600
+
+
+class _Coefficients(Field):
+    """A field that leaves a bulky polynomial unfactored, as the norm of a sum of damped sines is.
+
+    Factoring it can take minutes, and would only let a little more cancel.
+    """
+
+    def factor(self, polynomial: Any) -> tuple[Any, Factors]:
+        constant, parts, rest = self._simple_factors(polynomial)
+        bits = sum(int(c.numerator).bit_length() for c in rest.values())
+        if bits <= _MOST_BITS_FACTORED or sum(degree > 0 for degree in rest.degrees()) < 3:
+            return super().factor(polynomial)
+        self._factored[rest] = QQ.one, {rest: 1}
+        return constant, {**parts, rest: 1}
 
 
 class Quotient:
@@ -29,7 +45,7 @@ class Quotient:
     def __init__(self, expr: Expr, s: Symbol, h: Expr = S.One) -> None:
         self.s, self.h = s, h
         require_rational(expr, s)
-        self.field = Field([h, *constants_of(expr, s)])
+        self.field = _Coefficients([h, *constants_of(expr, s)])
         self.step = self.field.element(h)
         self._delay = [1 / self.step, self.field.one]
         self._leads: list[Element] = []
@@ -220,6 +236,17 @@ def evaluate(polynomial: Any, atoms: Sequence[Any]) -> Any:
         to_mp(c) * mp.fprod(atom**n for atom, n in zip(atoms, powers, strict=True) if n)
         for powers, c in polynomial.items()
     )
+
+
+def by_euler(expr: Expr) -> Expr:
+    """Each complex exponential as a cosine and a sine, its symbols being taken as real."""
+
+    def rewritten(part: Expr) -> Expr:
+        real, imaginary = expand_mul(part.exp).as_independent(I, as_Add=True)
+        angle = expand_mul(imaginary / I)
+        return exp(real) * (cos(angle) + I * sin(angle))
+
+    return expr.replace(lambda part: isinstance(part, exp) and part.has(I), rewritten)
 
 
 def require_rational(expr: Expr, s: Symbol) -> None:

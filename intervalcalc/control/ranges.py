@@ -20,12 +20,13 @@ from sympy import (
     Set,
     Symbol,
     Union,
+    cos,
     exp,
     log,
     sqrt,
 )
 
-from intervalcalc.algebra.field import Element, Field, Ratio
+from intervalcalc.algebra.field import Element, Ratio
 from intervalcalc.algebra.polynomials import Polynomial, stripped
 from intervalcalc.control.bounds import domain_of, symbolic_range
 from intervalcalc.control.frequency import crossings
@@ -35,7 +36,6 @@ from intervalcalc.control.scanning import Quasipolynomial
 from intervalcalc.control.stability import characteristic, conditions, is_near_circle, numerical_verdict
 
 _SAME_FLOAT = 1e-13
-_MOST_BITS_FACTORED = 3000
 
 
 def stable_range(form: Quotient, symbol: Symbol, *, approximate: bool) -> Set:
@@ -124,7 +124,8 @@ def _critical_gains(
     field = form.field
     if field.is_rational or [atom for atom in field.meanings if atom.free_symbols] != [symbol]:
         return None
-    if not approximate and (len(factor) <= 4 or len(field.meanings) == 1):
+    highest_exact = 2 if any(isinstance(atom, cos) for atom in field.meanings) else 3
+    if not approximate and (len(factor) <= highest_exact + 1 or len(field.meanings) == 1):
         return None
     index, cleared = field.meanings.index(symbol), form.cleared(factor)
     if form.h.has(symbol) or max(c.numerator.degree(index) for c in cleared) != 1:
@@ -146,7 +147,7 @@ def _zeros(
     With them comes, for each side of 0 on which they never end, how far out they are complete.
     """
     field = form.field
-    parts = {part: None for element in critical for part in _pieces(field, element.numerator)}
+    parts = {part: None for element in critical for part in field.factor(element.numerator)[1]}
     parts |= {part: None for element in needed for part in element.denominator}
     found, scanned, reach = [], [], dict[int, Expr]()
     for part in parts:
@@ -170,13 +171,6 @@ def _zeros(
                     end = float(reach.setdefault(side, curve.horizon()))
                 found += [S.Zero, *(Float(side * zero) for zero in curve.zeros(end))]
     return found, reach
-
-
-def _pieces(field: Field, polynomial: Any) -> list[Any]:
-    """Its factors, which give exact ends; or itself, where it will be scanned and is too big to factor."""
-    size = sum(int(c.numerator * c.denominator).bit_length() for c in polynomial.values())
-    is_scanned = sum(bool(atom.free_symbols) for atom in field.meanings) > 1
-    return [polynomial] if is_scanned and size > _MOST_BITS_FACTORED else list(field.factor(polynomial)[1])
 
 
 def _lost_for_good(form: Quotient, needed: list[Element], symbol: Symbol, side: int) -> float:

@@ -11,6 +11,7 @@ from intervalcalc.algebra.sequences import read_sequence
 from intervalcalc.algebra.terms import Term, Terms, assemble, combine
 from intervalcalc.algebra.writer import Writer
 from intervalcalc.control.hold import GUARD_DIGITS
+from intervalcalc.control.poles import with_rounded_poles
 from intervalcalc.control.quotient import Quotient
 from intervalcalc.functions.base import IntervalFunction
 from intervalcalc.transforms.convolution import discrete_convolve
@@ -19,6 +20,8 @@ from intervalcalc.transforms.views import View
 
 # Of the digits that a sampled system keeps, the last few may be rounding.
 _TRUSTED_GUARD = GUARD_DIGITS - 6
+# Past this degree, as in a loop round a delay, the root finder of this package is far quicker.
+_LONGEST_KEPT_WHOLE = 16
 _SHORT_DIGITS = 6
 _LARGEST_EXPONENT = 100
 
@@ -27,7 +30,10 @@ def forced_response(system: Quotient, f: Expr, x: Symbol, form: Form | None, dig
     """The output from rest of a causal system, for an exact input; in floats if ``digits`` is given."""
     s, h = Dummy("s"), system.h
     lattice, form = Lattice(x, h), form or ("discrete" if f.has(IntervalFunction) else "ordinary")
-    G, sequence = system.as_expr().xreplace({system.s: s}), read_sequence(f, lattice)
+    G = system.as_expr()
+    if digits and any(len(factor) > _LONGEST_KEPT_WHOLE + 1 for factor, _ in system.side(-1)):
+        G = with_rounded_poles(system, _LONGEST_KEPT_WHOLE, digits + 2 * GUARD_DIGITS)
+    G, sequence = G.xreplace({system.s: s}), read_sequence(f, lattice)
     if sequence.rest:
         # The part of G that is left without its feedthrough is the transform of a signal.
         above, below = system.expanded()

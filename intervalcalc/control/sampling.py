@@ -3,15 +3,14 @@
 from collections import defaultdict
 from typing import Any
 
-from sympy import Add, Expr, Mul, S, Symbol, ceiling, exp, floor
+from sympy import Add, Expr, S, Symbol, ceiling, exp, floor
 
 from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.floats import exact, float_digits
 from intervalcalc.algebra.inputs import as_expr, as_variable, require_distinct_names
-from intervalcalc.algebra.polynomials import as_expr as polynomial_expr
 from intervalcalc.control import interop
 from intervalcalc.control.hold import sample_numerically
-from intervalcalc.control.poles import factor_roots
+from intervalcalc.control.poles import with_rounded_poles
 from intervalcalc.control.precision import FALLBACK_DIGITS
 from intervalcalc.control.quotient import Quotient, require_rational
 from intervalcalc.control.transfer import KTransferFunction, as_period, normalized
@@ -152,18 +151,9 @@ def _sampled(rational: Expr, s: Symbol, h: Expr, shift: Expr, digits: int | None
         image = sample_numerically(plant, h, shift, digits)
     else:
         image = sampled_image(
-            _with_rounded_poles(plant, digits) if digits else rest / s if held else rest, s, h, shift
+            with_rounded_poles(plant, 1, digits + 5) if digits else plant.as_expr(show_delays=False),
+            s,
+            h,
+            shift,
         )
     return gain * image * (s if held else 1)
-
-
-def _with_rounded_poles(plant: Quotient, digits: int) -> Expr:
-    """The plant with rational poles in place of numerical ones, so that each gives a plain exponential."""
-    s, below = plant.s, []
-    for factor, count in plant.side(-1):
-        written = polynomial_expr(factor, s, plant.field)
-        if len(factor) > 2 and written.free_symbols == {s}:
-            roots = (exact(root).as_real_imag() for root in factor_roots(plant, factor, digits + 5))
-            written = Mul(*((s - a) ** 2 + b**2 if b else s - a for a, b in roots if b >= 0))
-        below.append(written**count)
-    return polynomial_expr(plant.expanded()[0], s, plant.field) / Mul(*below)

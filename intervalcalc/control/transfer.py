@@ -24,7 +24,7 @@ from intervalcalc.control.bounds import domain_of
 from intervalcalc.control.model import Model
 from intervalcalc.control.poles import model_of, roots_of
 from intervalcalc.control.precision import shown
-from intervalcalc.control.quotient import Quotient
+from intervalcalc.control.quotient import Quotient, by_euler
 from intervalcalc.control.unhold import undo_hold
 from intervalcalc.errors import MAX_DIGITS, InputError, NoClosedFormError, PoleError, TooLargeError
 from intervalcalc.functions import UnitPulse
@@ -64,12 +64,9 @@ class KTransferFunction(Basic):
         if expr.has(S.ComplexInfinity, S.Infinity, S.NegativeInfinity):
             raise InputError(f"the transfer function {expr} is not finite")
         digits = max(as_count(digits or 0, "digits", MAX_DIGITS), float_digits(expr, h) or 0)
-        self = super().__new__(cls, exact(expr), s, h, *[S(digits)] * bool(digits))
-        form = self._form
-        if expr.has(I) and any(
-            form.field.expr(c).has(I) for c in (form.gain, *(c for p in form.expanded() for c in p))
-        ):
-            raise InputError(f"the coefficients of the transfer function {expr} must be real")
+        expr = _with_real_factors(exact(expr), s) if expr.has(I) else exact(expr)
+        self = super().__new__(cls, expr, s, h, *[S(digits)] * bool(digits))
+        _ = self._form  # Reading it checks that it is rational.
         return self
 
     @classmethod
@@ -136,6 +133,10 @@ class KTransferFunction(Basic):
         self._require_causal("to_continuous")
         form, restore = self._real_form
         return self._shown(undo_hold(form, self._digits).xreplace(restore))
+
+    def evalf(self, n: int = 15, **options: Any) -> "KTransferFunction":
+        """The same system, giving its results as floats of ``n`` digits."""
+        return self.func(*self.args[:3], n)
 
     def poles(self) -> list[Expr]:
         """The poles in the s plane, repeated by multiplicity."""
@@ -352,11 +353,18 @@ class KTransferFunction(Basic):
                 if new == old
                 else self.func(self.args[0].subs(old, self._fresh(new)), new, *self.args[2:])
             )
-        if old not in self.free_symbols and not self.has(old):
+        if not self.has(old):
             return self
-        h = self.h.subs(old, new)
-        digits = max(self._digits or 0, float_digits(new) or 0)
-        return normalized(self.args[0].subs(old, exact(new)), self.s, h, digits)
+        if old.is_Number:
+            raise InputError(f"subs sets symbols, not the number {old}; build the system with a symbol there")
+        expr = self.args[0].subs(old, exact(new))
+        h = as_period(self.h.subs(old, new), self.s)
+        if expr.has(S.NaN, S.ComplexInfinity):
+            raise InputError(
+                f"the general formula divides by zero at {old} = {new}, as it does where poles merge; "
+                "set that value before building or sampling the system"
+            )
+        return normalized(expr, self.s, h, max(self._digits or 0, float_digits(new) or 0))
 
     def _sympystr(self, printer: Any) -> str:
         parts = (printer._print(part) for part in (self.expr, self.s))
@@ -379,6 +387,15 @@ def as_period(h: Any, *variables: Symbol) -> Expr:
 def normalized(expr: Expr, s: Symbol, h: Expr, digits: int | None) -> KTransferFunction:
     """The system with this exact expression, written in lowest terms."""
     return KTransferFunction(KTransferFunction(expr, s, h)._form.as_expr(), s, h, digits)
+
+
+def _with_real_factors(expr: Expr, s: Symbol) -> Expr:
+    """A function that was written with complex numbers, its conjugate factors multiplied out."""
+    form = Quotient(by_euler(expr), s)
+    above, below = (polynomials.as_expr(side, s, form.field) for side in form.expanded())
+    if (above / below).has(I):
+        raise InputError(f"the coefficients of the transfer function {expr} must be real")
+    return above / below
 
 
 def _as_real(symbol: Symbol, h: Expr) -> Symbol:

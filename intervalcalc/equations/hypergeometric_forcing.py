@@ -1,9 +1,9 @@
-"""Undetermined coefficients for hypergeometric forcing: a particular solution that is a rational multiple of it."""
+"""Undetermined coefficients for hypergeometric forcing: a solution that is a rational multiple of it."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from sympy import Add, Expr, Pow, S, Symbol
+from sympy import Add, Expr, Pow, S, Symbol, Tuple
 
 from intervalcalc.algebra.abramov import rational_particular
 from intervalcalc.algebra.lattice import Lattice
@@ -23,7 +23,7 @@ class Multiple(NamedTuple):
 
 
 def rational_multiples(coefficients: Sequence[Expr], forcing: Expr, n: Symbol) -> tuple[list[Multiple], Expr]:
-    """Solutions of ``sum(coefficients[j]*y(n + j)) = forcing`` for its terms, and the terms left without one."""
+    """Solutions of ``sum(coefficients[j]*y(n + j)) = forcing`` for its terms, and those that have none."""
     terms = split_terms(forcing, n)
     ratios = {kernel: term_ratio(kernel, n) for kernel in terms}
     plain = {k: terms.pop(k) for k, ratio in ratios.items() if ratio and is_rational(ratio, n)}
@@ -33,9 +33,7 @@ def rational_multiples(coefficients: Sequence[Expr], forcing: Expr, n: Symbol) -
         if multiplier is None:
             rest.append(kernel * part)
             continue
-        divisors = [
-            p.base for e in (multiplier, part, ratios[kernel]) for p in e.atoms(Pow) if p.exp.is_negative
-        ]
+        divisors = [p.base for p in Tuple(multiplier, part, ratios[kernel]).atoms(Pow) if p.exp.is_negative]
         exceptions = {zero for divisor in divisors for zero in integer_zeros(divisor, n)}
         found.append(Multiple(multiplier * kernel, part * kernel, exceptions))
     return found, Add(*rest)

@@ -1,7 +1,7 @@
 """One parsed problem: the unknowns, the equations in shifts, and the conditions."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 from sympy import Add, Basic, Derivative, Eq, Expr, Function, Indexed, IndexedBase, MatrixExpr, S, Symbol
@@ -64,6 +64,12 @@ class Problem(NamedTuple):
     def shift_of(self, sample: Expr) -> Expr | None:
         """j for y(x + j*h); None for another kind of argument, as in y(x/2)."""
         return _shift_of(sample, self.lattice.x, self.lattice.h)
+
+    def whole_shifts(self, samples: Iterable[Expr]) -> dict[Expr, int] | None:
+        """The shift of each sample; None unless all are integers."""
+        shifts = {sample: self.shift_of(sample) for sample in samples}
+        whole = {sample: int(j) for sample, j in shifts.items() if j is not None and j.is_Integer}
+        return whole if len(whole) == len(shifts) else None
 
     def as_stated(self) -> list[Eq]:
         return [e.stated for e in self.equations] + [c.stated for c in self.conditions]

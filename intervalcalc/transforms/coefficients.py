@@ -11,6 +11,8 @@ from sympy import (
     Pow,
     RisingFactorial,
     S,
+    Shi,
+    Si,
     Symbol,
     acos,
     acosh,
@@ -19,16 +21,21 @@ from sympy import (
     atan,
     atanh,
     ceiling,
+    cos,
+    cosh,
     erf,
     erfi,
+    exp,
     expand,
     factorial,
     floor,
     hyper,
     log,
+    powsimp,
     sift,
+    sin,
+    sinh,
 )
-from sympy.functions import Shi, Si
 
 from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.lattice import Lattice
@@ -78,10 +85,8 @@ class Coefficients:
         return Coefficients(self.k, self.w, self.step, self.depth + 1).of(series)
 
     def _rational(self, rational: Expr) -> list[Piece]:
-        k, view = (
-            self.k,
-            View("Z", Dummy("z"), S.One) if self.step is None else View("K", Dummy("s"), self.step),
-        )
+        k = self.k
+        view = View("Z", Dummy("z"), S.One) if self.step is None else View("K", Dummy("s"), self.step)
         parts = delayed_parts(view.weight * rational.xreplace({self.w: 1 / view.shift}), view)
         if parts is None:
             raise NoRuleError
@@ -93,11 +98,8 @@ class Coefficients:
             # A short delay goes into the coefficients, so that no sine is left with a phase.
             absorbed = int(delay) if delay.is_Integer and abs(delay) <= _LONGEST_ABSORBED_DELAY else 0
             moved = Signal({S.Zero: [plane.advanced(mode, -absorbed) for mode in modes]}, {})
-            pieces.append(
-                Piece(assemble(writer.terms(moved)).xreplace({lattice.x: k * view.h}), S(absorbed)).delayed(
-                    delay - absorbed, k
-                )
-            )
+            formula = assemble(writer.terms(moved)).xreplace({lattice.x: k * view.h})
+            pieces.append(Piece(formula, S(absorbed)).delayed(delay - absorbed, k))
         return pieces
 
     def _term(self, rational: Expr, kernel: Expr) -> list[Piece]:
@@ -124,9 +126,8 @@ class Coefficients:
         for lead in _leads(kernel, lag):
             found = look_up(inverse_table(), w**lead * kernel * divisor, w, self.k)
             if found is not None:
-                return self._delayed(
-                    convolved(self._rational(polynomial), [Piece(found)], self.k), lag - lead
-                )
+                pieces = convolved(self._rational(polynomial), [Piece(found)], self.k)
+                return self._delayed(pieces, lag - lead)
         # A short delay joins the rational factor, but for the one step that every convolution of K holds.
         is_short = divisor != 1 and lag.is_Integer and 0 < lag <= _LONGEST_ABSORBED_DELAY
         joined = lag - int(self.step is not None) if is_short else S.Zero
@@ -149,6 +150,7 @@ class Coefficients:
             self._integrated,
             self._spread,
             self._rationalized,
+            self._as_exponentials,
             self._product,
         )
         for rule in rules:
@@ -200,9 +202,10 @@ class Coefficients:
     def _termwise(self, kernel: Expr) -> list[Piece] | None:
         """A series that is defined by its terms, taken at a multiple of w."""
         k = self.k
-        if not isinstance(kernel, (hyper, KnownSeries)) or (scale := tidy(kernel.args[-1] / self.w)).has(
-            self.w
-        ):
+        if not isinstance(kernel, (hyper, KnownSeries)):
+            return None
+        scale = tidy(kernel.args[-1] / self.w)
+        if scale.has(self.w):
             return None
         if isinstance(kernel, KnownSeries):
             return [Piece(scale**k * kernel.args[0](k))]
@@ -232,6 +235,14 @@ class Coefficients:
         cleared = tidy(kernel)
         return None if _has_root_below(cleared, self.w) else self._inner(cleared)
 
+    def _as_exponentials(self, kernel: Expr) -> list[Piece] | None:
+        """The sine of a rational function is two exponentials, which the table may hold."""
+        waves = [call for call in kernel.atoms(sin, cos, sinh, cosh) if not read_waves(call, self.w)[0]]
+        if not waves or not all(is_rational(call.args[0], self.w) for call in waves):
+            return None
+        terms = split_terms(kernel.xreplace({call: call.rewrite(exp) for call in waves}), self.w).items()
+        return self._inner(normalized(Add(*(rational * powsimp(g) for g, rational in terms)), self.w))
+
     def _product(self, kernel: Expr) -> list[Piece] | None:
         base, exponent = kernel.as_base_exp()
         if kernel.is_Mul:
@@ -247,7 +258,7 @@ class Coefficients:
         """A rational function of w**period, times one of w: the second repeats, weighted by the first."""
         k, w = self.k, self.w
         number, multiple = lag.as_coeff_Add()
-        u, q = Dummy("u", positive=True), Dummy("q", integer=True)
+        u = Dummy("u", positive=True)
         powers = {power: u ** (power.exp / period) for power in kernel.atoms(Pow) if power.base == w}
         outer = kernel.xreplace(powers) * u ** (multiple / period)
         if outer.has(w) or not is_rational(outer, u) or not number.is_Integer:
@@ -261,16 +272,18 @@ class Coefficients:
                 elif piece.is_pulse:
                     pieces.append(level.times(piece.formula, k).spread(period, k).delayed(piece.start, k))
                 else:
-                    term = level.formula.xreplace({k: q}) * piece.formula.xreplace({k: k - period * q})
-                    last = Dummy("last", integer=True, nonnegative=True)
-                    total = finite_sum(term, q, level.start, last).xreplace(
-                        {last: floor((k - piece.start) / period)}
-                    )
-                    # The sum is empty for the whole period before its first term.
-                    pieces.append(
-                        Piece(total, piece.start + period * max(level.start - 1, min(level.start, 0)))
-                    )
+                    pieces.append(_overlaid(level, piece, period, k))
         return pieces
+
+
+def _overlaid(level: Piece, piece: Piece, period: Expr, k: Symbol) -> Piece:
+    """The sum of the copies of ``piece`` that have begun, one for each period, weighted by ``level``."""
+    q, last = Dummy("q", integer=True), Dummy("last", integer=True, nonnegative=True)
+    term = level.formula.xreplace({k: q}) * piece.formula.xreplace({k: k - period * q})
+    total = finite_sum(term, q, level.start, last).xreplace({last: floor((k - piece.start) / period)})
+    # The sum is empty, and so right, for the whole period before its first term.
+    first = level.start - 1 if level.start > 0 else level.start
+    return Piece(total, piece.start + period * first)
 
 
 def _has_root_below(series: Expr, w: Symbol) -> bool:

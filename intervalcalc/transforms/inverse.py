@@ -4,7 +4,7 @@ from typing import Any
 
 from sympy import Abs, Dummy, Expr, Piecewise, S, Symbol, arg, conjugate, im, re
 
-from intervalcalc.algebra.inputs import Form, check_form
+from intervalcalc.algebra.inputs import Form, check_form, require_modest_powers
 from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.transforms.coefficients import Coefficients
 from intervalcalc.transforms.kernels import generating_function
@@ -110,6 +110,7 @@ def _by_cases(image: Piecewise, view: View, x: Symbol, form: Form | None, digits
 
 
 def _original_by_rules(image: Expr, view: View, lattice: Lattice, form: Form | None) -> Expr:
+    require_modest_powers(image, view.v)
     k, w = lattice.k, Dummy("w", positive=True)
     is_discrete = form == "discrete" if form else view.kind != "Z"
     pieces = Coefficients(k, w, view.h if is_discrete else None).of(

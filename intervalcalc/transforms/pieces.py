@@ -147,14 +147,9 @@ def written_signal(pieces: list[Piece], lattice: Lattice, form: Form | None, dis
     k = lattice.k
     by_start: dict[Expr, list[Piece]] = {}
     for piece in (_started_early(piece, k) for piece in pieces):
-        is_near = piece.start.is_Integer and piece.start <= _LATEST_MERGED_START
-        origin = (
-            piece.start
-            if piece.formula.has(*_OPAQUE) and piece.start.is_positive
-            else S.Zero
-            if is_near
-            else piece.start
-        )
+        # An undefined function is not to be asked for its values before 0.
+        latest = 0 if piece.formula.has(*_OPAQUE) else _LATEST_MERGED_START
+        origin = S.Zero if piece.start.is_Integer and piece.start <= latest else piece.start
         by_start.setdefault(origin, []).append(piece.delayed(-origin, k))
     total = Add(*(_from_origin(group, origin, lattice) for origin, group in by_start.items()))
     total = _with_own_indices(total, lattice, discrete)
@@ -185,18 +180,17 @@ def _from_origin(pieces: list[Piece], origin: Expr, lattice: Lattice) -> Expr:
     values = [value_at(pieces, k, S(index)) for index in range(count)]
     errors = [value - sample(formula, k, index) for index, value in enumerate(values)]
     wrong = [i for i, error in enumerate(errors) if is_undefined(error) or not vanishes(error)]
-    shown = with_plain_arguments(lattice.restore(formula.xreplace({k: k - origin})), x)
-    points = [lattice.point(origin + index) for index in range(count + 1)]
+    formula = formula.xreplace({k: k - origin})
+    shown = with_plain_arguments(lattice.restore(formula), x)
+    points = [lattice.point(origin + index) for index in range(count)]
     silent = next((i for i, value in enumerate(values) if not vanishes(value)), count)
     if wrong and wrong[-1] < silent:
-        return _switched_on(shown, origin + wrong[-1] + 1, formula.xreplace({k: k - origin}), lattice)
+        return _switched_on(shown, origin + wrong[-1] + 1, formula, lattice)
     if any(is_undefined(errors[i]) for i in wrong):
         shown = Piecewise(*((tidy(values[i]), Eq(x, points[i])) for i in wrong), (shown, True))
         wrong = []
     pulses = Add(*(tidy(errors[i]) * KroneckerDelta(x, points[i]) for i in wrong))
-    return pulses + (
-        _switched_on(shown, origin, formula.xreplace({k: k - origin}), lattice) if origin else shown
-    )
+    return pulses + (_switched_on(shown, origin, formula, lattice) if origin else shown)
 
 
 def _switched_on(shown: Expr, start: Expr, formula: Expr, lattice: Lattice) -> Expr:

@@ -68,5 +68,6 @@ def is_undone(answer):
     return answer.has(ic.DiscreteSum, ic.DiscreteProduct, ic.DiscreteIntegral, sp.Sum, sp.Product)
 
 
-def textbook_lines(path=Path(__file__).with_name("textbook_sums.txt")):
+def textbook_lines():
+    path = Path(__file__).with_name("textbook_sums.txt")
     return [line for line in path.read_text().splitlines() if line and not line.startswith("#")]

@@ -39,7 +39,7 @@ log(2/(1 + sqrt(1 - 4/z))); asin(1/z); erf(1/z); sqrt(z)/sqrt(z - 4); (z - sqrt(
 (2/(1 + sqrt(1 - 4/z)))**a; (1 + a/z)**m*(2 + 1/z); 1/(z - a)**m; z**2/(z - 1)**(m + 1); 1/sqrt(z**2 - a**2)
 z/sqrt(z**2 - 2*z - 3); (z - 1 - sqrt(z**2 - 6*z + 1))/2; sqrt((z + 1)/(z - 1)); exp(1/z)/sqrt(1 - 1/z)
 polylog(2, 1/z); besselj(1, 2/z); besseli(0, 2/sqrt(z)); LambertW(1/z); hyper([a, b], [2], 1/z)
-1/(1 - a*z**-m); z/((z - 1)*(z**m - 1)); z**-m*log(z/(z - 1)); exp(1/z) + z/(z - 2)
+1/(1 - a*z**-m); z/((z - 1)*(z**m - 1)); z**-m*log(z/(z - 1)); exp(1/z) + z/(z - 2); sin(1/(z - 1))
 """
 
 

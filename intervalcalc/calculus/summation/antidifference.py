@@ -7,8 +7,8 @@ from sympy import Add, Expr, S, expand_power_exp
 from intervalcalc.calculus.summation.exponential import exponential_antidifference, linearized, read_kernel
 from intervalcalc.calculus.summation.gammas import similar_groups, term_ratio
 from intervalcalc.calculus.summation.gosper import gosper
-from intervalcalc.calculus.summation.integral_table import integral_table
-from intervalcalc.calculus.summation.opening import opened
+from intervalcalc.calculus.summation.integral_table import generic_row
+from intervalcalc.calculus.summation.opening import by_casoratian, opened
 from intervalcalc.calculus.summation.parts import Harmonics, by_parts
 from intervalcalc.calculus.summation.powersum import PowerSum
 from intervalcalc.calculus.summation.rational import (
@@ -64,11 +64,12 @@ def _reduce(f: Expr, span: Span, anchors: Sequence[Expr] = ()) -> tuple[Expr, Ex
     found, others = telescope(others, k)
     for kernel, coefficient in list(others.items()):
         is_power = kernel.is_Pow and line(kernel.base, k)  # these have a method of their own
-        match = (
-            None if is_power else integral_table().lookup(expand_power_exp(coefficient * kernel), k, S.One)
-        )
-        if match:
-            parts.append(match.result)
+        match = None if is_power else generic_row(expand_power_exp(coefficient * kernel), k, S.One)
+        if match is None and (apart := by_casoratian(kernel, k)) != kernel:
+            summed, left = telescope(split_terms(coefficient * apart, k), k)
+            match = None if left else summed
+        if match is not None:
+            parts.append(match)
             del others[kernel]
     return Add(found, *parts), Add(join_terms(others), *rest)
 
@@ -84,6 +85,8 @@ def _hypergeometric(
 ) -> tuple[Expr, Expr]:
     k = span.k
     ratio = term_ratio(kernel, k)
+    if ratio is None:
+        return S.Zero, coefficient * kernel
     if ratio.has(k) or ratio == 0:
         certificate = gosper(coefficient, ratio, k)
         return (S.Zero, coefficient * kernel) if certificate is None else (certificate * kernel, S.Zero)

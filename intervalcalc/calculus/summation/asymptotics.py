@@ -241,7 +241,7 @@ class _Expander:
                 and coefficient.is_nonzero
             ):
                 tower = BEYOND * sign(coefficient) * log(Abs(base))
-                if tower.is_nonnegative or coefficient.is_negative and not base.is_positive:
+                if tower.is_nonnegative or (coefficient.is_negative and not base.is_positive):
                     raise NoExpansionError
                 return Expansion((), [Scale(tower=tower)])
         return (self.expand(exponent) * self.expand(log(base))).exp(self.depth)
@@ -257,7 +257,7 @@ class _Expander:
         if isinstance(call, (gamma, loggamma)) and self._grows(u):
             stirling = self._stirling(u)
             return stirling if isinstance(call, loggamma) else stirling.exp(self.depth)
-        if (plain := _in_rising_gammas(call, k)) is not None or (plain := in_exponentials(call, k)) != call:
+        if (plain := in_rising_gammas(call, k)) is not None or (plain := in_exponentials(call, k)) != call:
             return self.expand(plain)
         if len(call.args) != 1:
             raise NoExpansionError
@@ -320,7 +320,7 @@ class _Expander:
         return self._truncated(known, (start + self.depth * step) ** -order)
 
 
-def _in_rising_gammas(call: Function, k: Symbol) -> Expr | None:
+def in_rising_gammas(call: Function, k: Symbol) -> Expr | None:
     """A factorial or its like in gamma functions; those that move to the left are reflected."""
     gammas = None if isinstance(call, gamma) else as_gammas(call)
     if gammas is None:

@@ -1,7 +1,7 @@
 """Comparing a closed form with its first sums.
 
-Identities between binomials hold for generic arguments and can fail where these are small or negative integers,
-so whatever was derived from such identities is compared with the terms added up.
+Identities between binomials hold for generic arguments and can fail where these are small or negative
+integers, so whatever was derived from such identities is compared with the terms added up.
 """
 
 from collections.abc import Iterator
@@ -35,7 +35,7 @@ def sum_of_size(f: Expr, span: Span, size: int) -> Expr:
 
 
 def confirmed(value: Expr, f: Expr, span: Span, regular_from: int = 1) -> Expr | None:
-    """``value``, with cases for the sizes below ``regular_from`` at which it fails; None if it fails later."""
+    """``value``, with a case for each size below ``regular_from`` that fails; None if a later one does."""
     if span.size is None:
         return value
     n = span.size.n

@@ -6,12 +6,14 @@ from typing import NamedTuple
 
 from sympy import (
     Add,
+    Chi,
     Ei,
     EulerGamma,
     Expr,
     I,
     Rational,
     S,
+    Shi,
     Symbol,
     asin,
     besseli,
@@ -51,7 +53,7 @@ class Series(NamedTuple):
 
 
 class Family(NamedTuple):
-    """The kernel is ``z**k`` times ``rf(a, k)`` for each a ``above``, over ``rf(b, k)`` for each b ``below``."""
+    """The kernel is ``z**k`` times ``rf(a, k)`` for a in ``above``, over ``rf(b, k)`` for b in ``below``."""
 
     above: Sequence[Expr]
     below: Sequence[Expr]
@@ -74,8 +76,8 @@ def _entire(below: list[Expr], z: Expr, poles: list[Expr], k: Symbol) -> Iterato
     if q == 1:
         series = [Series(_ONE, exp(z))]
         series += [Series(1 / (k + a), _gamma_series(a, -z)) for a in poles if not a.is_Integer]
-        if z.is_nonzero:
-            series.append(Series(1 / k, Ei(z) - log(abs(z)) - EulerGamma, 1))
+        integral = Ei(z) - log(abs(z)) if z.is_nonzero else Shi(z) + Chi(z) - log(z)
+        series.append(Series(1 / k, integral - EulerGamma, 1))
         yield Family([], [_ONE], series)
         b = _lowest(below[0])
         yield Family([], [b], [Series(1 / (k + b), exp(z) * _gamma_series(b, z))])
@@ -106,12 +108,7 @@ def _gamma_series(a: Expr, x: Expr) -> Expr:
 def _binomial(a: Expr, z: Expr, poles: list[Expr], k: Symbol) -> Iterator[Family]:
     w, root = any_sqrt(z), sqrt(1 - z)
     if z == 1:
-        a -= max(ceiling(a), 0) if a.is_Rational else 0
-        beta = [
-            Series(1 / (k + c), gamma(c) * gamma(1 - a) / gamma(c + 1 - a)) for c in poles if not c.is_Integer
-        ]
-        harmonic = Series(1 / k, -PowerSum(1, 1, 1 - a), 1)
-        yield Family([a], [_ONE], [*beta, harmonic])
+        yield _beta_family(a - max(ceiling(a), 0) if a.is_Rational else a, poles, k)
     else:
         yield Family([a], [_ONE], [Series(_ONE, (1 - z) ** -a)])
     central = [Series(1 / (2 * k + 1), asin(w) / w), Series(1 / k, 2 * log(2 / (1 + root)), 1)]
@@ -125,6 +122,18 @@ def _binomial(a: Expr, z: Expr, poles: list[Expr], k: Symbol) -> Iterator[Family
         reciprocal.append(Series(1 / k**4, 17 * zeta(4) / 36, 1))
     yield Family([_HALF], [_ONE], central)
     yield Family([_ONE], [_HALF], reciprocal)
+
+
+def _beta_family(a: Expr, poles: list[Expr], k: Symbol) -> Family:
+    """The derivatives in c of a beta function, the binomial series integrated against ``t**(c - 1)``."""
+    first, second = PowerSum(1, 1, 1 - a), PowerSum(2, 1, 1 - a)
+    series = [Series(1 / k, -first, 1), Series(1 / k**2, -(first**2 + zeta(2) + second) / 2, 1)]
+    for c in poles:
+        if not c.is_Integer:
+            beta = gamma(c) * gamma(1 - a) / gamma(c + 1 - a)
+            slope = PowerSum(1, 1, c + 1 - a) - PowerSum(1, 1, c)
+            series += [Series(1 / (k + c), beta), Series(1 / (k + c) ** 2, beta * slope)]
+    return Family([a], [_ONE], series)
 
 
 def _gaussian(above: list[Expr], below: list[Expr], z: Expr, k: Symbol) -> Iterator[Family]:

@@ -1,4 +1,4 @@
-"""The values that infinite series leave behind, in their usual names: logarithms, cotangents, polylogarithms."""
+"""The values that infinite series leave behind, as logarithms, cotangents and polylogarithms."""
 
 from collections.abc import Callable
 from itertools import combinations
@@ -13,6 +13,7 @@ from sympy import (
     Rational,
     RootSum,
     S,
+    Symbol,
     atanh,
     bernoulli,
     cos,
@@ -32,7 +33,7 @@ from sympy import (
 from intervalcalc.algebra.zero import vanishes
 from intervalcalc.calculus.summation.parts import moved_power_sum
 from intervalcalc.calculus.summation.powersum import PowerSum
-from intervalcalc.calculus.summation.rational import MAX_SHIFT, any_sqrt
+from intervalcalc.calculus.summation.rational import MAX_SHIFT, Pole, any_sqrt, over_roots
 from intervalcalc.calculus.summation.terms import multiplied_out, split_by
 
 _MAX_SECTIONS = 8
@@ -40,7 +41,7 @@ _MAX_SECTIONS = 8
 
 def exact_root(z: Expr, q: int) -> Expr | None:
     """A q-th root of z, on any branch, if no symbol is left under the radical."""
-    if isinstance(wave := z.as_coeff_Mul()[1], exp) and wave != z or isinstance(z, exp):
+    if (isinstance(wave := z.as_coeff_Mul()[1], exp) and wave != z) or isinstance(z, exp):
         return exact_root(z / wave, q) * exp(wave.exp / q)
     if q <= 2:
         return any_sqrt(z) if q == 2 else z
@@ -58,7 +59,7 @@ def exact_root(z: Expr, q: int) -> Expr | None:
 
 
 def with_lerch_named(expr: Expr) -> Expr:
-    """Lerch's function at rational points as polylogarithms, and those as elementary functions where they are."""
+    """Lerch's function at rational points as polylogarithms, and those as elementary functions if possible."""
     if not expr.has(lerchphi):
         return expr
     expr = _if_cancelled(
@@ -196,6 +197,10 @@ def with_reflections(expr: Expr) -> Expr:
     return Add(*(kernel * weight for kernel, weight in weights.items()))
 
 
+def two_sided_sum(pole: Pole, k: Symbol) -> Expr:
+    return over_roots(pole, k, lambda root: -_reflection(S(pole.order), -root))
+
+
 def _reflection(order: Expr, u: Expr) -> Expr:
     """``PowerSum(m, 1, u) + (-1)**m*PowerSum(m, 1, 1 - u)``."""
     t = Dummy()
@@ -215,7 +220,7 @@ def _reflection(order: Expr, u: Expr) -> Expr:
 
 
 def _over_symmetric_roots(total: RootSum) -> Expr:
-    """The roots of a quartic that is even about some point are written out, since they reflect into each other."""
+    """The roots of a quartic that is even about some point are written out: they reflect into each other."""
     polynomial, function, x = total.args
     monic = Poly(polynomial, x).monic()
     centre = -monic.nth(3) / 4

@@ -1,12 +1,13 @@
 """The digits of a sum that has no closed form.
 
-Terms are added one by one until they are negligible or vary slowly. The rest is then given by the differences of
-the next few terms: Euler's transformation if they alternate or rotate, and otherwise the integral with Gregory's
-corrections. These are the two summation series, with differences in the place of derivatives.
+Terms are added one by one until they are negligible or vary slowly. The rest is then given by the
+differences of the next few terms: Euler's transformation if they alternate or rotate, and otherwise the
+integral with Gregory's corrections. These are the two summation series, with differences for derivatives.
 """
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from itertools import pairwise
 from typing import Any
 
 import mpmath
@@ -14,9 +15,11 @@ from sympy import (
     Add,
     EulerGamma,
     Expr,
+    FallingFactorial,
     Mul,
     S,
     Symbol,
+    binomial,
     exp,
     factorial,
     lambdify,
@@ -24,7 +27,7 @@ from sympy import (
     re,
 )
 
-from intervalcalc.calculus.summation.asymptotics import Limit, expansion, limit_at_infinity
+from intervalcalc.calculus.summation.asymptotics import Limit, expansion, in_rising_gammas, limit_at_infinity
 from intervalcalc.calculus.summation.floors import period, residue_class
 from intervalcalc.calculus.summation.modes import split_modes
 from intervalcalc.calculus.summation.powersum import PowerSum, as_lnd, read_power_sums
@@ -72,7 +75,10 @@ def _compiled(f: Expr, k: Symbol) -> Term:
             EulerGamma if order == 1 else 0
         )
 
-    function = lambdify(k, read_power_sums(f, k).replace(PowerSum, named), "mpmath", docstring_limit=0)
+    try:
+        function = lambdify(k, read_power_sums(f, k).replace(PowerSum, named), "mpmath", docstring_limit=0)
+    except NotImplementedError:
+        raise NoDigitsError from None
 
     def term(index: Number) -> Number:
         try:
@@ -89,12 +95,14 @@ def _compiled(f: Expr, k: Symbol) -> Term:
 def _by_ratio(f: Expr, k: Symbol) -> dict[Expr, Expr]:
     """The term as a sum of ``z**k*g``, with the waves and the exponentials of each g gathered in its z."""
     groups: dict[Expr, Expr] = {}
+    falling = (call for call in f.atoms(binomial, FallingFactorial) if not call.args[0].has(k))
+    f = f.xreplace({call: in_rising_gammas(call, k) or call for call in falling})
     for kernel, coefficient in split_terms(f, k).items():
         rest, weights = split_modes(kernel, k)
         ratio, smooth = S.One, coefficient
         for factor in Mul.make_args(rest):
             base, exponent = factor.as_base_exp()
-            if not base.has(k) and not base.is_positive is True or isinstance(factor, exp):
+            if (not base.has(k) and base.is_positive is not True) or isinstance(factor, exp):
                 slope, intercept = line(exponent, k) or (S.Zero, exponent)
                 ratio, smooth = ratio * base**slope, smooth * base**intercept
             else:
@@ -108,7 +116,7 @@ def _reach(f: Expr, k: Symbol) -> int:
     """An index well past the roots of every polynomial in ``f``, near which the terms may vary fast."""
     reach = 0.0
     for node in f.atoms(Add):
-        if node.has(k) and is_rational(node, k) and is_polynomial(node, k):
+        if node.free_symbols == {k} and is_rational(node, k) and is_polynomial(node, k):
             *lower, top = (complex(c) for c in coefficients(node, k))
             if len(lower) > 2 or any((c / top).imag or (c / top).real < 0 for c in lower):
                 reach = max(reach, *(2 * abs(c / top) ** (1 / (len(lower) - i)) for i, c in enumerate(lower)))
@@ -173,7 +181,7 @@ def _from_differences(term: Term, start: int, weights: list[Number]) -> Number:
     row, total = [term(index) for index in _indices(start, start + len(weights))], mpmath.mpf(0)
     for weight in weights:
         total += weight * row[0]
-        row = [later - earlier for earlier, later in zip(row, row[1:], strict=False)]
+        row = [later - earlier for earlier, later in pairwise(row)]
     return total
 
 

@@ -1,7 +1,7 @@
 """Euler sums: series of harmonic numbers over powers.
 
-Those of one weight are rational combinations of a few products of zeta values, log(2) and polylogarithms at 1/2.
-The rational numbers are found from the digits of the sum, with many digits to spare.
+Those of one weight are rational combinations of a few products of zeta values, log(2) and
+polylogarithms at 1/2. The rational numbers are found from the sum's digits, with many to spare.
 """
 
 from collections import defaultdict
@@ -58,7 +58,8 @@ def _standard_terms(f: Expr, span: Span) -> tuple[Expr, Expr, Groups] | None:
     The results are the terms that the shifts passed over, the terms without power sums, and the others.
     """
     k = span.k
-    passed, plain, groups = [], [], defaultdict(lambda: S.Zero)
+    passed, plain = [], []
+    groups: dict[tuple, Expr] = defaultdict(lambda: S.Zero)
     pending = [(f, span.first)]
     while pending:
         term, first = pending.pop()

@@ -68,7 +68,7 @@ class Kernel(NamedTuple):
 
 
 class Antidifference(NamedTuple):
-    """``value`` fails where ``resonance`` is 0. If ``is_steady`` too, the kernel is the same at every step."""
+    """``value`` fails where ``resonance`` is 0. If ``is_steady`` too, the kernel is then constant."""
 
     value: Expr
     resonance: Expr
@@ -84,7 +84,7 @@ def linearized(terms: Terms, k: Symbol) -> Terms:
     return terms
 
 
-def _waves(kernel: Expr, even: type, odd: type, k: Symbol) -> list[Expr]:
+def _waves(kernel: Expr, even: type[Expr], odd: type[Expr], k: Symbol) -> list[Expr]:
     powers = (factor.as_base_exp() for factor in Mul.make_args(kernel))
     return [
         base
@@ -111,7 +111,8 @@ def _as_sum(kernel: Expr, even: type, odd: type, sign: int, k: Symbol) -> Expr:
 
 
 def read_kernel(kernel: Expr, k: Symbol) -> Kernel | None:
-    exponentials, ratio, members = [], S.One, defaultdict(list)
+    exponentials, ratio = [], S.One
+    members: dict[Plane, list[tuple[Expr, Expr]]] = defaultdict(list)
     for factor in Mul.make_args(kernel):
         base, count = factor.as_base_exp()
         if count.is_Integer and 0 < count < _MAX_DIMENSION and (member := _member(base, k)):

@@ -1,7 +1,9 @@
 """Indefinite and finite sums: the order in which the methods are tried."""
 
 from sympy import (
+    Abs,
     Add,
+    And,
     Basic,
     Eq,
     Expr,
@@ -24,6 +26,7 @@ from sympy import (
 from intervalcalc.algebra.field import tidy
 from intervalcalc.calculus.summation.antidifference import antidifference, special_antidifference
 from intervalcalc.calculus.summation.checking import confirmed
+from intervalcalc.calculus.summation.constants import with_lerch_named
 from intervalcalc.calculus.summation.exponential import exponential_antidifference, linearized, read_kernel
 from intervalcalc.calculus.summation.floors import period, sum_by_blocks, sum_by_residues
 from intervalcalc.calculus.summation.gammas import has_gammas, with_zeros_seen
@@ -90,7 +93,13 @@ def finite_sum(f: Expr, span: Span) -> Expr | None:
     is_special = total is not None and total.has(PowerSum, lerchphi, loggamma, RootSum)
     if _is_short(span, MAX_ADDED) and (total is None or (is_special and (numbers or count <= _FEW))):
         return _added(f, span)
-    return total
+    return total if total is None or not total.has(lerchphi) else _inside_circle(total)
+
+
+def _inside_circle(total: Expr) -> Expr:
+    """Lerch's function is infinite at 1, and cut beyond it."""
+    ratios = {call.args[0] for call in total.atoms(lerchphi) if not call.args[0].is_number}
+    return Piecewise((with_lerch_named(total), And(*(Abs(ratio) < 1 for ratio in ratios))), (UNKNOWN, True))
 
 
 def _is_short(span: Span, limit: int) -> bool:
@@ -130,7 +139,7 @@ def _closed(f: Expr, span: Span) -> Expr | None:
 
 
 def _exponential_part(f: Expr, span: Span) -> tuple[Expr, Expr]:
-    """The sum of the exponential polynomials in ``f``, with a case for each resonance; and the other terms."""
+    """The sum of the exponential polynomials in ``f``, with a case for each resonance; and the rest."""
     k = span.k
     groups: dict[tuple[tuple[Eq, ...], Basic], list[tuple[Expr, Expr, Expr]]] = {}
     others = []

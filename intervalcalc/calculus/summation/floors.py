@@ -2,18 +2,37 @@
 
 from math import lcm
 
-from sympy import Add, Dummy, Expr, Function, Mod, Pow, S, Symbol, ceiling, exp, expand, floor, frac, log, pi
+from sympy import (
+    Add,
+    Dummy,
+    Expr,
+    Function,
+    Mod,
+    Pow,
+    S,
+    Symbol,
+    ceiling,
+    exp,
+    expand,
+    factorial,
+    factorial2,
+    floor,
+    frac,
+    gamma,
+    log,
+    pi,
+)
 from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
 from intervalcalc.calculus.summation.pieces import Summer
 from intervalcalc.calculus.summation.span import Span
-from intervalcalc.calculus.summation.terms import coefficients, is_polynomial, is_rational
+from intervalcalc.calculus.summation.terms import coefficients, is_polynomial, is_rational, shifted
 
 _MAX_PERIOD = 60
 
 
 def period(f: Expr, k: Symbol) -> int:
-    """A number of steps after which the periodic parts of ``f`` repeat; 1 if it has none, or too long a one."""
+    """A number of steps after which the periodic parts of ``f`` repeat; 1 if there is none or it is huge."""
     found = 1
     for node in f.atoms(Function, Pow):
         if node.has(k):
@@ -33,6 +52,8 @@ def _period(node: Expr, k: Symbol) -> int:
         if inner:
             return lcm(*inner) * (2 if node.base == -1 else 4)
         argument = node.exp / (2 if node.base == -1 else 4)
+    elif isinstance(node, (gamma, factorial, factorial2)):
+        argument = node.args[0] / (2 if isinstance(node, factorial2) else 1)
     else:
         return 1
     if not (is_rational(argument, k) and is_polynomial(argument, k)):
@@ -82,7 +103,7 @@ def sum_by_residues(f: Expr, span: Span, summer: Summer) -> Expr | None:
 
 
 def sum_by_blocks(f: Expr, span: Span, summer: Summer) -> Expr | None:
-    """For a term with one floor in it, whose argument grows: each value of the floor is taken in one block."""
+    """For a term with one floor in it, whose argument grows: each value of the floor is one block."""
     k = span.k
     f = f.replace(
         lambda node: isinstance(node, (Mod, frac)) and node.has(k), lambda node: node.rewrite(floor)
@@ -102,6 +123,8 @@ def sum_by_blocks(f: Expr, span: Span, summer: Summer) -> Expr | None:
     start = ceiling(expand(crossing)) if isinstance(call, floor) else floor(expand(crossing)) + 1
     if any(inner.has(level) for inner in start.atoms(floor, ceiling)):
         return None
+    if span.last is S.Infinity:
+        return _by_whole_blocks(f.xreplace({call: level}), level, start, lowest, span, summer)
     running = summer(f.xreplace({call: level}), span.between(span.first, end - 1))
     if running is None:
         return None
@@ -110,6 +133,23 @@ def sum_by_blocks(f: Expr, span: Span, summer: Summer) -> Expr | None:
         jumps.xreplace({level: k}), span.reindexed(start.xreplace({level: k}), lowest + 1, highest)
     )
     return None if inner is None else inner + running.xreplace({end: span.last + 1, level: highest})
+
+
+def _by_whole_blocks(
+    f: Expr, level: Symbol, start: Expr, lowest: Expr, span: Span, summer: Summer
+) -> Expr | None:
+    """A series converges with that of its blocks, if the terms within a block have one sign."""
+    k, end = span.k, start.xreplace({level: level + 1}) - 1
+    if not (lowest.is_Integer and span.is_positive(f.as_independent(k, as_Add=False)[1])):
+        return None
+    head = summer(f.xreplace({level: lowest}), span.between(span.first, end.xreplace({level: lowest})))
+    block = summer(shifted(f, k, start), span.reindexed(k + start, S.Zero, expand(end - start)))
+    if head is None or block is None:
+        return None
+    others = summer(
+        block.xreplace({level: k}), span.reindexed(start.xreplace({level: k}), lowest + 1, span.last)
+    )
+    return None if others is None else head + others
 
 
 def _inverse(growing: Expr, k: Symbol, value: Expr, span: Span) -> Expr | None:

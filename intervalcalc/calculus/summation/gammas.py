@@ -41,14 +41,14 @@ Signature = frozenset[tuple[object, Expr]]
 
 
 def as_gammas(call: Expr) -> tuple[Expr, list[tuple[Expr, int]]] | None:
-    """A power, and the arguments of gamma functions with their exponents, whose product moves as ``call`` does."""
+    """A power, and gamma functions as (argument, exponent), whose product moves as ``call`` does."""
     if not isinstance(call, GAMMA_LIKE):
         return None
     u, v = call.args[0], call.args[-1]
     if isinstance(call, DiscretePower):
         sign = 1 if u.is_nonnegative else -1 if u.is_nonpositive else None
         steps = v / call.step
-        return sign and (call.step**u, [(steps + 1, sign), (steps - sign * u + 1, -sign)])
+        return (call.step**u, [(steps + 1, sign), (steps - sign * u + 1, -sign)]) if sign else None
     if isinstance(call, factorial2):
         return 2 ** (u / 2), [(u / 2 + 1, 1)]
     arguments = {
@@ -175,10 +175,15 @@ def similar_groups(terms: dict[Expr, Expr], k: Symbol) -> dict[Expr, Expr]:
 
 
 def with_zeros_seen(expr: Expr) -> Expr:
-    """``binomial(u, u + 1)`` and its like as 0. That fails for a negative integer u, so callers check."""
+    """``binomial(u, u + 1)`` as 0, ``binomial(u, u)`` as 1, and so on; wrong for an integer u < 0."""
 
-    def is_zero(node: Expr) -> bool:
-        is_call = isinstance(node, (binomial, FallingFactorial))
-        return is_call and (gap := expand(node.args[0] - node.args[1])).is_Integer and gap < 0
+    def plain(call: Expr) -> Expr:
+        top, bottom = call.args
+        if top == 0 and bottom.is_positive:
+            return S.Zero
+        gap = expand(top - bottom)
+        if isinstance(call, RisingFactorial) or not gap.is_Integer or gap > 0:
+            return call
+        return S.Zero if gap < 0 else S.One if isinstance(call, binomial) else factorial(top)
 
-    return expr.replace(is_zero, lambda node: S.Zero)
+    return expr.replace(lambda node: isinstance(node, (binomial, FallingFactorial, RisingFactorial)), plain)

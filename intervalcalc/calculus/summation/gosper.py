@@ -32,7 +32,7 @@ class Telescoper(NamedTuple):
 
 
 def gosper(coefficient: Expr, ratio: Expr, k: Symbol) -> Expr | None:
-    """The rational R for which ``R*t`` is an antidifference of ``coefficient*t``, where t has the given ratio."""
+    """The rational R for which ``R*t`` is an antidifference of ``coefficient*t``, for t of this ratio."""
     found = telescoper([coefficient], ratio, k)
     return None if found is None else found.certificate
 

@@ -9,6 +9,7 @@ from sympy import (
     Piecewise,
     S,
     Symbol,
+    binomial,
     exp_polar,
     expand_func,
     hyper,
@@ -44,29 +45,34 @@ def hypergeometric_series(coefficient: Expr, kernel: Expr, span: Span) -> Expr |
         return None
     poles = [p - k for p, count in factorize(coefficient, k)[1].items() if count < 0 and line(p, k)]
     offsets = [*ratio.above, *ratio.below, *poles]
-    start = max([span.first, 1, *(1 - a for a in offsets if a.is_Integer)])
-    if start - min(span.first, 0) > MAX_SHIFT:
+    earliest = max([span.first, 0, *(1 - a for a in offsets if a.is_Integer)])
+    if earliest - min(span.first, 0) > MAX_SHIFT:
         return None
-    head = Add(*(_value(coefficient * kernel, k, i) for i in range(span.first, start)))
-    scale = _value(kernel, k, start)
-    if scale == 0:
-        return head
     rational, above, below = _cancelled(ratio.above, ratio.below, k)
     poles += [p - k for p, count in factorize(rational, k)[1].items() if count < 0]
+
+    def head(start: int) -> Expr:
+        return Add(*(_value(coefficient * kernel, k, i) for i in range(span.first, start)))
+
+    if _value(kernel, k, earliest) == 0:
+        return head(earliest)
     for family in families(above, below, ratio.z, poles, k):
         rational, *left = _cancelled([*ratio.above, *family.below], [*ratio.below, *family.above], k)
-        if left == [[], []]:
+        # Some of the classical series start at 1.
+        for start in dict.fromkeys([earliest, max(earliest, 1)]) if left == [[], []] else ():
             tail = _in_family(
                 coefficient * rational / rational.xreplace({k: start}), family, ratio.z, k, start
             )
             if tail is not None:
-                return head + scale * tail
-    tail = _by_hyperexpand(coefficient, kernel, k, start)
-    return None if tail is None else head + tail
+                return head(start) + _value(kernel, k, start) * tail
+    tail = _by_hyperexpand(coefficient, kernel, k, earliest)
+    return None if tail is None else head(earliest) + tail
 
 
 def _value(term: Expr, k: Symbol, index: int) -> Expr:
-    return expand_func(value_at(term, k, S(index)))
+    return value_at(term, k, S(index)).replace(
+        lambda node: isinstance(node, binomial) and node.args[1].is_Integer, expand_func
+    )
 
 
 def _read_ratio(ratio: Expr, k: Symbol) -> _Ratio | None:
@@ -78,7 +84,7 @@ def _read_ratio(ratio: Expr, k: Symbol) -> _Ratio | None:
 
 
 def _cancelled(above: list[Expr], below: list[Expr], k: Symbol) -> tuple[Expr, list[Expr], list[Expr]]:
-    """A rational function with the ratio of those offsets that are whole shifts apart; and the other offsets."""
+    """A rational function with the ratio of the offsets that are whole shifts apart; and the others."""
     rational, left, below = S.One, [], list(below)
     for a in above:
         near = [b for b in below if (a - b).expand().is_Integer and abs((a - b).expand()) <= MAX_SHIFT]
@@ -96,7 +102,12 @@ def _in_family(weight: Expr, family: Family, z: Expr, k: Symbol, start: int) -> 
     above, below, series = family
     kernel = z**k * Mul(*(rf(a, k) for a in above)) / Mul(*(rf(b, k) for b in below))
     ratio = z * Mul(*(k + a for a in above)) / Mul(*(k + b for b in below))
-    found = telescoper([*(row.weight for row in series), weight], ratio, k)
+    series = [row for row in series if row.start <= start]
+    found = (
+        None
+        if is_undefined(weight) or weight == 0
+        else telescoper([*(row.weight for row in series), weight], ratio, k)
+    )
     if found is None:
         return None
     scale = _value(kernel, k, start)

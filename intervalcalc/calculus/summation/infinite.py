@@ -12,6 +12,7 @@ from sympy import (
     Mod,
     Ne,
     Piecewise,
+    RootSum,
     S,
     Symbol,
     ceiling,
@@ -26,10 +27,10 @@ from sympy.core.relational import Relational
 
 from intervalcalc.calculus.summation.antidifference import antidifference
 from intervalcalc.calculus.summation.asymptotics import Limit, convergence, limit_at_infinity
-from intervalcalc.calculus.summation.constants import with_lerch_named, with_reflections
+from intervalcalc.calculus.summation.constants import two_sided_sum, with_lerch_named, with_reflections
 from intervalcalc.calculus.summation.euler_sums import euler_sum
 from intervalcalc.calculus.summation.finite import finite_sum, in_families
-from intervalcalc.calculus.summation.floors import period, residue_class
+from intervalcalc.calculus.summation.floors import period, residue_class, sum_by_blocks
 from intervalcalc.calculus.summation.gammas import term_ratio
 from intervalcalc.calculus.summation.hypergeometric_series import hypergeometric_series
 from intervalcalc.calculus.summation.modes import sum_by_modes
@@ -38,11 +39,12 @@ from intervalcalc.calculus.summation.poles import find_poles, pole_error
 from intervalcalc.calculus.summation.polishing import polished
 from intervalcalc.calculus.summation.powersum import PowerSum, in_familiar, with_known_values
 from intervalcalc.calculus.summation.preparing import prepared
+from intervalcalc.calculus.summation.rational import partial_fractions
 from intervalcalc.calculus.summation.real_forms import in_real_terms
 from intervalcalc.calculus.summation.skipping import sum_around_poles
 from intervalcalc.calculus.summation.span import UNKNOWN, Span, value_at
 from intervalcalc.calculus.summation.support import natural_span
-from intervalcalc.calculus.summation.terms import is_undefined, line, split_terms
+from intervalcalc.calculus.summation.terms import is_rational, is_undefined, line, split_terms
 from intervalcalc.calculus.summation.writing import with_plain_arguments
 from intervalcalc.calculus.summation.zeta_series import logarithmic_series, series_of_zetas, zeta_starts
 from intervalcalc.errors import DivergenceError
@@ -91,6 +93,8 @@ def _two_sided(f: Expr, span: Span) -> Expr | None:
     edge = max(poles, default=S.Zero)
     middle = finite_sum(f, span.between(-edge, edge))
     outer = _series(f + g, span.between(edge + 1, S.Infinity))
+    if outer is not None and outer.has(RootSum) and not poles and is_rational(f, k):
+        return Add(*(two_sided_sum(pole, k) for pole in partial_fractions(f, k)[1]))
     return None if middle is None or outer is None else middle + outer
 
 
@@ -120,11 +124,11 @@ def _one_sided(f: Expr, span: Span) -> Expr | None:
 def _series(f: Expr, span: Span) -> Expr | None:
     """A series without poles, with its conditions; nan if it has no limit."""
     k = span.k
-    if period(f, k) > 2 or (
-        period(f, k) > 1 and any(call.has(k) for call in f.atoms(floor, ceiling, Mod, frac))
-    ):
-        if (total := _by_residues(f, span)) is not None:
-            return total
+    is_rounded = any(call.has(k) for call in f.atoms(floor, ceiling, Mod, frac))
+    if period(f, k) > (1 if is_rounded else 2) and (total := _by_residues(f, span)) is not None:
+        return total
+    if any(call.has(k) for call in f.atoms(floor, ceiling)):
+        return sum_by_blocks(f, span, any_sum)
     assumed, premises = _assumed(f, k)
     back = {dummy: symbol for symbol, dummy in assumed.items()}
     g = in_families(f.xreplace(assumed), span)
@@ -198,8 +202,8 @@ def _by_residues(f: Expr, span: Span) -> Expr | None:
     classes = [residue_class(f, k, modulus, span.first + i) for i in range(modulus)]
     if any(period(term, k) > 1 or is_undefined(term) for term in classes):
         return None
-    ends = [limit_at_infinity(term, k) for term in classes]
-    if None in ends:
+    ends = [end for term in classes if (end := limit_at_infinity(term, k)) is not None]
+    if len(ends) < modulus:
         return None
     part = span.reindexed(span.first + modulus * k, S.Zero, S.Infinity)
     if all(end.value == 0 for end in ends):

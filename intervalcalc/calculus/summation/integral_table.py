@@ -9,8 +9,8 @@ from sympy import (
     Rational,
     S,
     Symbol,
+    atan,
     cos,
-    cosh,
     cot,
     csc,
     exp,
@@ -19,10 +19,8 @@ from sympy import (
     log,
     loggamma,
     sin,
-    sinh,
     symbols,
     tan,
-    tanh,
 )
 from sympy.logic.boolalg import Boolean
 
@@ -51,6 +49,16 @@ def _row(
 def integral_table() -> Table:
     x, h = symbols("x h")
     return Table([*_powers(x, h), *_exponentials(x, h), *_trigonometric(x, h), *_fibonacci(x, h)], x, h)
+
+
+def generic_row(f: Expr, x: Symbol, h: Expr) -> Expr | None:
+    """A row's antiderivative, unless it fails for generic parameters or for a plain value of one."""
+    for match in integral_table().matches(f, x, h):
+        if match.conditions is S.true or (
+            isinstance(match.conditions, Ne) and not match.conditions.lhs.is_Symbol
+        ):
+            return match.result
+    return None
 
 
 def _powers(x: Symbol, h: Symbol) -> list[Row]:
@@ -134,32 +142,11 @@ def _trigonometric(x: Symbol, h: Symbol) -> list[Row]:
     doubled, halved, one = a * 2**x, a * 2**-x, Eq(h, 1)
     return [
         _row(
-            "neighbouring sines",
-            1 / (sin(u) * sin(u + step)),
-            -h * cot(u) / sin(step),
-            source,
-            Ne(sin(step), 0),
-        ),
-        _row(
-            "neighbouring cosines",
-            1 / (cos(u) * cos(u + step)),
-            h * tan(u) / sin(step),
-            source,
-            Ne(sin(step), 0),
-        ),
-        _row(
             "neighbouring tangents",
             tan(u) * tan(u + step),
             h * tan(u) / tan(step) - x,
             source,
             Ne(sin(step), 0),
-        ),
-        _row(
-            "neighbouring cosh",
-            1 / (cosh(u) * cosh(u + step)),
-            h * tanh(u) / sinh(step),
-            source,
-            Ne(sinh(step), 0),
         ),
         _row("doubled cosecant", 1 / sin(doubled), -cot(doubled / 2), source, one, h=1),
         _row("doubled csc", csc(doubled), -cot(doubled / 2), source, one, h=1),
@@ -169,6 +156,22 @@ def _trigonometric(x: Symbol, h: Symbol) -> list[Row]:
             2**x / (1 + a ** (2**x)),
             2**x / (1 - a ** (2**x)),
             "a difference of squares",
+            one,
+            h=1,
+        ),
+        _row(
+            "doubled quotient",
+            a ** (2**x) / (1 - a ** (2 * 2**x)),
+            1 / (a ** (2**x) - 1),
+            "a difference of squares",
+            one,
+            h=1,
+        ),
+        _row(
+            "halved secant",
+            4**-x / cos(halved) ** 2,
+            -(4 ** (1 - x)) / sin(2 * halved) ** 2,
+            source,
             one,
             h=1,
         ),
@@ -185,6 +188,11 @@ def _fibonacci(x: Symbol, h: Symbol) -> list[Row]:
         _row("Fibonacci quotient", f1 / (f0 * f2), -f2 / (f0 * f1), source, one, **sample),
         _row("Fibonacci neighbours", f0 / (f1 * f2), -1 / f1, source, one, **sample),
         _row(
-            "Cassini", (-1) ** x / (f0 * f1), (-1) ** (a + 1) * f1 / f0, "Cassini's identity", one, **sample
+            "Lehmer",
+            atan(1 / fibonacci(2 * x + 1)),
+            atan(fibonacci(2 * x)),
+            "Cassini's identity",
+            one,
+            **sample,
         ),
     ]

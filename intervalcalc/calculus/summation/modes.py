@@ -46,7 +46,7 @@ def in_exponentials(call: Function, k: Symbol) -> Expr:
 
 
 def split_modes(kernel: Expr, k: Symbol) -> tuple[Expr, dict[Expr, Expr]]:
-    """The factors of a kernel that are not waves, and the weight of each ``z**k`` in the product of the rest."""
+    """The factors of a kernel that are not waves, and the weight of each ``z**k`` in the waves."""
     waves = {}
     for factor in Mul.make_args(kernel):
         base, count = factor.as_base_exp()

@@ -1,4 +1,4 @@
-"""Products: powers go to the sum of their exponents, rational factors to factorials, and the rest must telescope."""
+"""Products: powers add their exponents, rational factors give factorials, and the rest must telescope."""
 
 from sympy import (
     Add,
@@ -8,6 +8,7 @@ from sympy import (
     I,
     Mul,
     Piecewise,
+    Pow,
     Product,
     S,
     cos,
@@ -20,7 +21,6 @@ from sympy import (
     pi,
     sin,
     sinh,
-    sqrt,
 )
 
 from intervalcalc.algebra.hypergeometric import term_from_ratio
@@ -29,7 +29,9 @@ from intervalcalc.calculus.summation.asymptotics import Limit, limit_at_infinity
 from intervalcalc.calculus.summation.constants import exact_root
 from intervalcalc.calculus.summation.finite import MAX_ADDED, finite_sum
 from intervalcalc.calculus.summation.floors import period, residue_class
+from intervalcalc.calculus.summation.gammas import with_zeros_seen
 from intervalcalc.calculus.summation.infinite import any_sum
+from intervalcalc.calculus.summation.periods import product_over_period
 from intervalcalc.calculus.summation.poles import find_poles, pole_error
 from intervalcalc.calculus.summation.polishing import with_gammas_reflected
 from intervalcalc.calculus.summation.preparing import prepared
@@ -42,14 +44,13 @@ from intervalcalc.calculus.summation.terms import (
     factorize,
     is_rational,
     is_undefined,
-    line,
-    multiplied_out,
     shifted,
     split_by,
     split_terms,
 )
 from intervalcalc.calculus.summation.writing import factored, with_plain_arguments
 from intervalcalc.errors import DivergenceError
+from intervalcalc.functions import DiscreteExp
 
 _FEW = 12
 
@@ -80,7 +81,7 @@ def product_over(f: Expr, span: Span) -> Expr | None:
         return _infinite(f, span)
     is_short = count.is_Integer and count <= MAX_ADDED
     is_plain = is_short and all(value_at(f, k, end).is_Rational for end in (span.first, span.last))
-    product = None if is_plain else _over_period(f, span)
+    product = None if is_plain else product_over_period(f, span)
     if product is None and not is_plain and not (is_short and count <= _FEW):
         product = _closed(f, span)
     if product is None and is_short:
@@ -95,6 +96,7 @@ def _require_no_pole(f: Expr, span: Span) -> None:
 
 def _closed(f: Expr, span: Span) -> Expr | None:
     k = span.k
+    f = f.replace(DiscreteExp, lambda *args: DiscreteExp(*args).rewrite(Pow))
     rational, powers, logarithms = [], [], []
     for factor in Mul.make_args(_with_doublings(f, span)):
         base, exponent = factor.as_base_exp()
@@ -103,9 +105,11 @@ def _closed(f: Expr, span: Span) -> Expr | None:
         elif not base.has(k):
             total = finite_sum(exponent, span)
             powers.append(None if total is None else base ** factored(total))
-        elif exponent.is_integer and is_rational(base, k):
+        elif is_rational(base, k) and (
+            exponent.is_integer or all(map(span.is_positive, factorize(base, k)[1]))
+        ):
             constant, factors = factorize(base, k)
-            powers.append(_closed(constant**exponent, span))
+            powers.append(_closed(constant**exponent, span) if constant != 1 else S.One)
             logarithms += [count * exponent * _Logarithm(part) for part, count in factors.items()]
         else:
             logarithms.append(exponent * _Logarithm(base))
@@ -122,7 +126,9 @@ def _closed(f: Expr, span: Span) -> Expr | None:
     product = (
         None if None in powers else Mul(_rational(Mul(*rational), span), *powers) * next(ends) / next(ends)
     )
-    return None if product is None or product.has(Product) or is_undefined(product) else product
+    return (
+        None if product is None or product.has(Product) or is_undefined(product) else with_zeros_seen(product)
+    )
 
 
 def _rational(f: Expr, span: Span) -> Expr:
@@ -157,34 +163,6 @@ def _with_doublings(f: Expr, span: Span) -> Expr:
     return Mul(*map(quotient, Mul.make_args(f)))
 
 
-def _over_period(f: Expr, span: Span) -> Expr | None:
-    """Products over the n-th roots of unity, from ``prod(2*sin(x + k*pi/n)) = 2*sin(n*x)``."""
-    k = span.k
-    scale, rest = f.as_independent(k, as_Add=False)
-    call, power = rest.as_base_exp()
-    parts = line(call.args[0], k) if isinstance(call, (sin, cos)) and power.is_Integer else None
-    if (
-        parts is None
-        or parts[0] == 0
-        or (n := expand(pi / parts[0])).has(pi)
-        or (n.is_number and not n.is_Integer)
-    ):
-        return None
-    start = multiplied_out(parts[1] + parts[0] * span.first) + (pi / 2 if isinstance(call, cos) else 0)
-    missing, before = expand(n - span.count), multiplied_out(start - parts[0])
-    if missing == 0:
-        product = sin(multiplied_out(n * start))
-    elif missing == 1:
-        product = n if before == 0 else sin(multiplied_out(n * before)) / sin(before)
-    elif before == 0 and expand(n - 2 * span.count) in (1, 2):  # half of a symmetric product
-        return scale**span.count * (sqrt(n) * 2 ** ((1 - n) / 2)) ** power
-    elif before == pi / 2 and expand(n - 2 * span.count) == 1:
-        return (scale / 2**power) ** span.count
-    else:
-        return None
-    return None if is_undefined(product) else scale**span.count * (product * 2 ** (1 - n)) ** power
-
-
 def _infinite(f: Expr, span: Span) -> Expr | None:
     k = span.k
     if (modulus := period(f, k)) > 1:
@@ -213,7 +191,7 @@ def _rational_limit(f: Expr, span: Span) -> Limit | None:
     roots = [(_roots(factor, span), count) for factor, count in factors.items()]
     if constant != 1 or any(found is None for found, _ in roots):
         return None
-    weighted = [(root, count) for found, count in roots for root in found]
+    weighted = [(root, count) for found, count in roots for root in found or ()]
     if sum(count for _, count in weighted) != 0 or not vanishes(
         Add(*(root * count for root, count in weighted))
     ):

@@ -8,7 +8,7 @@ from intervalcalc.calculus.summation.terms import multiplied_out
 
 
 def exchanged(weight: Expr, term: Expr, inner: Span, outer: Span, summer: Summer) -> Expr | None:
-    """The sum over ``outer`` of ``weight`` times that of ``term`` over ``inner``, for a triangle or a rectangle."""
+    """A double sum over a triangle or a rectangle, with ``outer`` taken first; ``weight`` is in its index."""
     k, j = outer.k, inner.k
     if inner.first.has(k) or outer.last.is_infinite or outer.first.is_infinite or inner.last.is_infinite:
         return None

@@ -37,8 +37,8 @@ def evaluated(f: Expr, span: Span, prec: int, *, as_product: bool = False) -> Ex
             earlier = value
     term, variable, *_ = span.source
     raise NoClosedFormError(
-        f"the digits of the {'product' if as_product else 'sum'} of {term} over {variable} could not be found; "
-        "its terms are too irregular, or fall too slowly"
+        f"the digits of the {'product' if as_product else 'sum'} of {term} over {variable} could not be "
+        "found; its terms are too irregular, or fall too slowly"
     )
 
 

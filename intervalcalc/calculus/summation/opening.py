@@ -11,13 +11,23 @@ from sympy import (
     Symbol,
     acot,
     atan,
+    cos,
+    cosh,
+    cot,
+    coth,
     default_sort_key,
     exp,
     expand,
     factor_list,
+    fibonacci,
     log,
+    lucas,
     pi,
     sign,
+    sin,
+    sinh,
+    tan,
+    tanh,
 )
 
 from intervalcalc.algebra.field import tidy
@@ -140,3 +150,28 @@ def _split_atan(call: Expr, span: Span) -> Expr:
         if imaginary != 0:
             angles.append(count * (sign(imaginary) * pi / 2 - atan((k + real) / imaginary)))
     return Add(*angles)
+
+
+def by_casoratian(kernel: Expr, k: Symbol) -> Expr:
+    """``1/(g(u)*g(u + d))`` as a difference of two quotients, where g is a wave or a Fibonacci number."""
+    powers = (factor.as_base_exp() for factor in Mul.make_args(kernel))
+    calls = [base for base, count in powers if count == -1 and base.is_Function and len(base.args) == 1]
+    if len(calls) != 2 or calls[0].func != calls[1].func:
+        return kernel
+    function, u, v = calls[0].func, calls[0].args[0], calls[1].args[0]
+    gap, rest = expand(v - u), kernel * Mul(*calls)
+    quotients = {
+        sin: (cot, -sin(gap)),
+        cos: (tan, sin(gap)),
+        sinh: (coth, -sinh(gap)),
+        cosh: (tanh, sinh(gap)),
+    }
+    if gap.has(k):
+        return kernel
+    if function in quotients:
+        quotient, casoratian = quotients[function]
+        return rest * (quotient(v) - quotient(u)) / casoratian
+    if function in (fibonacci, lucas):
+        casoratian = fibonacci(gap) * (-1 if function is fibonacci else 5)
+        return rest * (-1) ** u * (function(v + 1) / function(v) - function(u + 1) / function(u)) / casoratian
+    return kernel

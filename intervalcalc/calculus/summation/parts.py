@@ -87,8 +87,8 @@ def by_parts(
 ) -> tuple[Expr, Expr, Expr]:
     """F, R and P with ``f = ΔF + R + P``, where P holds no power sum.
 
-    ``special`` sums what ``reduce`` leaves, in power sums of its own. Their products with those of f are tried
-    as parts of F, and given up unless they clear all of R.
+    ``special`` sums what ``reduce`` leaves, in power sums of its own. Their products with those of f are
+    tried as parts of F, and given up unless they clear all of R.
     """
     found = _lowered(harmonics, reduce, special)
     return found if found[1] == 0 else _lowered(harmonics, reduce, lambda rest: None)

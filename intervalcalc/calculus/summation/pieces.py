@@ -38,7 +38,7 @@ def has_switches(f: Expr, span: Span) -> bool:
 
 
 def find_cut(f: Expr, span: Span) -> Cut | Expr | None:
-    """The cut at one switch, or ``f`` without that switch if it never turns; None if no switch can be read."""
+    """The cut at one switch, or ``f`` without that switch if it never turns; None if none can be read."""
     for atom in sorted((atom for atom in f.atoms(*KINDS) if atom.has(span.k)), key=default_sort_key):
         argument, (before, at, after) = cases(atom)
         if not isinstance(argument, Expr) or has_switches(argument, span):
@@ -132,6 +132,15 @@ def _at_most(small: Expr, large: Expr, span: Span, margin: int = 0) -> Basic:
         known = known.xreplace({span.size.n: span.size.n + margin})
     if known.is_extended_nonnegative or known.is_extended_negative:
         return S(bool(known.is_extended_nonnegative))
+    # A whole number that is known to exceed -1 is not negative.
+    rounded = {call: known.coeff(call) for call in known.atoms(floor, ceiling)}
+    if rounded and known.is_integer and all(abs(weight) == 1 for weight in rounded.values()):
+        slack = sum(isinstance(call, floor) == (weight == 1) for call, weight in rounded.items())
+        if (
+            slack <= 1
+            and multiplied_out(known.xreplace({call: call.args[0] for call in rounded})).is_nonnegative
+        ):
+            return S.true
     return (small <= large).canonical
 
 

@@ -66,7 +66,8 @@ class Poles(NamedTuple):
 
 def find_poles(f: Expr, span: Span) -> Poles:
     """The list ``inside`` has a member if there is a pole in the span, but need not hold them all."""
-    inside, doubtful = [], []
+    inside: list[Expr] = []
+    doubtful: list[Expr] = []
     for node in _hazards(f, span.k):
         for index in dict.fromkeys(_candidates(node, span)):
             position = _position(index, span)

@@ -8,6 +8,7 @@ from sympy import (
     Expr,
     Function,
     Mul,
+    Pow,
     Rational,
     RisingFactorial,
     RootSum,
@@ -25,6 +26,7 @@ from sympy import (
     log,
     loggamma,
     pi,
+    powsimp,
     sin,
     sinh,
     sqrt,
@@ -34,6 +36,7 @@ from sympy import (
 
 from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.zero import vanishes
+from intervalcalc.calculus.summation.regrouping import regrouped
 from intervalcalc.calculus.summation.terms import is_undefined, multiplied_out, split_by
 
 _LONG = 12
@@ -44,7 +47,9 @@ def polished(value: Expr) -> Expr:
     if not value.has(Function) or value.has(RootSum) or is_undefined(value):
         return value
     value = _with_double_angles(_with_conjugate_logs(value))
-    forms = [value]
+    forms = [value, regrouped(value)]
+    if any(power.exp.free_symbols for power in value.atoms(Pow)):
+        forms.append(powsimp(regrouped(expand_mul(value))))
     if value.has(sinh, cosh, exp):
         forms.append(
             expand_mul(
@@ -92,7 +97,7 @@ def _with_logs_joined(value: Expr) -> Expr:
 
 
 def _recognized(value: Expr) -> list[Expr]:
-    """Relations among logarithms and arctangents, such as Machin's, are found from digits and then confirmed."""
+    """Relations among logarithms and arctangents, such as Machin's, are found from digits, then checked."""
     if count_ops(value) <= _LONG or not all(isinstance(call, (log, atan)) for call in value.atoms(Function)):
         return []
     basis = [S.One, pi, sqrt(3) * pi, log(2), log(3), log(5)]

@@ -1,4 +1,4 @@
-"""The antidifference of a power, and its passage to and from ``Lnd``, ``harmonic``, ``zeta`` and ``polygamma``."""
+"""The antidifference of a power, to and from ``Lnd``, ``harmonic``, ``zeta`` and ``polygamma``."""
 
 from collections.abc import Sequence
 
@@ -65,7 +65,7 @@ def power_sum(order: Expr, step: Expr, u: Expr) -> Expr:
 
 
 def read_power_sums(expr: Expr, k: Symbol) -> Expr:
-    """``expr`` with each function of the harmonic family whose last argument moves written as a `PowerSum`."""
+    """``expr`` with each function of the harmonic family that moves with the index as a `PowerSum`."""
 
     def converted(call: Expr) -> Expr:
         if isinstance(call, Lnd):
@@ -107,7 +107,7 @@ def in_lnd(expr: Expr, h: Expr) -> Expr:
 
 def in_familiar(expr: Expr, counts: Sequence[Symbol] = ()) -> Expr:
     """Each `PowerSum` in SymPy's own functions; ``counts`` are symbols that may well stand for integers."""
-    return expr.replace(PowerSum, lambda *args: _familiar(*args, counts))
+    return expr.replace(PowerSum, lambda order, step, u: _familiar(order, step, u, counts))
 
 
 def _familiar(order: Expr, step: Expr, u: Expr, counts: Sequence[Symbol] = ()) -> Expr:

@@ -1,10 +1,11 @@
 """Rewritings that bring a summand into the families that the methods know."""
 
-from sympy import Add, Expr, FallingFactorial, Function, Mul, S, binomial, sift
+from sympy import Add, Expr, FallingFactorial, Function, Mul, Pow, S, binomial, sift
 from sympy.functions.elementary.hyperbolic import csch, sech
 from sympy.functions.elementary.trigonometric import csc, sec
 
-from intervalcalc.calculus.summation.gammas import GAMMA_LIKE, quotient
+from intervalcalc.algebra.field import tidy
+from intervalcalc.calculus.summation.gammas import GAMMA_LIKE, has_gammas, quotient, similar_groups
 from intervalcalc.calculus.summation.span import Span
 from intervalcalc.calculus.summation.terms import split_terms
 from intervalcalc.functions import DiscretePower
@@ -38,6 +39,12 @@ def with_factorials_cancelled(f: Expr, span: Span) -> Expr:
     k = span.k
     if not f.has(*GAMMA_LIKE):
         return f
+    for power in f.atoms(Pow):
+        if power.base.is_Add and power.exp.is_Integer and power.exp < 0 and has_gammas(power.base, k):
+            groups = similar_groups(split_terms(power.base, k), k)
+            if len(groups) == 1:
+                ((kernel, coefficient),) = groups.items()
+                f = f.xreplace({power: (tidy(coefficient) * kernel) ** power.exp})
     terms = []
     for kernel, coefficient in split_terms(f, k).items():
         calls, others = sift(Mul.make_args(kernel), lambda factor: _is_regular(factor, span), binary=True)

@@ -104,7 +104,8 @@ def reduce_poles(
     Here t is an exponential with the given ratio. A pole is moved to one of ``anchors`` if it can be.
     """
     homes = list(anchors)
-    parts, residues = [], {}
+    parts = []
+    residues: dict[tuple[Expr, int], Expr] = {}
     for pole in sorted(poles, key=lambda pole: degree_and_centre(pole.factor, k)[1].as_coeff_Add()[0]):
         gaps = ((home, shift_between(home, pole.factor, k)) for home in homes)
         home, gap = next(((p, j) for p, j in gaps if j is not None and abs(j) <= MAX_SHIFT), (pole.factor, 0))

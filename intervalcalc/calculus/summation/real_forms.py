@@ -145,7 +145,7 @@ def _function_parts(function: type, a: Expr, b: Expr) -> Parts:
 
 
 def in_fibonacci(expr: Expr) -> Expr:
-    """``expr`` with the powers of the golden ratio as Fibonacci and Lucas numbers, if that removes sqrt(5)."""
+    """``expr`` with powers of the golden ratio as Fibonacci and Lucas numbers, if that removes sqrt(5)."""
     if isinstance(expr, Piecewise):
         return Piecewise(*((in_fibonacci(value), case) for value, case in expr.args))
     changes = {}

@@ -15,9 +15,9 @@ _MAX_POLES = 100
 
 def sum_around_poles(f: Expr, span: Span, poles: Poles, summer: Summer) -> Expr | None:
     k = span.k
-    if any(call.has(k) for call in f.atoms(TrigonometricFunction)) and (modulus := period(f, k)) > 1:
-        if any(is_undefined(residue_class(f, k, modulus, S(i))) for i in range(modulus)):
-            return sum_by_residues(f, span, lambda g, part: S.Zero if is_undefined(g) else summer(g, part))
+    modulus = period(f, k) if any(call.has(k) for call in f.atoms(TrigonometricFunction)) else 1
+    if modulus > 1 and any(is_undefined(residue_class(f, k, modulus, S(i))) for i in range(modulus)):
+        return sum_by_residues(f, span, lambda g, part: S.Zero if is_undefined(g) else summer(g, part))
     if not poles.inside and (total := _one_power(f, span)) is not None:
         return total
     indices = dict.fromkeys(poles.inside + poles.doubtful)

@@ -95,7 +95,7 @@ class Span:
         expr = expr.xreplace(self.size.forward)
         return (
             expr
-            if expr.has(Function) or expr.is_Mul and not line(expr, self.size.n)
+            if expr.has(Function) or (expr.is_Mul and not line(expr, self.size.n))
             else multiplied_out(expr)
         )
 
@@ -106,7 +106,7 @@ class Span:
         """Whether ``expr`` is known to be positive all along the span."""
         if self.is_indefinite:
             values = [expr.xreplace({self.k: Dummy(real=True)})]
-        elif self.last.is_finite is not False and line(expr, self.k):
+        elif self.last.is_finite is not False and (parts := line(expr, self.k)) and not parts[0].is_positive:
             values = [expr.xreplace({self.k: end}) for end in (self.first, self.last)]
         else:
             values = [expr.xreplace({self.k: self.first + Dummy(integer=True, nonnegative=True)})]

@@ -1,4 +1,4 @@
-"""Telescoping of any kernel at all, and the kernels with antidifferences of their own: powers and logarithms."""
+"""Telescoping of any kernel, and the kernels with antidifferences of their own: powers and logarithms."""
 
 from collections.abc import Iterator
 

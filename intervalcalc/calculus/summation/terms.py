@@ -125,7 +125,8 @@ def coefficients(polynomial: Expr, k: Symbol) -> list[Expr]:
 
 def factorize(rational: Expr, k: Symbol) -> tuple[Expr, Factors]:
     """A rational function as a constant and monic factors. The constant is 0 for the zero function."""
-    constants, factors = [], defaultdict(int)
+    constants = []
+    factors: Factors = defaultdict(int)
     for part in Mul.make_args(rational):
         if not part.has(k):
             constants.append(part)

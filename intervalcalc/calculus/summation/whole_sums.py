@@ -1,42 +1,38 @@
 """Sums that close over their whole range although the term has no antidifference."""
 
-from collections.abc import Callable
-
 from sympy import (
     Add,
     Dummy,
-    Eq,
     Expr,
     I,
     Integer,
-    Mod,
     Mul,
     Piecewise,
-    Product,
     RisingFactorial,
     S,
     Symbol,
     binomial,
     ceiling,
     default_sort_key,
+    exp,
     expand,
     expand_func,
     factorial,
     floor,
+    subfactorial,
+    uppergamma,
 )
 
-from intervalcalc.algebra.abramov import rational_particular
-from intervalcalc.algebra.field import tidy
-from intervalcalc.algebra.hypergeometric import term_from_ratio
-from intervalcalc.algebra.linear import solve_expressions
-from intervalcalc.algebra.petkovsek import hypergeometric_solutions
 from intervalcalc.algebra.zero import generic_point
-from intervalcalc.calculus.summation.checking import add_terms, agree, confirmed
+from intervalcalc.calculus.summation.checking import add_terms, confirmed
 from intervalcalc.calculus.summation.gammas import has_gammas, term_ratio
+from intervalcalc.calculus.summation.gosper import telescoper
 from intervalcalc.calculus.summation.modes import sum_by_modes
+from intervalcalc.calculus.summation.periods import sum_over_period
 from intervalcalc.calculus.summation.pieces import Summer
 from intervalcalc.calculus.summation.powersum import PowerSum, in_familiar
-from intervalcalc.calculus.summation.real_forms import in_fibonacci, in_real_terms
+from intervalcalc.calculus.summation.real_forms import in_real_terms
+from intervalcalc.calculus.summation.regrouping import regrouped
 from intervalcalc.calculus.summation.span import Span, value_at
 from intervalcalc.calculus.summation.terms import (
     coefficients,
@@ -47,16 +43,16 @@ from intervalcalc.calculus.summation.terms import (
     shifted,
     split_terms,
 )
+from intervalcalc.calculus.summation.unrolling import solved
 from intervalcalc.calculus.summation.writing import collected, with_plain_arguments
-from intervalcalc.calculus.summation.zeilberger import SETTLED, Recurrence, recurrence_of_sum
+from intervalcalc.calculus.summation.zeilberger import SETTLED, recurrence_of_sum
 
-_LATE_STARTS = 3
-_MAX_START = 30
+_NEAR = 30
 
 
 def whole_sum(f: Expr, span: Span, summer: Summer) -> Expr | None:
     if not (has_gammas(f, span.k) or f.has(PowerSum)):
-        return None
+        return sum_over_period(f, span)
     if span.count.is_Integer:
         return _as_special_case(f, span, summer)
     span = _without_floor(f, span)
@@ -69,18 +65,41 @@ def whole_sum(f: Expr, span: Span, summer: Summer) -> Expr | None:
             total = (
                 total if total.has(Piecewise, PowerSum) else collected(with_plain_arguments(total), variables)
             )
-            if (total := confirmed(total, f, span, SETTLED)) is not None:
-                return total
-    return None
+            for form in dict.fromkeys([regrouped(total), total]):
+                if (checked := confirmed(form, f, span, SETTLED)) is not None:
+                    return checked
+    return _partial_exponential(f, span)
+
+
+def _partial_exponential(f: Expr, span: Span) -> Expr | None:
+    """The partial sums of the exponential series are incomplete gamma functions."""
+    k, terms = span.k, split_terms(f, span.k)
+    if len(terms) != 1 or not (span.first.is_Integer and span.first >= 0):
+        return None
+    ((kernel, coefficient),) = terms.items()
+    ratio = term_ratio(kernel, k)
+    z, factors = factorize(ratio, k) if ratio is not None else (S.Zero, {})
+    gap = next(iter(factors)) - k - 1 if list(factors.values()) == [-1] else S.NaN
+    found = telescoper([S.One, coefficient], ratio, k) if gap.is_Integer and gap >= 0 else None
+    if found is None or z.has(*span.last.free_symbols):
+        return None
+    u = k + gap
+    partial = subfactorial(u - 1) if z == -1 else exp(z) * uppergamma(u, z)
+    scale = -found.weights[0] * kernel.xreplace({k: -gap})
+    rest = found.certificate * kernel
+    head = Add(*(z**i / factorial(i) for i in range(span.first + gap)))
+    end = (rest + scale * partial / factorial(u - 1)).xreplace({k: span.last + 1})
+    total = end - scale * head - rest.xreplace({k: span.first})
+    return None if is_undefined(total) else confirmed(total, f, span)
 
 
 def _as_special_case(f: Expr, span: Span, summer: Summer) -> Expr | None:
-    """A long range of numbers is given a symbolic size, together with the numbers that are near its multiples."""
+    """A long range of numbers gets a symbolic size, and so do the numbers near its multiples."""
     n, size = Dummy("n", integer=True, positive=True), span.last
-    if size < 8 * _MAX_START:
+    if size < 8 * _NEAR:
         return None
     multiples = {c: (2 * c + size) // (2 * size) for c in f.atoms(Integer)}
-    changes = {c: q * (n - size) + c for c, q in multiples.items() if q and abs(c - q * size) <= _MAX_START}
+    changes = {c: q * (n - size) + c for c, q in multiples.items() if q and abs(c - q * size) <= _NEAR}
     total = whole_sum(f.xreplace(changes), span.between(span.first, n), summer) if changes else None
     return None if total is None else value_at(total, n, size)
 
@@ -175,102 +194,4 @@ def _by_recurrence(coefficient: Expr, kernel: Expr, n: Symbol, span: Span, summe
         term = (coefficient * kernel).xreplace({n: S(size)})
         return expand_func(in_familiar(add_terms(term, span.between(span.first, slope * size + intercept))))
 
-    earliest = _first_regular(recurrence, n)
-    for start in range(earliest, min(earliest + _LATE_STARTS + 1, _MAX_START)):
-        if _holds_at(recurrence, n, sample, start):
-            return _solution(recurrence, n, sample, start, span, summer)
-    return None
-
-
-def _first_regular(recurrence: Recurrence, n: Symbol) -> int:
-    """The index past the zeros of the first coefficient, and past all poles."""
-    first, *others = recurrence.coefficients
-    rationals = [*others, *split_terms(recurrence.forcing, n).values()]
-    factors = [
-        *factorize(first, n)[1],
-        *(p for r in rationals for p, count in factorize(r, n)[1].items() if count < 0),
-    ]
-    return max([0, *(int(n - p) + 1 for p in factors if (n - p).is_Integer)])
-
-
-def _holds_at(recurrence: Recurrence, n: Symbol, sample: Callable[[int], Expr], size: int) -> bool:
-    left = Add(*(c.xreplace({n: size}) * sample(size + j) for j, c in enumerate(recurrence.coefficients)))
-    return agree(left, in_familiar(recurrence.forcing.xreplace({n: S(size)})))
-
-
-def _solution(
-    recurrence: Recurrence, n: Symbol, sample: Callable[[int], Expr], start: int, span: Span, summer: Summer
-) -> Expr | None:
-    (first, *middle, _), forcing = recurrence
-    if not middle:
-        return _first_order(-first, forcing, n, sample(start), start, span, summer)
-    if middle == [0] and forcing == 0 and first.has(n):
-        cases = []
-        for parity in (0, 1):
-            half = (start + 1 - parity) // 2
-            total = _first_order(
-                -first.xreplace({n: 2 * n + parity}), S.Zero, n, sample(2 * half + parity), half, span, summer
-            )
-            cases.append(None if total is None else total.xreplace({n: (n - parity) / 2}))
-        return None if None in cases else Piecewise((cases[0], Eq(Mod(n, 2), 0)), (cases[1], True))
-    return _combination(recurrence, n, sample, start)
-
-
-def _first_order(
-    ratio: Expr, forcing: Expr, n: Symbol, value: Expr, start: int, span: Span, summer: Summer
-) -> Expr | None:
-    """The solution of ``S(n + 1) = ratio*S(n) + forcing`` that has ``value`` at ``start``."""
-    term = term_from_ratio(ratio, n, start)
-    if term.has(Product):
-        return None
-    if forcing == 0:
-        return tidy(value) * term
-    if (particular := _particular(Recurrence([-ratio, S.One], forcing), n)) is not None:
-        constant = tidy(value - expand_func(in_familiar(particular.xreplace({n: S(start)}))))
-        if not is_undefined(constant):
-            return particular + constant * term
-    steps = (forcing / shifted(term, n, 1)).xreplace({n: span.k})
-    total = summer(steps, span.between(S(start), n - 1))
-    return None if total is None else term * (value + total)
-
-
-def _particular(recurrence: Recurrence, n: Symbol) -> Expr | None:
-    parts = []
-    for kernel, coefficient in split_terms(recurrence.forcing, n).items():
-        ratio = term_ratio(kernel, n)
-        rational = (
-            None if ratio is None else rational_particular(recurrence.coefficients, coefficient, ratio, n)
-        )
-        if rational is None:
-            return None
-        parts.append(rational * kernel)
-    return Add(*parts)
-
-
-def _combination(recurrence: Recurrence, n: Symbol, sample: Callable[[int], Expr], start: int) -> Expr | None:
-    """The combination of hypergeometric solutions that has the right first values, if there is one."""
-    particular = _particular(recurrence, n)
-    if particular is None:
-        return None
-    solutions = hypergeometric_solutions(recurrence.coefficients, n)
-    start = max(
-        [start, *(_first_regular(Recurrence([ratio], multiplier), n) for multiplier, ratio in solutions)]
-    )
-    basis = [
-        multiplier * term_from_ratio(ratio, n, start if ratio.has(n) else 0)
-        for multiplier, ratio in solutions
-    ]
-    sizes = range(start, start + len(recurrence.coefficients) - 1)
-    rows = [
-        [expand_func(term.xreplace({n: S(size)})) for term in (*basis, sample(size) - particular)]
-        for size in sizes
-    ]
-    found = (
-        None
-        if any(is_undefined(entry) for row in rows for entry in row)
-        else solve_expressions(rows, len(basis))
-    )
-    if found is None:
-        return None
-    total = particular + Add(*(weight * term for weight, term in zip(found.particular, basis, strict=True)))
-    return None if total.has(Product) else in_fibonacci(total)
+    return solved(recurrence, n, sample, span, summer)

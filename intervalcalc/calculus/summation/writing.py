@@ -7,8 +7,10 @@ from itertools import product
 from sympy import (
     Add,
     Dummy,
+    EulerGamma,
     Expr,
     Function,
+    Lambda,
     Mul,
     Piecewise,
     Pow,
@@ -22,8 +24,10 @@ from sympy import (
     count_ops,
     default_sort_key,
     exp,
+    expand_mul,
     factorial,
     fibonacci,
+    floor,
     lucas,
     multiplicity,
     piecewise_fold,
@@ -31,6 +35,7 @@ from sympy import (
 )
 
 from intervalcalc.algebra.field import Field, Ratio
+from intervalcalc.calculus.summation.cases import by_remainder, with_exceptions_joined
 from intervalcalc.calculus.summation.gammas import GAMMA_LIKE, quotient, similar_groups
 from intervalcalc.calculus.summation.neatening import neatened
 from intervalcalc.calculus.summation.parts import moved_power_sum
@@ -55,8 +60,10 @@ def written(expr: Expr, variables: Sequence[Symbol], h: Expr | None = None) -> E
     """``expr`` collected in ``variables``; in ``Lnd`` of step ``h``, or without it for None."""
     if expr.is_Atom:
         return expr
+    if expr.has(floor) and len(variables) == 1 and (cases := by_remainder(expr, *variables)) is not None:
+        return written(cases, variables, h)
     if expr.has(Piecewise):
-        expr = piecewise_fold(expr)
+        expr = piecewise_fold(with_exceptions_joined(expr))
         if isinstance(expr, Piecewise):
             return Piecewise(*((written(value, variables, h), condition) for value, condition in expr.args))
     expr = _with_angles_apart(with_plain_arguments(expr), variables)
@@ -71,10 +78,20 @@ def written(expr: Expr, variables: Sequence[Symbol], h: Expr | None = None) -> E
     forms = []
     for form in _power_sum_forms(expr, variables):
         form = in_familiar(form, variables) if h is None else in_lnd(form, h)
+        form = form.replace(lambda node: isinstance(node, RootSum) and node.has(EulerGamma), _without_euler)
         forms.append(
             written(form, variables, h) if form.has(Piecewise) else neatened(collected(form, variables))
         )
     return min(forms, key=count_ops)
+
+
+def _without_euler(total: RootSum) -> Expr:
+    polynomial, (variables, body), root = total.args[0], total.fun.args, total.args[2]
+    plain, weight = body.xreplace({EulerGamma: S.Zero}), expand_mul(body).coeff(EulerGamma)
+    if (expand_mul(body - plain) - expand_mul(weight * EulerGamma)) != 0:
+        return total
+    first, second = (total.func(polynomial, Lambda(variables, part), root) for part in (plain, weight))
+    return first + EulerGamma * second
 
 
 def _with_angles_apart(expr: Expr, variables: Sequence[Symbol]) -> Expr:
@@ -105,7 +122,7 @@ def with_plain_arguments(expr: Expr) -> Expr:
 
 
 def _power_sum_forms(expr: Expr, variables: Sequence[Symbol]) -> list[Expr]:
-    """The expression with the power sums of each class at one point: the usual one, the lowest or the highest."""
+    """The power sums of each class brought to one point: the usual one, the lowest or the highest."""
     classes = defaultdict(list)
     for call in expr.atoms(PowerSum):
         _, step, u = call.args
@@ -200,9 +217,9 @@ def factored(expr: Expr) -> Expr:
     masked = expr.xreplace(masks)
     field = Field([masked])
     element = field.element(masked)
-    if isinstance(element, Ratio) and 1 < len(top := element.numerator) <= _MAX_FACTORED_TERMS:
-        if max(map(sum, top)) <= _MAX_FACTORED_DEGREE:
-            field.factor(top)
+    top = element.numerator if isinstance(element, Ratio) else ()
+    if 1 < len(top) <= _MAX_FACTORED_TERMS and max(map(sum, top)) <= _MAX_FACTORED_DEGREE:
+        field.factor(top)
     return field.expr(element).xreplace({mask: node for node, mask in masks.items()})
 
 
@@ -232,7 +249,7 @@ def _joined(parts: list[Expr]) -> Expr:
 
 
 def folded(term: Expr) -> Expr:
-    """A product with its plain factors taken into its powers, factorials and binomials where that is shorter."""
+    """A product with its plain factors taken into its powers and factorials, where that is shorter."""
     if not term.is_Mul:
         return term
     for factor in term.args:
@@ -248,9 +265,9 @@ def folded(term: Expr) -> Expr:
                 return folded(
                     term / factor * (factorial(count) * binomial(start + count - 1, bottom)) ** exponent
                 )
-        if isinstance(base, GAMMA_LIKE) and exponent.is_Integer and base.free_symbols:
-            if (better := _with_moved_call(term, base, exponent)) is not None:
-                return folded(better)
+        is_movable = isinstance(base, GAMMA_LIKE) and exponent.is_Integer and base.free_symbols
+        if is_movable and (better := _with_moved_call(term, base, exponent)) is not None:
+            return folded(better)
     for factor in term.args:
         if factor.is_Pow and factor.exp.free_symbols and not isinstance(factor, exp):
             term = _with_grown_power(term, factor)
@@ -322,7 +339,7 @@ def _cost(factors: Counter[Expr], call: Expr) -> float:
 
 
 def _with_fibonacci_joined(total: Expr) -> Expr:
-    """Each combination of neighbouring Fibonacci numbers as one Fibonacci or Lucas number, where it is one."""
+    """Each combination of neighbouring Fibonacci numbers as one Fibonacci or Lucas number, if it is one."""
     roots = {call.args[0] - call.args[0].as_coeff_Add()[0] // 1 for call in total.atoms(fibonacci)}
     for root in sorted(roots, key=default_sort_key):
         if root.free_symbols:

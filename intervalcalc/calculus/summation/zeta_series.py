@@ -24,7 +24,7 @@ def zeta_starts(f: Expr, k: Symbol) -> set[Symbol]:
 
 
 def series_of_zetas(f: Expr, span: Span, summer: Summer) -> Expr | None:
-    """For a term that is linear in one ``zeta(a*k + b)``: the zeta is written as a series, and summed last."""
+    """For a term that is linear in one ``zeta(a*k + b)``: the zeta becomes a series that is summed last."""
     k, calls, mask = span.k, _calls(f, span.k), Dummy()
     if len(calls) != 1 or not (parts := line(f.xreplace({calls[0]: mask}), mask)):
         return None

@@ -49,7 +49,9 @@ def solve_nonlinear(problem: Problem, sheet: Worksheet) -> list[Expr] | None:
     if len(problem.functions) > 1:
         return _solve_system(problem, sheet)
     relation, written = read_map(problem, sheet), len(sheet.steps)
-    for method in _METHODS if relation else ():
+    if relation is None:
+        return None
+    for method in _METHODS:
         for candidate in method(relation):
             solution = _accepted(candidate, relation)
             if solution is not None:

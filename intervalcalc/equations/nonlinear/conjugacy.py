@@ -1,7 +1,7 @@
 """Rational maps that a Möbius change of the unknown turns into powers or into Chebyshev polynomials.
 
-The first kind holds the logistic map at 2, the iterations of Newton, Heron and Halley for a square root, and the
-secant method for one. The second holds the logistic map at 4 and -2, and nested square roots.
+The first kind holds the logistic map at 2, the iterations of Newton, Heron and Halley for a square root,
+and the secant method for one. The second holds the logistic map at 4 and -2, and nested square roots.
 """
 
 from collections.abc import Iterator
@@ -28,7 +28,6 @@ from sympy import (
     count_ops,
     sin,
     sinh,
-    solve,
     sqrt,
     tan,
 )
@@ -39,7 +38,7 @@ from intervalcalc.algebra.rational import read_fraction
 from intervalcalc.algebra.zero import vanishes
 from intervalcalc.calculus.summation.terms import is_undefined
 from intervalcalc.equations.family import constants
-from intervalcalc.equations.nonlinear.maps import Map
+from intervalcalc.equations.nonlinear.maps import Map, branches
 from intervalcalc.equations.steps import equals
 from intervalcalc.equations.variable.derived import Derived
 from intervalcalc.equations.variable.writing import plain_root
@@ -136,7 +135,7 @@ def _by_powers(
 def _by_angles(
     relation: Map, zero: Expr, pole: Expr | None, scale: Expr, exponents: list[int]
 ) -> Derived | None:
-    """Fixed points that are complex conjugates give powers on the unit circle, and so multiples of an angle."""
+    """Conjugate fixed points give powers on the unit circle, and so multiples of an angle."""
     y, (*earlier, last) = relation.samples[0], relation.samples_of(relation.new)
     centre, height = zero.as_real_imag()
     # The change of unknown is -exp(2*I*u) for a tangent, and exp(-2*I*u) for a cotangent.
@@ -166,7 +165,7 @@ def by_conjugacy_to_chebyshev(relation: Map) -> Iterator[Derived]:
 
 
 def _polynomial_maps(relation: Map, y: Symbol) -> Iterator[tuple[Expr, Expr | None, int]]:
-    """The map as a polynomial, in the unknown or in 1/(unknown - pole), and run forwards (1) or backwards (-1)."""
+    """The map as a polynomial in y or in 1/(y - pole), run forwards (1) or backwards (-1)."""
     now, later = relation.samples
     if (read := _rational_map(relation)) is not None:
         formula = read[0].xreplace({read[1][0]: y})
@@ -174,13 +173,7 @@ def _polynomial_maps(relation: Map, y: Symbol) -> Iterator[tuple[Expr, Expr | No
             moved = formula if pole is None else tidy(1 / (formula.xreplace({y: pole + 1 / y}) - pole))
             yield from [(moved, pole, 1)] if moved.is_polynomial(y) else []
     elif relation.relation.count(now) == 1:
-        earlier = Dummy()
-        try:
-            inverses = solve(
-                relation.relation.xreplace({now: earlier, later: y}), earlier, check=False, simplify=False
-            )
-        except NotImplementedError:
-            return
+        inverses = branches(relation.relation.xreplace({later: y}), now, S.Zero)
         yield from ((inverse, None, -1) for inverse in inverses if inverse.is_polynomial(y))
 
 
@@ -222,7 +215,7 @@ def _by_cosines(
 
 
 def _waves(start: Expr, sign: int, growth: Expr | int, steps: Expr) -> list[Expr]:
-    """Ways to write ``sign**steps*cos(growth**steps*acos(start))``, in real functions where that can be done."""
+    """Ways to write ``sign**steps*cos(growth**steps*acos(start))``, in real functions if possible."""
     multiple, is_odd = S(growth) ** steps, S(growth).is_odd
     # For an odd degree the same polynomial, or its negative, gives the sine of a multiple angle.
     signs, sine_signs = sign**steps, (sign if growth % 4 == 1 else -sign) ** steps

@@ -3,7 +3,29 @@
 from collections.abc import Sequence
 from functools import cached_property
 
-from sympy import Expr, Pow, S, Symbol, together
+from sympy import (
+    Expr,
+    Pow,
+    S,
+    Symbol,
+    acos,
+    acosh,
+    acot,
+    asin,
+    asinh,
+    atan,
+    atanh,
+    cos,
+    cosh,
+    cot,
+    exp,
+    log,
+    sin,
+    sinh,
+    tan,
+    tanh,
+    together,
+)
 
 from intervalcalc.algebra.forms import to_ordinary
 from intervalcalc.equations.problem import Problem, linear_parts
@@ -15,6 +37,17 @@ from intervalcalc.equations.variable.derived import (
     new_functions,
     plain_shifts,
     solve_derived,
+)
+
+_INVERSE_PAIRS = (
+    (exp, log),
+    (sin, asin),
+    (cos, acos),
+    (tan, atan),
+    (cot, acot),
+    (sinh, asinh),
+    (cosh, acosh),
+    (tanh, atanh),
 )
 
 
@@ -75,6 +108,24 @@ class Map:
         return solve_derived(
             self.problem, [equation], [function(self.x)], conditions, self.sheet, taken=taken
         )
+
+
+def branches(function: Expr, y: Expr, value: Expr) -> list[Expr]:
+    """Candidates for y, which occurs once in ``function``, given its value; the principal one first."""
+    if function == y:
+        return [value]
+    inner = next(arg for arg in function.args if arg.has(y))
+    if function.is_Add or function.is_Mul:
+        rest = function.func(*(arg for arg in function.args if arg is not inner))
+        values = [value - rest if function.is_Add else value / rest]
+    elif function.is_Pow and inner is function.exp:
+        values = [log(value) / log(function.base)]
+    elif function.is_Pow:
+        root = value ** (1 / function.exp)
+        values = [root] if (1 / function.exp).is_Integer else [root, -root]
+    else:
+        values = [b(value) for pair in _INVERSE_PAIRS for a, b in (pair, pair[::-1]) if function.func is a]
+    return [branch for inner_value in values for branch in branches(inner, y, inner_value)]
 
 
 def read_map(problem: Problem, sheet: Worksheet) -> Map | None:

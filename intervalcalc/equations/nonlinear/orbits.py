@@ -1,4 +1,4 @@
-"""What the first samples of one orbit show: that it comes round again, or that it obeys a linear recurrence."""
+"""What the first samples of an orbit show: that it comes round again, or obeys a linear recurrence."""
 
 from collections.abc import Iterator
 from itertools import islice
@@ -93,7 +93,8 @@ def by_linear_recurrence(relation: Map) -> Iterator[Derived]:
     """An invariant can hold an orbit to a linear recurrence, as y(n + 2)*y(n) = y(n + 1)**2 + 1 shows."""
     if not _is_algebraic(relation.relation, relation):
         return
-    samples, values = orbit(relation), []
+    samples = orbit(relation)
+    values: list[Expr] = []
     for order in range(1, _LARGEST_ORDER + 1):
         values += islice(samples, 2 * order + _SPARE_SAMPLES - len(values))
         if len(values) < 2 * order + _SPARE_SAMPLES:
@@ -121,8 +122,8 @@ def _is_algebraic(expr: Expr, relation: Map) -> bool:
 def _keeps_to(weights: list[Expr], values: list[Expr], relation: Map) -> bool:
     """Whether the linear recurrence solves the equation at so many points that it does so at all.
 
-    A polynomial in its samples obeys a linear recurrence too, of an order that the degrees bound. With a root in the
-    equation that is no proof, and the branch is left to the final trial.
+    A polynomial in its samples obeys a linear recurrence too, of an order that the degrees bound. With a
+    root in the equation that is no proof, and the branch is left to the final trial.
     """
     names = [Dummy() for _ in relation.samples]
     residual = relation.numerator.xreplace(dict(zip(relation.samples, names, strict=True)))

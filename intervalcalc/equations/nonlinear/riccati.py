@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 from itertools import islice
 
-from sympy import Expr, Piecewise, Pow, S, count_ops, factor_terms, lcm_list
+from sympy import Add, Expr, Piecewise, Pow, S, Symbol, count_ops, default_sort_key, factor_terms, lcm_list
 
 from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.zero import vanishes
+from intervalcalc.calculus.summation import gammas
+from intervalcalc.calculus.summation.terms import split_terms
 from intervalcalc.calculus.summation.writing import collected, factored, with_plain_arguments
 from intervalcalc.equations.nonlinear.maps import Map
 from intervalcalc.equations.problem import linear_parts
@@ -106,9 +108,18 @@ def simplest(*forms: Expr) -> Expr:
     return min(forms, key=cost)
 
 
+def _over(expr: Expr, pivot: Expr, x: Symbol) -> Expr:
+    """``expr/pivot``, with the factorials that are a whole shift apart cancelled."""
+    terms = split_terms(expr, x).items()
+    return Add(*(weight * (gammas.quotient(kernel, pivot, x) or kernel / pivot) for kernel, weight in terms))
+
+
 def quotient(above: Expr, below: Expr, x: Expr) -> Expr:
     """The shortest of a few ways to write ``above/below``."""
     if binds(above) or binds(below) or (above / below).has(Piecewise):
         return above / below
+    if gammas.has_gammas(below, x):
+        pivot = min((k for k in split_terms(below, x) if gammas.has_gammas(k, x)), key=default_sort_key)
+        above, below = (_over(part, pivot, x) for part in (above, below))
     top, bottom = (factor_terms(collected(part, [x])) for part in (above, below))
     return simplest(factored(top / bottom), top / bottom)

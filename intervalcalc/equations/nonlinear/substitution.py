@@ -7,7 +7,6 @@ from sympy import (
     Dummy,
     Expr,
     Mul,
-    S,
     Symbol,
     count_ops,
     default_sort_key,
@@ -16,13 +15,12 @@ from sympy import (
     log,
     powdenest,
     preorder_traversal,
-    solve,
     together,
 )
 
 from intervalcalc.algebra.field import tidy
 from intervalcalc.calculus.summation.terms import is_undefined
-from intervalcalc.equations.nonlinear.maps import Map
+from intervalcalc.equations.nonlinear.maps import Map, branches
 from intervalcalc.equations.nonlinear.riccati import bilinear_parts, quotient, simplest
 from intervalcalc.equations.problem import linear_parts
 from intervalcalc.equations.steps import equals
@@ -36,7 +34,7 @@ def by_substitution(relation: Map) -> Iterator[Derived]:
     y, u, written = Dummy("y"), Dummy("u", positive=True), len(relation.sheet.steps)
     for function in _functions(relation, y):
         values = {index: function.subs(y, value) for index, value in relation.needed.items()}
-        inverses = [] if any(map(is_undefined, values.values())) else _inverses(function, y, u)
+        inverses = [] if any(map(is_undefined, values.values())) else branches(function, y, u)
         equation = next(
             filter(None, (_transformed(relation, function, y, inverse, u) for inverse in inverses)), None
         )
@@ -48,8 +46,9 @@ def by_substitution(relation: Map) -> Iterator[Derived]:
             equals(equation, 0),
         )
         found = relation.solve(equation, values)
-        for inverse in inverses if found else ():
-            yield found._replace(solutions=[_inverted(inverse, u, found.solutions[0], relation.x)])
+        if found is not None:
+            for inverse in inverses:
+                yield found._replace(solutions=[_inverted(inverse, u, found.solutions[0], relation.x)])
         del relation.sheet.steps[written:]
 
 
@@ -76,19 +75,6 @@ def _functions(relation: Map, y: Symbol) -> list[Expr]:
             ):
                 found |= {function, 1 / function} if function.is_Pow and function.base == y else {function}
     return sorted(found - {y}, key=lambda f: (count_ops(f), default_sort_key(f)))
-
-
-def _inverses(function: Expr, y: Symbol, u: Symbol) -> list[Expr]:
-    """The real branches of the inverse, the principal one first."""
-    if function.is_Pow and function.base == y:
-        root = u ** (1 / function.exp)
-        return [root, -root] if not function.exp.is_Rational or function.exp.p not in (1, -1) else [root]
-    try:
-        branches = solve(function - u, y, check=False, simplify=False)
-    except NotImplementedError:
-        return []
-    real = [branch for branch in branches if not branch.has(S.ImaginaryUnit)]
-    return sorted(real, key=lambda branch: (count_ops(branch), default_sort_key(branch)))
 
 
 def _transformed(relation: Map, function: Expr, y: Symbol, inverse: Expr, u: Symbol) -> Expr | None:

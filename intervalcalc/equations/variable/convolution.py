@@ -1,7 +1,7 @@
 """The convolution of the unknown with itself, as in Catalan's recurrence, by a generating function.
 
-That function obeys a quadratic equation, so all but its first coefficients are those of a square root. The square
-root obeys a linear differential equation, and so they obey a linear recurrence.
+That function obeys a quadratic equation, so all but its first coefficients are those of a square root.
+The root obeys a linear differential equation, and so they obey a linear recurrence.
 """
 
 from sympy import Add, Dummy, Expr, Function, Poly, S, expand
@@ -17,7 +17,7 @@ from intervalcalc.transforms.forward import z_transform
 def without_convolution(
     problem: Problem, parts: dict[Expr, Accumulation], run: Unrolled, sheet: Worksheet
 ) -> Expr | None:
-    """A linear equation that the later samples obey, if the coefficients are constant and the forcing has a rational image."""
+    """A linear equation for the later samples, given constant coefficients and forcing of rational image."""
     lattice, (y,) = problem.lattice, problem.functions
     x, t, series = lattice.x, next(new_indices(problem, "tz")), Dummy()
     (node, part), *others = parts.items()
@@ -30,8 +30,8 @@ def without_convolution(
     if weights is None or any(weight.has(x) for sample, weight in weights.items() if sample != 1):
         return None
     square, forcing = weights.pop(series), weights.pop(S.One, S.Zero)
-    shifts = {sample: problem.shift_of(sample) for sample in weights}
-    if not all(shift is not None and shift.is_Integer for shift in shifts.values()):
+    shifts = problem.whole_shifts(weights)
+    if shifts is None:
         return None
     # Y is the sum of y(lowest + j)*t**j, and the equation at index i is the coefficient of t**(i + top).
     top = max([reach - 2 * lowest, *(shift - lowest for shift in shifts.values())])
@@ -66,9 +66,9 @@ def without_convolution(
 def _as_square(
     part: Accumulation, whole: Expr, problem: Problem, run: Unrolled
 ) -> tuple[int, int, Expr] | None:
-    """The sum in terms of ``whole``, the sum of y(p)*y(q) over all indices p, q >= lowest with p + q = x + reach.
+    """reach, lowest, and the sum in terms of ``whole``.
 
-    Gives reach, lowest and that expression.
+    That is the sum of y(p)*y(q) over all indices p and q from lowest on with p + q = x + reach.
     """
     lattice, (y,) = problem.lattice, problem.functions
     scale, pair = part.term.as_independent(*problem.samples_in(part.term), as_Add=False)

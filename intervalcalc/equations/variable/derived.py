@@ -15,6 +15,8 @@ from intervalcalc.equations.problem import Problem, read_problem
 from intervalcalc.equations.steps import Worksheet, equals
 from intervalcalc.errors import PoleError
 
+_MOST_MISSES = 8
+
 
 class Derived(NamedTuple):
     """An expression for each unknown, and the constants left free in them."""
@@ -126,13 +128,16 @@ def binds(expr: Basic) -> bool:
 
 
 def with_first_values(formula: Expr, x: Symbol, values: Mapping[Expr, Expr]) -> Expr:
-    """``formula``, corrected at those of the points of ``values`` where it is not right."""
+    """``formula``, corrected at those of the rising points of ``values`` where it is not right."""
     wrong: dict[Expr, list[Expr]] = {}
-    for point, value in values.items():
-        found = value_at(formula, x, point)
-        if found is S.NaN or not vanishes(found - value):
+    misses = 0
+    for point, value in reversed(list(values.items())):
+        # A formula that has failed so often, on the way back from where it holds, will not recover.
+        found = value_at(formula, x, point) if misses < _MOST_MISSES else S.NaN
+        misses = misses + 1 if found is S.NaN or not vanishes(found - value) else 0
+        if misses:
             wrong.setdefault(value, []).append(point)
-    cases = [(value, _among(x, points)) for value, points in wrong.items()]
+    cases = [(value, _among(x, points)) for value, points in reversed(wrong.items())]
     return (
         Piecewise(*cases, *(formula.args if formula.is_Piecewise else [(formula, True)]))
         if cases

@@ -4,16 +4,15 @@ The formula holds only past those points. Up to them the equation is run sample 
 coefficient vanishes it ties the earlier samples and leaves the next one free.
 """
 
-from sympy import Add, Expr, S
+from sympy import Add, Expr, S, harmonic
 
-from intervalcalc.algebra.field import Element, Field
+from intervalcalc.algebra.field import Field
 from intervalcalc.algebra.linear import Row, solve_linear
 from intervalcalc.algebra.linear import Solutions as Weights
 from intervalcalc.equations.family import ContradictionError, constants
 from intervalcalc.equations.steps import equals
 from intervalcalc.equations.variable.derived import value_at, with_first_values
 from intervalcalc.equations.variable.recurrence import Recurrence, Solutions
-from intervalcalc.equations.variable.writing import plainly
 from intervalcalc.errors import MAX_ORDER, PoleError, require_at_most
 
 _LONGEST_RUN = 30
@@ -22,62 +21,58 @@ _LONGEST_RUN = 30
 
 def fitted(recurrence: Recurrence, found: Solutions) -> Expr | None:
     """The solutions that meet the conditions, with constants; None if ``found`` does not hold them all."""
-    problem, n = recurrence.problem, recurrence.n
-    is_whole = len(found.basis) == recurrence.order - next(
-        j for j, c in enumerate(recurrence.coefficients) if c
-    )
-    if not problem.conditions:
+    n, coefficients = recurrence.n, recurrence.coefficients
+    dimension = recurrence.order - next(j for j, c in enumerate(coefficients) if c)
+    is_listed = recurrence.stop is not None and found.start > recurrence.stop
+    is_whole = is_listed or len(found.basis) == dimension
+    if not recurrence.problem.conditions:
         if found.start > recurrence.start:
-            recurrence.note("This holds past the singular points, from", _at(recurrence, found.start))
-        return _general(found.particular, found.basis, found.start, recurrence) if is_whole else None
-    require_at_most(
-        found.start - recurrence.start, MAX_ORDER, "the number of steps to the last singular point"
-    )
+            recurrence.note("This holds past the singular points, from:", _at(recurrence, found.start))
+        return (
+            _general(recurrence.plain(found.particular, found.start), found.basis, recurrence)
+            if is_whole
+            else None
+        )
+    steps = found.start - recurrence.start
+    require_at_most(steps, MAX_ORDER, "the number of steps to the last singular point")
+    if found.particular.has(harmonic):
+        # A pole of a harmonic number may have to cancel before a far condition can be read.
+        found = found._replace(particular=recurrence.plain(found.particular, found.start))
     joint = _Joint(recurrence, found, is_whole)
     weights = joint.solve()
     if weights is None:
         return None
-    field, members = joint.field, [found.particular, *found.basis]
 
     def formula(row: Row, scale: Expr) -> Expr:
-        return Add(
-            *(
-                w * member
-                for w, member in zip([scale, *map(field.expr, row[joint.free :])], members, strict=True)
-            )
-        )
+        return _mixture([scale, *map(joint.field.expr, row[joint.free :])], found, recurrence)
 
-    general = _general(
-        formula(weights.particular, S.One),
-        [formula(row, S.Zero) for row in weights.kernel],
-        found.start,
-        recurrence,
-    )
-    names = constants(problem, len(weights.kernel))
-    first = {
-        S(index): field.expr(joint.value(index, weights.particular, field.one))
-        + Add(
-            *(
-                name * field.expr(joint.value(index, row, field.zero))
-                for name, row in zip(names, weights.kernel, strict=True)
-            )
-        )
-        for index in range(recurrence.start, found.start)
-    }
+    def value(index: int) -> Expr:
+        others = [joint.value(index, row, 0) for row in weights.kernel]
+        return _general(joint.value(index, weights.particular, 1), others, recurrence)
+
+    basis = [formula(row, S.Zero) for row in weights.kernel]
+    first = {S(index): value(index) for index in range(recurrence.start, found.start)}
     if recurrence.sheet:
         joint.narrate(weights, first)
-    return with_first_values(general, n, first) if first else general
+    return with_first_values(_general(formula(weights.particular, S.One), basis, recurrence), n, first)
 
 
 def _at(recurrence: Recurrence, index: int) -> Expr:
     return equals(recurrence.lattice.x, recurrence.lattice.point(index))
 
 
-def _general(particular: Expr, basis: list[Expr], start: int, recurrence: Recurrence) -> Expr:
-    names, n = constants(recurrence.problem, len(basis)), recurrence.n
-    return plainly(particular, n, start) + Add(
-        *(c * plainly(b, n, start) for c, b in zip(names, basis, strict=True))
-    )
+def _general(particular: Expr, basis: list[Expr], recurrence: Recurrence) -> Expr:
+    names = constants(recurrence.problem, len(basis))
+    return Add(particular, *(name * member for name, member in zip(names, basis, strict=True)))
+
+
+def _mixture(weights: list[Expr], found: Solutions, recurrence: Recurrence) -> Expr:
+    """The particular solution and the basis, each with its weight. A member of the basis is plain already."""
+    terms = [
+        weight * member for weight, member in zip(weights, [found.particular, *found.basis], strict=True)
+    ]
+    is_one_member = not terms[0] and sum(term is not S.Zero for term in terms) == 1
+    return Add(*terms) if is_one_member else recurrence.plain(Add(*terms), found.start)
 
 
 class _Joint:
@@ -91,13 +86,9 @@ class _Joint:
         n, start, order = recurrence.n, recurrence.start, recurrence.order
         conditions = recurrence.problem.conditions
         self.indices = {s: recurrence.lattice.index(s.args[0]) for c in conditions for s in c.weights}
-        near = (
-            []
-            if is_whole
-            else [int(i) + 1 for i in self.indices.values() if i.is_Integer and i - start < _LONGEST_RUN]
-        )
+        reached = [int(i) + 1 for i in self.indices.values() if i.is_Integer and i - start < _LONGEST_RUN]
         self.window = range(found.start, found.start + (len(found.basis) if is_whole else order))
-        self.run = range(start, max([self.window.stop, start + order, *near]))
+        self.run = range(start, max([self.window.stop, start + order, *([] if is_whole else reached)]))
         parts = (*recurrence.coefficients, recurrence.forcing)
         self.equations = {
             i: [value_at(part, n, i) for part in parts] for i in range(start, self.run.stop - order)
@@ -109,9 +100,8 @@ class _Joint:
         self.has_far = bool(far)
         for index, values in self.formulas.items():
             if S.NaN in values:
-                raise PoleError(
-                    f"the solution divides by zero at {recurrence.lattice.x} = {recurrence.lattice.point(index)}"
-                )
+                point = recurrence.lattice.point(index)
+                raise PoleError(f"the solution divides by zero at {recurrence.lattice.x} = {point}")
         tables = (
             *self.equations.values(),
             *self.formulas.values(),
@@ -177,7 +167,7 @@ class _Joint:
         if found is None or len(found.kernel) != len(every.kernel):
             return None
         for index in self.poles:
-            if any(self.value(index + self.recurrence.order, row, self.field.zero) for row in found.kernel):
+            if any(self.value(index + self.recurrence.order, row, 0) for row in found.kernel):
                 lattice = self.recurrence.lattice
                 sample = self.recurrence.function(lattice.point(index + self.recurrence.order))
                 raise PoleError(
@@ -185,20 +175,21 @@ class _Joint:
                 )
         return found
 
-    def value(self, index: int, weights: Row, constant: Element) -> Element:
+    def value(self, index: int, weights: Row, constant: int) -> Expr:
         pairs = zip(self.samples[index], [*weights, constant], strict=True)
-        return sum((a * b for a, b in pairs), self.field.zero)
+        return self.field.expr(sum((a * b for a, b in pairs), self.field.zero))
 
     def narrate(self, weights: Weights, first: dict[Expr, Expr]) -> None:
         recurrence, found = self.recurrence, self.found
         names = constants(recurrence.problem, len(found.basis))
-        general = _general(found.particular, found.basis, found.start, recurrence)
+        general = _general(recurrence.plain(found.particular, found.start), found.basis, recurrence)
         text = (
             "The general solution"
             if self.is_whole
             else "These solutions are not all, but they hold the one wanted"
         )
-        recurrence.note(f"{text}:", equals(recurrence.sample(), general))
+        if general is not S.NaN:
+            recurrence.note(f"{text}:", equals(recurrence.sample(), general))
         if vanishing := [_at(recurrence, index) for index in self.singular if index not in self.poles]:
             recurrence.note(
                 "The leading coefficient vanishes here, which ties the values so far and frees the next:",
@@ -212,5 +203,5 @@ class _Joint:
                 "The formula is certain only past these values, which the equation gives one by one:", *values
             )
         if names and not weights.kernel:
-            values = map(equals, names, map(self.field.expr, weights.particular[self.free :]))
-            recurrence.note("The conditions fix the constants:", *values)
+            fixed = map(self.field.expr, weights.particular[self.free :])
+            recurrence.note("The conditions fix the constants:", *map(equals, names, fixed))

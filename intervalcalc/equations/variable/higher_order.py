@@ -12,19 +12,15 @@ from intervalcalc.algebra.linear import solve_expressions
 from intervalcalc.algebra.petkovsek import Hypergeometric, hypergeometric_solutions
 from intervalcalc.algebra.rational import is_rational
 from intervalcalc.calculus.summation.gammas import normal_form
+from intervalcalc.calculus.summation.terms import split_terms
 from intervalcalc.calculus.summation.writing import factored
 from intervalcalc.equations.steps import equals
 from intervalcalc.equations.variable.derived import solve_derived
-from intervalcalc.equations.variable.first_order import (
-    running_product,
-    running_sum,
-    solve_first_order,
-    undetermined_coefficients,
-    unevaluated_sum,
-)
+from intervalcalc.equations.variable.first_order import solve_first_order, undetermined_coefficients
 from intervalcalc.equations.variable.recurrence import Recurrence, Solutions
+from intervalcalc.equations.variable.running import running_product, running_sum, summed
 from intervalcalc.equations.variable.special import special_solutions
-from intervalcalc.equations.variable.writing import bare, plainly
+from intervalcalc.equations.variable.writing import bare
 
 
 def general_solutions(recurrence: Recurrence) -> Solutions | None:
@@ -39,7 +35,8 @@ def general_solutions(recurrence: Recurrence) -> Solutions | None:
     if not any(c.has(n) for c in recurrence.coefficients):
         return _with_constant_coefficients(recurrence)
     if not recurrence.is_rational:
-        return _rescaled(recurrence, [])
+        shared = next(_shared_solutions(recurrence), None)
+        return _rescaled(recurrence, []) if shared is None else _by_reduction(recurrence, shared)
     found = hypergeometric_solutions(recurrence.coefficients, n)
     is_short = len(found) < recurrence.order
     if is_short or any(not s.ratio.as_independent(n, as_Add=False)[0].is_Rational for s in found):
@@ -65,6 +62,19 @@ def _from_first_sample(recurrence: Recurrence) -> Recurrence:
     return replace(recurrence, coefficients=coefficients, forcing=forcing, start=recurrence.start + gap)
 
 
+def _shared_solutions(recurrence: Recurrence) -> Iterator[Hypergeometric]:
+    """Each irrational factor in the coefficients has an equation of its own; these solve them all."""
+    n, split = recurrence.n, [split_terms(c, recurrence.n) for c in recurrence.coefficients]
+    kernels = dict.fromkeys(kernel for terms in split for kernel in terms)
+    operators = [[terms.get(kernel, S.Zero) for terms in split] for kernel in kernels]
+    used = [j for j, c in enumerate(operators[0]) if c]
+    shortest = [recurrence.shifted(c, -used[0]) for c in operators[0][used[0] : used[-1] + 1]]
+    for solution in hypergeometric_solutions(shortest, n) if len(used) > 1 else ():
+        growths = [_growth(_ratio(solution, recurrence), j, recurrence) for j in range(len(split))]
+        if not any(tidy(Add(*map(Mul, operator, growths))) for operator in operators):
+            yield solution
+
+
 def _ratio(solution: Hypergeometric, recurrence: Recurrence) -> Expr:
     return factored(solution.ratio * recurrence.shifted(solution.multiplier, 1) / solution.multiplier)
 
@@ -77,12 +87,15 @@ def _growth(ratio: Expr, steps: int, recurrence: Recurrence) -> Expr:
 def _terms(
     recurrence: Recurrence, found: list[Hypergeometric], divided: bool
 ) -> tuple[Recurrence, list[Expr]]:
-    """The solutions written out, from where they have values, and no zeros if they are to be ``divided`` by."""
+    """The solutions written out, from where they have values, and no zeros if they are ``divided`` by."""
     multipliers = tuple(solution.multiplier for solution in found)
     ratios = tuple(solution.ratio for solution in found)
     recurrence = recurrence.past(zeros=ratios + multipliers if divided else ratios, poles=multipliers)
     n, start = recurrence.n, recurrence.start
-    terms = [bare(plainly(s.multiplier * term_from_ratio(s.ratio, n, start), n, start), n) for s in found]
+    terms = [term_from_ratio(solution.ratio, n, start) for solution in found]
+    terms = [
+        bare(t if r == 1 else recurrence.plain(r * t), n) for r, t in zip(multipliers, terms, strict=True)
+    ]
     recurrence.note(
         "Petkovšek's algorithm finds the hypergeometric solutions of the homogeneous equation:",
         *(equals(recurrence.sample(), term) for term in terms),
@@ -112,7 +125,7 @@ def _by_variation(recurrence: Recurrence, found: list[Hypergeometric]) -> Soluti
     sums = [running_sum(rate, recurrence) for rate in rates]
     recurrence.note(
         "Variation of parameters: by the Casoratian, their multipliers in a particular solution are",
-        *(equals(unevaluated_sum(rate, recurrence), total) for rate, total in zip(rates, sums, strict=True)),
+        *(summed(rate, total, recurrence) for rate, total in zip(rates, sums, strict=True)),
     )
     particular = Add(*(term * total for term, total in zip(basis, sums, strict=True)))
     return Solutions(particular, basis, recurrence.start)
@@ -125,7 +138,7 @@ def _by_reduction(recurrence: Recurrence, known: Hypergeometric) -> Solutions | 
     lower = [factored(Add(*weights[j:])) for j in range(1, len(weights))]
     reduced = recurrence.for_new_unknown(lower, recurrence.forcing / term, recurrence.start)
     recurrence.note(
-        "Reduction of order: the difference of the unknown's quotient by that solution obeys a shorter equation:",
+        "Reduction of order: the difference of the quotient by that solution obeys a shorter equation:",
         equals(
             reduced.sample(), recurrence.sample(1) / recurrence.shifted(term, 1) - recurrence.sample() / term
         ),
@@ -139,7 +152,7 @@ def _by_reduction(recurrence: Recurrence, known: Hypergeometric) -> Solutions | 
         term * _without_constant(running_sum(rate, recurrence), recurrence) if rate else rate
         for rate in (inner.particular, *inner.basis)
     )
-    others = [bare(plainly(other, n, inner.start), n) for other in others]
+    others = [bare(recurrence.plain(other, inner.start), n) for other in others]
     if shown := [solution for solution in (particular, *others) if solution]:
         recurrence.note("Added up, and multiplied by the first solution:", *shown)
     return Solutions(particular, [term, *others], inner.start)
@@ -170,7 +183,7 @@ def _rescaled(recurrence: Recurrence, found: list[Hypergeometric]) -> Solutions 
             continue
         recurrence = recurrence.past(zeros=(ratio,))
         term = bare(running_product(ratio, recurrence), n)
-        forcing = plainly(recurrence.forcing / (weights[-1] * term), n, recurrence.start)
+        forcing = recurrence.plain(recurrence.forcing / (weights[-1] * term))
         simpler = recurrence.for_new_unknown(scaled, forcing, recurrence.start)
         recurrence.note(
             "A factor taken out of the unknown leaves simpler coefficients:",
@@ -178,7 +191,10 @@ def _rescaled(recurrence: Recurrence, found: list[Hypergeometric]) -> Solutions 
             simpler.as_equation(),
         )
         inner = general_solutions(simpler)
-        return inner and Solutions(term * inner.particular, [term * u for u in inner.basis], inner.start)
+        if inner is None:
+            return None
+        basis = [bare(recurrence.plain(term * member, inner.start), n) for member in inner.basis]
+        return Solutions(term * inner.particular, basis, inner.start)
     return None
 
 

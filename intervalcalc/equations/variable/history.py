@@ -45,10 +45,11 @@ def solve_history(problem: Problem, sheet: Worksheet) -> list[Expr] | None:
     if run is None:
         return None
     shorter = _differenced(expr, parts, problem, sheet) or without_convolution(problem, parts, run, sheet)
-    shifts = [] if shorter is None else [problem.shift_of(sample) for sample in problem.samples_in(shorter)]
-    if not shifts or not all(shift is not None and shift.is_Integer for shift in shifts):
+    shifts = None if shorter is None else problem.whole_shifts(problem.samples_in(shorter))
+    if not shifts:
         return None
-    order, start = int(max(shifts) - min(shifts)), max(run.first + int(min(shifts)), min(run.values))
+    lowest = min(shifts.values())
+    order, start = max(shifts.values()) - lowest, max(run.first + lowest, min(run.values))
     # A second try starts later, in case a divisor vanished at the first points.
     for first in (start, start + _SPARE_VALUES):
         run = unrolled(problem, list(parts.values()), first - start + order + _SPARE_VALUES)

@@ -3,7 +3,7 @@
 from itertools import islice
 from math import gcd, lcm
 
-from sympy import Expr, S, Symbol
+from sympy import Expr, Function, Pow, S, Symbol
 
 from intervalcalc.calculus.summation.floors import period
 from intervalcalc.calculus.summation.writing import with_plain_arguments
@@ -28,10 +28,16 @@ def solve_periodic(problem: Problem, sheet: Worksheet) -> list[Expr] | None:
     if len(problem.functions) > 1:
         return None
     expr, lattice = problem.equations[0].expr, problem.lattice
+    if not any(node.has(lattice.x) and node.func not in problem.functions for node in _transcendentals(expr)):
+        return None
     parts = linear_parts(expr, problem.samples_in(expr)) or {None: expr}
     varying = [part for sample, part in parts.items() if sample != 1 and not part.is_polynomial(lattice.x)]
     periods = [period(with_plain_arguments(lattice.sample(part)), lattice.k) for part in varying]
     return _in_parts(problem, lcm(*periods), sheet)
+
+
+def _transcendentals(expr: Expr) -> list[Expr]:
+    return [node for node in expr.atoms(Function, Pow) if not (node.is_Pow and node.exp.is_Number)]
 
 
 def solve_interlaced(problem: Problem, sheet: Worksheet) -> list[Expr] | None:

@@ -18,6 +18,7 @@ from intervalcalc.equations.linear import LinearEquation
 from intervalcalc.equations.problem import Problem
 from intervalcalc.equations.steps import Worksheet, equals
 from intervalcalc.equations.variable.derived import new_functions, new_indices
+from intervalcalc.equations.variable.writing import plainly
 from intervalcalc.functions.base import IntervalFunction
 
 
@@ -43,6 +44,7 @@ class Recurrence:
     """The sum of ``coefficients[j]*function(n + j)`` is ``forcing``, for the integers n from ``start`` on.
 
     ``lattice`` leads from n to the user's variable, and ``depth`` counts the substitutions made so far.
+    If there is a ``stop``, the equation is meant only for the indices before it.
     """
 
     coefficients: list[Expr]
@@ -53,6 +55,7 @@ class Recurrence:
     problem: Problem
     sheet: Worksheet
     depth: int = 0
+    stop: int | None = None
 
     @property
     def n(self) -> Symbol:
@@ -67,9 +70,25 @@ class Recurrence:
         return all(is_rational(c, self.n) for c in self.coefficients)
 
     @property
+    def last(self) -> int | None:
+        """The index of the last sample, if the equation stops."""
+        return None if self.stop is None else self.stop + self.order - 1
+
+    @property
     def index(self) -> Symbol:
         """A name for the variable of a sum, which no sum inside it has."""
         return _nth(new_indices(self.problem), self.depth)
+
+    @property
+    def ends(self) -> list[Expr]:
+        """The indices of the conditions."""
+        return [self.lattice.index(s.args[0]) for c in self.problem.conditions for s in c.weights]
+
+    def plain(self, expr: Expr, start: int | None = None) -> Expr:
+        """``expr`` collected, and still right at the start and at the conditions after it."""
+        start = self.start if start is None else start
+        later = [end for end in self.ends if not end.is_Integer or end == self.last]
+        return plainly(expr, self.n, [S(start), S(start + 1), *later])
 
     def shifted(self, expr: Expr, steps: int) -> Expr:
         return expr.xreplace({self.n: self.n + steps}) if steps else expr
@@ -101,9 +120,11 @@ class Recurrence:
         """The indices from the start on at which ``expr`` has no value; of an endless run, only some."""
         if is_rational(expr, self.n):
             divisors = (power.base for power in expr.atoms(Pow) if power.exp.is_negative)
-            return {zero for d in divisors for zero in integer_zeros(d, self.n) if zero >= self.start}
-        span = Span(self.n, S(self.start), S.Infinity, Source(expr, self.n, self.n))
-        return {int(index) for index in find_poles(expr, span).inside if index.is_Integer}
+            found = {zero for divisor in divisors for zero in integer_zeros(divisor, self.n)}
+        else:
+            span = Span(self.n, S(self.start), S.Infinity, Source(expr, self.n, self.n))
+            found = {int(index) for index in find_poles(expr, span).inside if index.is_Integer}
+        return {index for index in found if index >= self.start and (self.stop is None or index < self.stop)}
 
     def past(self, *, zeros: tuple[Expr, ...] = (), poles: tuple[Expr, ...] = ()) -> "Recurrence":
         """The equation from the index on which all of these have values, and ``zeros`` do not vanish."""
@@ -137,10 +158,13 @@ def read_recurrence(problem: Problem, row: LinearEquation, sheet: Worksheet) -> 
     x, h, origin = problem.lattice.x, problem.lattice.h, problem.lattice.origin
     start = int((origin / h).expand().as_coeff_Add()[0] // 1) if origin else 0
     lattice = Lattice(x, h, (origin - start * h).expand())
-    point = {x: lattice.point(lattice.k)}
+    if h == 1 and not lattice.origin and _needs_no_index(row, x):
+        lattice.k = x
 
     def sampled(expr: Expr) -> Expr:
-        return (to_ordinary(expr) if expr.has(IntervalFunction) else expr).subs(point)
+        if is_rational(expr, x):
+            return expr if lattice.k is x else expr.xreplace({x: lattice.point(lattice.k)})
+        return lattice.sample(to_ordinary(expr) if expr.has(IntervalFunction) else expr)
 
     coefficients = [sampled(c) for c in row.coefficients[0]]
     coefficients = [S.Zero if _cancels(c, lattice.k) else c for c in coefficients]
@@ -149,6 +173,12 @@ def read_recurrence(problem: Problem, row: LinearEquation, sheet: Worksheet) -> 
     return Recurrence(
         coefficients, sampled(row.forcing), start, problem.functions[0], lattice, problem, sheet
     )
+
+
+def _needs_no_index(row: LinearEquation, x: Symbol) -> bool:
+    """Rational functions gain nothing from an integer symbol, and writing everything twice is dear."""
+    is_rational_throughout = all(is_rational(c, x) for c in row.coefficients[0])
+    return not row.forcing and is_rational_throughout and x.is_nonnegative is None and x.is_nonzero is None
 
 
 def _cancels(expr: Expr, n: Symbol) -> bool:

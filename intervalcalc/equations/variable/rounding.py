@@ -1,4 +1,4 @@
-"""Divide and conquer with floor(n/b) and ceiling(n/b), solved for every whole n and not only for the powers."""
+"""Divide and conquer with floor(n/b) and ceiling(n/b), solved for every whole n."""
 
 from collections.abc import Callable
 from itertools import islice
@@ -41,7 +41,8 @@ def solve_rounded(problem: Problem, sheet: Worksheet) -> list[Expr] | None:
     if parts is None or y(x) not in parts or given is None or not all(s.args[0].is_Integer for s in given):
         return None
     own = parts.pop(y(x))
-    forcing, weights = -parts.pop(S.One, S.Zero) / own, {}
+    forcing = -parts.pop(S.One, S.Zero) / own
+    weights: dict[tuple[type, int], Expr] = {}
     for sample, weight in parts.items():
         division = _division(sample.args[0], x)
         if division is None or tidy(weight / own).has(x):

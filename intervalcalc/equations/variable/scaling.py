@@ -105,8 +105,8 @@ def solve_scaling(problem: Problem, sheet: Worksheet) -> list[Expr] | None:
 
 def _affine(samples: set[Expr], x: Symbol) -> _Scale | None:
     """The arguments are lines through one fixed point, as n and (n - 1)/2 are through -1."""
-    lines = {sample: line(sample.args[0], x) for sample in samples}
-    if any(parts is None or parts[0] == 0 for parts in lines.values()):
+    lines = {sample: line(sample.args[0], x) or (S.Zero, S.Zero) for sample in samples}
+    if any(slope == 0 for slope, _ in lines.values()):
         return None
     (slope, intercept), *others = lines.values()
     crossing = next(((b - intercept) / (slope - a) for a, b in others if a != slope), None)
@@ -165,6 +165,15 @@ def _in_levels(expr: Expr) -> Expr:
     return with_plain_arguments(expr)
 
 
+def _from_top(operator: Expr, m: Symbol, level: Symbol) -> Expr:
+    """A sum over the levels, counted down from m, so that it solves the equation between the levels too."""
+    k, lower, upper = operator.limits
+    if not upper.has(m):
+        return operator
+    term = with_plain_arguments(operator.function.subs(k, upper - k))
+    return operator.func(term, (k, 0, upper.subs(m, floor(level)) - lower))
+
+
 def _in_variable(solution: Expr, m: Symbol, size: Expr, base: Expr, x: Symbol) -> Expr:
     """With ``size = base**m``, so that a**m is a power of the variable."""
 
@@ -174,13 +183,13 @@ def _in_variable(solution: Expr, m: Symbol, size: Expr, base: Expr, x: Symbol) -
         )
 
     def as_power(e: Pow) -> Expr:
-        slope, intercept = line(e.exp, m)
+        slope, intercept = e.exp.diff(m), e.exp.subs(m, 0)
         return e.base**intercept * size ** (slope * _logarithm(e.base, base))
 
     level, logarithm = Dummy(), Dummy()
-    # The limit of a sum must be seen to be whole.
-    limits = {s: s.subs(m, floor(level)) for s in solution.atoms(DiscreteSum, DiscreteProduct)}
-    formula = solution.xreplace(limits).replace(is_growth, as_power).subs(m, level)
+    reversed_ranges = {s: _from_top(s, m, level) for s in solution.atoms(DiscreteSum, DiscreteProduct)}
+    formula = with_plain_arguments(solution.xreplace(reversed_ranges))
+    formula = formula.replace(is_growth, as_power).subs(m, level)
     forms = (
         collected(formula, [x, level]).subs(level, _logarithm(size, base)),
         collected(formula.subs(level, logarithm / log(base)), [x, logarithm]).subs(logarithm, log(size)),

@@ -1,7 +1,7 @@
 """Equations of order 2 that are those of Bessel functions or of orthogonal polynomials, up to a factor.
 
-Multiplying the unknown by any factor leaves ``p0(n)*p2(n - 1)/(p1(n)*p1(n - 1))`` as it was. Each family reads
-its parameters from the zeros and poles of that invariant.
+Multiplying the unknown by any factor leaves ``p0(n)*p2(n - 1)/(p1(n)*p1(n - 1))`` as it was. Each family
+reads its parameters from the zeros and poles of that invariant.
 """
 
 from collections.abc import Iterator
@@ -29,8 +29,8 @@ from intervalcalc.algebra.zero import vanishes
 from intervalcalc.calculus.summation.terms import factorize
 from intervalcalc.calculus.summation.writing import factored
 from intervalcalc.equations.steps import equals
-from intervalcalc.equations.variable.first_order import running_product
 from intervalcalc.equations.variable.recurrence import Recurrence, Solutions
+from intervalcalc.equations.variable.running import running_product
 from intervalcalc.equations.variable.writing import bare, plain_root
 
 

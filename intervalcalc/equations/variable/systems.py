@@ -4,6 +4,8 @@ from collections.abc import Iterator
 
 from sympy import Expr, Piecewise, S, together
 
+from intervalcalc.equations.family import ContradictionError
+from intervalcalc.equations.iterate import discrete_iterate
 from intervalcalc.equations.linear import first_shifts
 from intervalcalc.equations.problem import Problem, linear_parts
 from intervalcalc.equations.steps import Worksheet, equals
@@ -14,9 +16,13 @@ from intervalcalc.equations.variable.derived import (
     solve_derived,
     substituted,
     value_at,
+    with_first_values,
 )
 from intervalcalc.equations.variable.trial import Trial
 from intervalcalc.equations.variable.writing import in_form, plainly, with_cases_joined
+from intervalcalc.errors import InputError, PoleError
+
+_LATE_START = 3
 
 
 def solve_system(problem: Problem, sheet: Worksheet) -> list[Expr] | None:
@@ -24,17 +30,38 @@ def solve_system(problem: Problem, sheet: Worksheet) -> list[Expr] | None:
     if given is None:
         return None
     x, h = problem.lattice.x, problem.lattice.h
-    pairs = zip(problem.equations, first_shifts(problem), strict=True)
-    equations = [expanded_calls(equation.expr.subs(x, x - first * h)) for equation, first in pairs]
+    moved = zip(problem.equations, first_shifts(problem), strict=True)
+    equations = [expanded_calls(equation.expr.subs(x, x - first * h)) for equation, first in moved]
     if any(problem.shift_of(s) is None for equation in equations for s in problem.samples_in(equation)):
         return None
-    system, written = _System(problem, equations, given, sheet), len(sheet.steps)
-    for solved in system.attempts():
-        solutions = solved and [solved[function] for function in problem.functions]
-        if solutions and Trial(problem, solutions).passes():
-            return [in_form(solution, problem) for solution in solutions]
-        del sheet.steps[written:]
+    written = len(sheet.steps)
+    for values, earlier in _starts(problem, given):
+        for solved in _System(problem, equations, values, sheet).attempts():
+            if solved is not None:
+                pairs = zip(problem.functions, earlier, strict=True)
+                solutions = [with_first_values(solved[function], x, first) for function, first in pairs]
+                if Trial(problem, solutions).passes():
+                    return [in_form(solution, problem) for solution in solutions]
+            del sheet.steps[written:]
     return None
+
+
+def _starts(
+    problem: Problem, given: dict[Expr, Expr]
+) -> Iterator[tuple[dict[Expr, Expr], list[dict[Expr, Expr]]]]:
+    """The conditions; then, as elimination may divide by 0 at first, later values and those before them."""
+    yield given, [{} for _ in problem.functions]
+    lattice, exprs = problem.lattice, [equation.expr for equation in problem.equations]
+    is_linear = all(linear_parts(expr, problem.samples_in(expr)) for expr in exprs)
+    if not is_linear or set(given) != {function(lattice.origin) for function in problem.functions}:
+        return
+    unknowns = [function(lattice.x) for function in problem.functions]
+    try:
+        columns = discrete_iterate(exprs, unknowns, lattice.h, ics=given, count=_LATE_START + 1)
+    except InputError:
+        return
+    later = {f(lattice.point(_LATE_START)): c[-1] for f, c in zip(problem.functions, columns, strict=True)}
+    yield later, [{lattice.point(i): value for i, value in enumerate(column[:-1])} for column in columns]
 
 
 class _System:
@@ -107,7 +134,11 @@ class _System:
             if relation is S.NaN or not samples or linear_parts(relation, samples) is None:
                 return None
             conditions[relation] = value
-        rest = self._solve(equations, others, conditions)
+        try:
+            rest = self._solve(equations, others, conditions)
+        except (ContradictionError, PoleError):
+            # The fault may be that of the divisor which the elimination brought.
+            return None
         if rest is None:
             return None
         for other, solution in zip(others, rest.solutions, strict=True):
@@ -116,6 +147,6 @@ class _System:
         formula = (
             with_cases_joined(formula, lattice)
             if formula.has(Piecewise)
-            else plainly(formula, self.x, lattice.origin, lattice.h)
+            else plainly(formula, self.x, [lattice.origin, lattice.point(1)])
         )
         return {function: formula, **dict(zip(others, rest.solutions, strict=True))}

@@ -5,6 +5,7 @@ from functools import cache
 
 from sympy import Add, Basic, Dummy, Expr, Indexed, Lambda, Pow, Rational, S, Symbol
 from sympy.core.function import AppliedUndef
+from sympy.functions.special.bessel import BesselBase
 
 from intervalcalc.algebra.zero import generic_point
 from intervalcalc.equations.linear import first_shifts
@@ -16,33 +17,25 @@ _AGREEING_DIGITS = 35
 _NEGLIGIBLE = Rational(1, 10**60)
 _LARGEST_EXACT_POWER = 64
 _FIRST_POINTS = 9
+_FAR_END = 16
 
 
 class Trial:
-    """The solutions with generic values for the parameters: all positive, or by ``signs`` as `generic_point`."""
+    """The solutions at generic values of the parameters, with the ``signs`` of `generic_point`'s trials."""
 
     def __init__(
         self, problem: Problem, solutions: list[Expr], signs: int = 0, free: Iterable[Symbol] = ()
     ) -> None:
         self.problem, self.x = problem, problem.lattice.x
         parts = [*solutions, *(e.expr for e in problem.equations), *problem.as_stated(), problem.lattice.h]
-        symbols = [s for part in parts for s in part.free_symbols if isinstance(s, Symbol) and s != self.x]
-        positive = generic_point([*free, *problem.lattice.h.free_symbols])
-        self.point = generic_point(symbols, signs) | positive
-        # An exact root of high order would have SymPy factor huge numbers.
-        exponents = {s for part in parts for power in part.atoms(Pow) for s in power.exp.free_symbols}
-        placing = {s for part in parts for sample in problem.samples_in(part) for s in sample.free_symbols}
-        for symbol in (exponents - placing - problem.lattice.h.free_symbols) & set(self.point):
-            self.point[symbol] = (
-                self.point[symbol] if symbol.is_integer else self.point[symbol].evalf(2 * _DIGITS)
-            )
+        self.point = _parameters(problem, parts, signs, free)
         inputs = {c.func for part in parts for c in part.atoms(AppliedUndef)} - set(problem.functions)
         t = Dummy()
         self.inputs = {
             f: Lambda(t, (t**2 + i + 2) / (t**2 + t + 3)) for i, f in enumerate(sorted(inputs, key=str))
         }
         self.solutions = dict(zip(problem.functions, map(self._numerical, solutions), strict=True))
-        self._sample = cache(self._evaluated)
+        self._sample, self._bessel = cache(self._evaluated), cache(_rounded)
 
     def _numerical(self, expr: Expr) -> Expr:
         expr = expr.replace(lambda e: e.func in self.inputs, lambda e: self.inputs[e.func](Add(*e.args)))
@@ -50,7 +43,9 @@ class Trial:
         return expr.subs(self.point) if binds(expr) else expr.xreplace(self.point)
 
     def _evaluated(self, sample: Expr) -> Expr:
-        return _rounded(_value(self.solutions[sample.func], self.x, sample.args[0]))
+        value = _value(self.solutions[sample.func], self.x, sample.args[0])
+        # These are slow, and evalf would work each out many times.
+        return _rounded(value.xreplace({call: self._bessel(call) for call in value.atoms(BesselBase)}))
 
     def _cancel(self, terms: list[Expr]) -> bool | None:
         """None if a sample or a term has no value."""
@@ -85,6 +80,25 @@ class Trial:
 
     def passes(self, far: Iterable[int] = ()) -> bool:
         return all(map(self.meets, self.problem.conditions)) and self.holds(far)
+
+
+def _parameters(problem: Problem, parts: list[Expr], signs: int, free: Iterable[Symbol]) -> dict[Basic, Expr]:
+    lattice = problem.lattice
+    symbols = {s for part in parts for s in part.free_symbols if isinstance(s, Symbol)} - {lattice.x}
+    point = generic_point(symbols, signs) | generic_point([*free, *lattice.h.free_symbols])
+    # A point that a condition names lies on the lattice, beyond those tried.
+    named = {s for c in problem.conditions for sample in c.weights for s in sample.free_symbols}
+    for i, symbol in enumerate(sorted(named - lattice.h.free_symbols, key=str)):
+        is_count = any(
+            sample.args[0].coeff(symbol * lattice.h) for c in problem.conditions for sample in c.weights
+        )
+        point[symbol] = (_FAR_END + 2 * i) * (S.One if is_count else lattice.h.xreplace(point))
+    # An exact root of high order would have SymPy factor huge numbers.
+    exponents = {s for part in parts for power in part.atoms(Pow) for s in power.exp.free_symbols} & symbols
+    placing = {s for part in parts for sample in problem.samples_in(part) for s in sample.free_symbols}
+    for symbol in exponents - placing - lattice.h.free_symbols:
+        point[symbol] = point[symbol] if symbol.is_integer else point[symbol].evalf(2 * _DIGITS)
+    return point
 
 
 def _value(expr: Basic, x: Symbol, point: Expr) -> Basic:

@@ -44,7 +44,7 @@ def accumulations(expr: Expr, problem: Problem) -> dict[Expr, Accumulation] | No
 
 
 class Unrolled(NamedTuple):
-    """``values`` by index, in terms of ``constants``. The equation holds where x has the index ``first`` or more."""
+    """``values`` by index, in terms of ``constants``. The equation holds from the index ``first`` on."""
 
     values: dict[int, Expr]
     constants: list[Symbol]
@@ -52,7 +52,7 @@ class Unrolled(NamedTuple):
 
 
 def unrolled(problem: Problem, parts: list[Accumulation], count: int) -> Unrolled | None:
-    """Applies the equation ``count`` times. Values given for its first points are base cases, and overrule it."""
+    """Applies the equation ``count`` times. Values given for its first points overrule it, as base cases."""
     lattice, given = problem.lattice, given_values(problem)
     empty = [
         lattice.index(part.lower) - 1 - lattice.index(part.upper.subs(lattice.x, lattice.origin))

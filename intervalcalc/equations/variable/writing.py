@@ -1,5 +1,7 @@
 """Writing a solution as a textbook would, without losing a point at which it holds."""
 
+from collections.abc import Sequence
+
 from sympy import Add, Eq, Expr, Mod, Mul, Piecewise, S, Symbol, count_ops, expand, harmonic, ilcm, sqrt
 
 from intervalcalc.algebra.explicit_roots import formal_sqrt
@@ -9,25 +11,44 @@ from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.calculus.summation.gammas import has_gammas
 from intervalcalc.calculus.summation.powersum import read_power_sums
 from intervalcalc.calculus.summation.writing import collected, with_plain_arguments, written
+from intervalcalc.calculus.sums import DiscreteSum
 from intervalcalc.equations.problem import Problem
 from intervalcalc.equations.variable.derived import value_at
 
-_WATCHED_POINTS = 2
 _LARGEST_FACTORED = 10**6
 
 
-def plainly(expr: Expr, x: Symbol, first: Expr | int, h: Expr = S.One) -> Expr:
-    """``expr`` collected, unless a factor taken into a factorial would spoil it at the ``first`` points."""
-    if all(not factor.is_Add and not factor.as_base_exp()[0].is_Add for factor in Mul.make_args(expr)):
-        if not expr.has(Add) and not any(factor.as_base_exp()[0] == x for factor in Mul.make_args(expr)):
-            return expr
+def plainly(expr: Expr, x: Symbol, points: Sequence[Expr]) -> Expr:
+    """``expr`` collected, unless moving a factorial or a harmonic number would spoil it at ``points``."""
+    if expr.is_Atom:
+        return expr
     expr = with_powers_joined(expr, x)
-    short = written(read_power_sums(expr, x), [x]) if expr.has(harmonic) else collected(expr, [x])
-    if short != expr and (has_gammas(short, x) or short.has(harmonic)):
-        points = (first + j * h for j in range(_WATCHED_POINTS))
-        if any(value_at(short, x, p) is S.NaN and value_at(expr, x, p) is not S.NaN for p in points):
+    short = collected(expr, [x])
+    if short.has(harmonic) or (short != expr and has_gammas(short, x)):
+        shortest = [written(read_power_sums(short, x), [x])] if short.has(harmonic) else []
+        sound = (f for f in (*shortest, short, expr) if all(value_at(f, x, p) is not S.NaN for p in points))
+        short = next(sound, short)
+        if short is expr:
             return expr
-    return _with_common_factor(short, x)
+    short = _with_common_factor(short, x)
+    return short.replace(lambda e: e.is_Add, _with_sum_extended) if short.has(DiscreteSum) else short
+
+
+def _with_sum_extended(expr: Expr) -> Expr:
+    """A sum takes in a term beside it that would be its first."""
+    for term in expr.args:
+        scale, total = term.as_independent(DiscreteSum, as_Add=False)
+        if isinstance(total, DiscreteSum) and total.is_definite:
+            k, lower, upper = total.limits
+            earlier = scale * value_at(total.function, k, lower - total.step)
+            if earlier in expr.args:
+                return (
+                    expr
+                    - term
+                    - earlier
+                    + scale * DiscreteSum(total.function, (k, lower - total.step, upper), total.step)
+                )
+    return expr
 
 
 def _with_common_factor(expr: Expr, x: Symbol) -> Expr:
@@ -97,9 +118,10 @@ def with_cases_joined(expr: Expr, lattice: Lattice) -> Expr:
 
 def in_variable(formula: Expr, lattice: Lattice, first: int, problem: Problem) -> Expr:
     """A formula in the index from ``first`` on, in the user's variable and in the functions asked for."""
-    restored = formula.xreplace({lattice.k: lattice.index(lattice.x)})
+    restored = formula if lattice.k is lattice.x else formula.xreplace({lattice.k: lattice.index(lattice.x)})
     if (lattice.h != 1 or lattice.origin) and not restored.has(Piecewise):
-        restored = plainly(with_plain_arguments(restored), lattice.x, lattice.point(first), lattice.h)
+        points = [lattice.point(first + j) for j in range(2)]
+        restored = plainly(with_plain_arguments(restored), lattice.x, points)
     return in_form(restored, problem)
 
 
