@@ -120,10 +120,17 @@ def _cancels(expr: Expr, point: dict[Basic, Expr]) -> bool:
     value = expr.xreplace(point | {s: point[s] * (1 + S.EulerGamma / 100) for s in _in_hard_powers(expr)})
     if value.is_Number or not value.is_number:
         return bool(value.is_zero)
+    digits = _digits_to_exhaust(expr)
     try:
-        return bool(value.evalf(5, strict=True, maxn=_digits_to_exhaust(expr)).is_zero)
+        estimate = value.evalf(5, strict=True, maxn=digits)
+        if estimate.is_zero or not (value.atoms(Function) and estimate.is_finite):
+            return bool(estimate.is_zero)
+        # evalf does not count the digits that cosh, cot and their like lose at a large argument.
+        if (abs(estimate - value.evalf(25, strict=True, maxn=digits)) - abs(estimate) / 2).is_negative:
+            return False
     except PrecisionExhausted:
-        return _shrinks_with_precision(value, _digits_to_exhaust(expr))
+        pass
+    return _shrinks_with_precision(value, digits)
 
 
 def _in_hard_powers(expr: Expr) -> set[Symbol]:

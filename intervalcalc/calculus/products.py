@@ -8,7 +8,7 @@ from intervalcalc.algebra.inputs import Form, check_form
 from intervalcalc.calculus.ranges import Range
 from intervalcalc.calculus.summation.multiplying import product_over
 from intervalcalc.calculus.summation.numerical import evaluated
-from intervalcalc.calculus.unevaluated import RangeOperator
+from intervalcalc.calculus.unevaluated import RangeOperator, with_operators_done
 
 
 class DiscreteProduct(RangeOperator):
@@ -51,4 +51,8 @@ def discrete_product(f: Any, limits: Any, h: Any = 1, *, form: Form | None = Non
     """
     check_form(form)
     problem = Range.read(f, limits, h)
-    return problem.answer(product_over(*problem.on_integers()), lambda: DiscreteProduct(f, limits, h), form)
+    term, span = problem._replace(f=with_operators_done(problem.f)).on_integers()
+    total = product_over(term, span)
+    if total is not None and span.count.is_Integer:
+        total = with_operators_done(total)
+    return problem.answer(total, lambda: DiscreteProduct(f, limits, h), form)

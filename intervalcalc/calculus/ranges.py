@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from sympy import Dummy, Expr, Piecewise, S, Symbol, default_sort_key
+from sympy import Add, Dummy, Expr, Piecewise, Pow, S, Symbol, default_sort_key
 
 from intervalcalc.algebra.floats import exact, float_digits, inexact
 from intervalcalc.algebra.forms import to_discrete, to_ordinary
@@ -87,6 +87,8 @@ class Range(NamedTuple):
         symbols = (self.lower.free_symbols | self.upper.free_symbols) - h.free_symbols
         variables = sorted(symbols, key=default_sort_key)
         in_lnd = form == "discrete" or (form is None and (self.is_discrete or h != 1))
+        if h.is_Integer:
+            value = _with_counts(value, [n for n in variables if n != self.x])
         value = written(value, variables, h if in_lnd else None)
         if form == "ordinary":
             value = to_ordinary(value)
@@ -98,6 +100,17 @@ class Range(NamedTuple):
             return value
         branches = value.args if isinstance(value, Piecewise) else [(value, S.true)]
         return Piecewise(*((undone() if part.has(UNKNOWN) else part, case) for part, case in branches))
+
+
+def _with_counts(value: Expr, variables: list[Symbol]) -> Expr:
+    """With a whole step, the n of a limit 2*n is a whole number, so that (-1)**(2*n) is 1."""
+    signs = {}
+    for power in value.atoms(Pow):
+        if power.base in (-1, S.ImaginaryUnit, -S.ImaginaryUnit):
+            exponent = multiplied_out(power.exp)
+            turns = (c * n for n in variables if (c := exponent.coeff(n)).is_Integer and power.base**c == 1)
+            signs[power] = power.base ** (exponent - Add(*turns))
+    return value.xreplace(signs)
 
 
 def _require_direction(lower: Expr, upper: Expr, h: Expr) -> None:

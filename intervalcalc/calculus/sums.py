@@ -9,11 +9,11 @@ from intervalcalc.algebra.inputs import Form, as_variable, check_form
 from intervalcalc.calculus.derivative import DiscreteDerivative
 from intervalcalc.calculus.ranges import Range
 from intervalcalc.calculus.summation.finite import indefinite_sum
-from intervalcalc.calculus.summation.infinite import any_sum
+from intervalcalc.calculus.summation.infinite import any_sum, sum_for_counts
 from intervalcalc.calculus.summation.integral_table import generic_row
 from intervalcalc.calculus.summation.nesting import exchanged
 from intervalcalc.calculus.summation.numerical import evaluated
-from intervalcalc.calculus.unevaluated import RangeOperator
+from intervalcalc.calculus.unevaluated import RangeOperator, with_operators_done
 
 
 class _Additive(RangeOperator):
@@ -178,11 +178,13 @@ def discrete_integrate(
 def _total(problem: Range, skip_poles: bool, *, with_upper: bool) -> Expr | None:
     term, span = _opened(problem).on_integers(skip_poles=skip_poles, with_upper=with_upper)
     total = any_sum(term, span)
+    if total is not None and span.count.is_Integer:
+        return with_operators_done(total)  # their limits may have become numbers
     inner = [factor for factor in Mul.make_args(term) if isinstance(factor, DiscreteSum)]
     if total is None and len(inner) == 1 and not inner[0].skip_poles:
         inner_range = Range.read(*inner[0].args)
         return exchanged(term / inner[0], *inner_range.on_integers(), span, any_sum)
-    return total
+    return sum_for_counts(term, span) if total is None else total
 
 
 def _opened(problem: Range) -> Range:
@@ -190,7 +192,7 @@ def _opened(problem: Range) -> Range:
     f = problem.f
     if f.has(Sum, RangeOperator, DiscreteDerivative):
         f = f.replace(lambda node: isinstance(node, Sum), _own_sum)
-        f = f.replace(lambda node: isinstance(node, RangeOperator), lambda node: node.doit(deep=False))
+        f = with_operators_done(f)
         f = f.replace(
             lambda node: isinstance(node, DiscreteDerivative), lambda node: node._eval_expand_func()
         )

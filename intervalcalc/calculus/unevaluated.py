@@ -127,3 +127,8 @@ class RangeOperator(Expr):
         if self.step == 1:
             return form if printer._print_level == 1 else prettyForm(*form.parens())
         return pretty_scripts(prettyForm(*form.parens()), printer._print(self.step))
+
+
+def with_operators_done(expr: Expr) -> Expr:
+    """``expr`` with its own sums, integrals and products worked out, from the innermost on."""
+    return expr.replace(lambda node: isinstance(node, RangeOperator), lambda node: node.doit(deep=False))

@@ -1,9 +1,10 @@
-"""Checking a proposed solution against its equation and conditions, by means that no solver uses."""
+"""Checking a proposed solution against its equation and conditions."""
 
 from collections.abc import Iterator, Mapping
+from itertools import count
 from typing import Any
 
-from sympy import Abs, Add, Eq, Expr, Lambda, Mod, Rational, S, ceiling, floor
+from sympy import Abs, Add, Eq, Expr, Lambda, Mod, Rational, S, Tuple, ceiling, floor
 
 from intervalcalc.algebra.floats import exact, float_digits
 from intervalcalc.algebra.inputs import as_expr
@@ -12,10 +13,12 @@ from intervalcalc.algebra.switches import KINDS, thresholds
 from intervalcalc.algebra.zero import generic_point, vanishes
 from intervalcalc.equations.linear import first_shifts
 from intervalcalc.equations.problem import Problem, read_problem
+from intervalcalc.equations.trial import Trial, is_tower
 from intervalcalc.errors import InputError, IntervalCalcError
 
 _POINTS = 12
 _FAR_INDICES = (17, 29)
+_TOWER_POINTS = 9
 _FLOAT_SLACK = 5
 
 
@@ -24,7 +27,8 @@ def check_solution(eq: Any, solution: Any, h: Any = 1, *, ics: Any = None) -> bo
 
     The two sides are compared at lattice points from the lowest condition on, and on both sides of every step
     or pulse, with generic values for the parameters. Exact input must cancel to over a hundred digits, and
-    floats to within five digits of their precision. False therefore comes with a point that fails.
+    floats to within five digits of their precision. False therefore comes with a point that fails. A tower
+    such as ``2**(3**n)`` is compared at the first points only, to 35 digits.
 
     Examples
     --------
@@ -39,7 +43,14 @@ def check_solution(eq: Any, solution: Any, h: Any = 1, *, ics: Any = None) -> bo
     unknowns, solutions = _read_solution(solution)
     problem = read_problem(eq, unknowns, h, ics)
     digits = float_digits(*solutions) or problem.digits
-    return satisfies(problem._replace(digits=digits), [exact(expr) for expr in solutions])
+    problem, solutions = problem._replace(digits=digits), [exact(expr) for expr in solutions]
+    has_tower = any(is_tower(expr, problem.lattice.x) for expr in solutions)
+    verdicts = set()
+    for verdict in (_in_floating_point if has_tower else _verdicts)(problem, solutions):
+        if verdict is False:
+            return False
+        verdicts.add(verdict)
+    return None if None in verdicts else True
 
 
 def _read_solution(solution: Any) -> tuple[list[Expr] | None, list[Expr]]:
@@ -53,14 +64,28 @@ def _read_solution(solution: Any) -> tuple[list[Expr] | None, list[Expr]]:
     return None, [as_expr(listed[0], "the solution")]
 
 
-def satisfies(problem: Problem, solutions: list[Expr]) -> bool | None:
-    """`check_solution` for a problem already read, and exact expressions of its unknowns."""
-    verdicts = set()
-    for verdict in _verdicts(problem, solutions):
-        if verdict is False:
-            return False
-        verdicts.add(verdict)
-    return None if None in verdicts else True
+def _domains(problem: Problem) -> Iterator[Lattice]:
+    """For each equation, the values of the variable for which it is meant."""
+    lattice = problem.lattice
+    given = {lattice.index(sample.args[0]) for c in problem.conditions for sample in c.weights}
+    # A sum over the history, or y(floor(n/2)), takes over only after the values that are given.
+    following = next(index for index in count(1) if index not in given)
+    for equation, first in zip(problem.equations, first_shifts(problem), strict=True):
+        samples = problem.samples_in(equation.expr)
+        shifts = [j for sample in samples if (j := problem.shift_of(sample)) is not None and j.is_Integer]
+        is_plain = not shifts or len(shifts) == len(samples)
+        yield Lattice(lattice.x, lattice.h, lattice.point(-first if is_plain else following - max(shifts)))
+
+
+def _in_floating_point(problem: Problem, solutions: list[Expr]) -> Iterator[bool | None]:
+    # A tower magnifies the rounding of its floats, so that only a gross error counts.
+    trial = Trial(problem, solutions, digits=problem.digits and max(problem.digits - 2 * _FLOAT_SLACK, 2))
+    yield from map(trial.meets, problem.conditions)
+    for position, (equation, lattice) in enumerate(zip(problem.equations, _domains(problem), strict=True)):
+        verdicts = list(trial.holds_at(map(lattice.point, range(_TOWER_POINTS)), position))
+        yield from (verdict for verdict in verdicts if verdict is not None)
+        if verdicts.count(None) > _TOWER_POINTS // 2 or Tuple(equation.expr, *solutions).has(*KINDS):
+            yield None
 
 
 def _verdicts(problem: Problem, solutions: list[Expr]) -> Iterator[bool | None]:
@@ -74,10 +99,10 @@ def _verdicts(problem: Problem, solutions: list[Expr]) -> Iterator[bool | None]:
         terms = [weight * substituted(sample) for sample, weight in condition.weights.items()]
         verdict = _cancel([*terms, -condition.value], problem)
         yield False if verdict is S.NaN else verdict
-    for equation, first in zip(problem.equations, first_shifts(problem), strict=True):
-        terms = [substituted(term) for term in Add.make_args(equation.expr)]
-        moved = Lattice(lattice.x, lattice.h, lattice.point(-first))
-        yield from _along_lattice(terms, moved, problem)
+    for equation, moved in zip(problem.equations, _domains(problem), strict=True):
+        yield from _along_lattice(
+            [substituted(term) for term in Add.make_args(equation.expr)], moved, problem
+        )
 
 
 def _along_lattice(terms: list[Expr], lattice: Lattice, problem: Problem) -> Iterator[bool | None]:

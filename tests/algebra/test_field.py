@@ -49,6 +49,12 @@ def test_tidy_keeps_the_value(seed):
     assert complex(tidy(expr).subs(POINT)) == pytest.approx(complex(expr.subs(POINT)), abs=1e-12)
 
 
+def test_digits_lost_at_a_large_argument_hide_no_zero():
+    angle = 3**29 * log(2)
+    assert vanishes(cosh(3 * angle) - 4 * cosh(angle) ** 3 + 3 * cosh(angle))
+    assert not vanishes(cosh(3 * angle) - 5 * cosh(angle) ** 3)
+
+
 @pytest.mark.parametrize(
     "zero",
     [

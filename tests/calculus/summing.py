@@ -11,13 +11,25 @@ from intervalcalc.calculus.summation.numerical import evaluated
 
 k, j, n, m, a, b, r, t, x, z, s = sp.symbols("k j n m a b r t x z s")
 h = sp.Symbol("h", positive=True)
-M = sp.Symbol("M", integer=True, nonnegative=True)
+M, J = sp.symbols("M J", integer=True, nonnegative=True)
 NAMES = {name: getattr(ic, name) for name in ic.__all__} | {
-    "C": sp.binomial, "H": sp.harmonic, "F": sp.fibonacci, "L": sp.lucas, "h": h, "M": M,
+    "C": sp.binomial, "H": sp.harmonic, "F": sp.fibonacci, "L": sp.lucas, "h": h, "M": M, "J": J,
 }  # fmt: skip
 POINTS = [
-    {m: "3", M: "4", a: "2/7", b: "5/3", r: "1/3", t: "2/3", x: "3/4", z: "1/5", s: "5/2", h: "1/2"},
-    {m: "2", M: "7", a: "9/4", b: "1/5", r: "-2/5", t: "5/2", x: "-1/3", z: "-1/6", s: "3", h: "3/10"},
+    {m: "3", M: "4", J: "1", a: "2/7", b: "5/3", r: "1/3", t: "2/3", x: "3/4", z: "1/5", s: "5/2", h: "1/2"},
+    {
+        m: "2",
+        M: "7",
+        J: "0",
+        a: "9/4",
+        b: "1/5",
+        r: "-2/5",
+        t: "5/2",
+        x: "-1/3",
+        z: "-1/6",
+        s: "3",
+        h: "3/10",
+    },
 ]
 
 

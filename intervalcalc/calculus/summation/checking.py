@@ -6,7 +6,7 @@ integers, so whatever was derived from such identities is compared with the term
 
 from collections.abc import Iterator
 
-from sympy import Add, Basic, Eq, Expr, Integer, Piecewise, S, default_sort_key
+from sympy import Add, Basic, Eq, Expr, Integer, Piecewise, S, default_sort_key, expand_func, lerchphi
 
 from intervalcalc.algebra.zero import generic_point
 from intervalcalc.calculus.summation.gammas import GAMMA_LIKE
@@ -17,7 +17,7 @@ from intervalcalc.calculus.summation.terms import is_undefined
 _CHECKED = 3
 _MAX_TURN = 40
 _DIGITS = 40
-_SMALL_INTEGERS = (2, 3, 1, 4, 5)
+_SMALL_INTEGERS = ((2, 3, 1, 4, 5), (3, 1, 4, 2, 1), (1, 1, 1, 1, 1))
 
 
 def add_terms(f: Expr, span: Span) -> Expr:
@@ -47,15 +47,21 @@ def confirmed(value: Expr, f: Expr, span: Span, regular_from: int = 1) -> Expr |
     at_zero = span.count.xreplace(dict.fromkeys(span.count.free_symbols, S.Zero))
     empty = [-1] if at_zero.is_nonpositive else []
     exceptions = set()
+    telling: set[int] = set()
     for index, point in enumerate(_parameters([claim, term, first, last], span)):
-        for size in [*empty, *range(regular_from + _CHECKED + index), *beyond[-1:]]:
+        # A term such as binomial(k, 3)*binomial(n - k, 2) is 0 until the size passes its parameters.
+        reach = sum(value for value in point.values() if value.is_Integer) if index else 0
+        later = [reach + 1] if reach >= regular_from + _CHECKED else []
+        for size in [*empty, *range(regular_from + _CHECKED + bool(index)), *beyond[-1:], *later]:
             values = point | {n: S(size)}
             short = span.between(first.xreplace(values), last.xreplace(values))
             if not (short.count.is_Integer and short.count >= 0):
                 continue
             truth, found = in_familiar(add_terms(term.xreplace(values), short)), claim.xreplace(values)
-            if is_undefined(truth) or (index and is_undefined(found)):
+            # Small integers may be special values of the parameters, if earlier ones have told anything.
+            if is_undefined(truth) or (is_undefined(found) and any(i < index for i in telling)):
                 continue
+            telling |= {index} if truth != 0 else set()
             if is_undefined(found) or not agree(truth, found):
                 if size >= regular_from:
                     return None
@@ -84,22 +90,29 @@ def _parameters(exprs: list[Expr], span: Span) -> Iterator[dict[Basic, Expr]]:
     inside = set().union(*(call.free_symbols for expr in exprs for call in expr.atoms(*GAMMA_LIKE)))
     counts = sorted(inside & set(point), key=default_sort_key)
     yield point
-    if counts:
-        small = ((s, Integer(value)) for s, value in zip(counts, _SMALL_INTEGERS, strict=False))
+    for integers in _SMALL_INTEGERS[: 2 * len(counts) - 1] if counts else ():
+        small = ((s, Integer(value)) for s, value in zip(counts, integers, strict=False))
         yield point | {
             s: value
             for s, value in small
             if all(getattr(value, f"is_{fact}") == holds for fact, holds in s.assumptions0.items())
         }
+    if zeros := {s: S.Zero for s in counts if s.is_integer and s.is_nonnegative and not s.is_positive}:
+        yield point | zeros
 
 
 def agree(first: Expr, second: Expr) -> bool:
     """Whether two expressions have the same digits at a generic point."""
     point = generic_point([first, second])
-    first, second = first.xreplace(point), second.xreplace(point)
+    first, second = (side.xreplace(point).replace(lerchphi, _quick_lerch) for side in (first, second))
     if first == second or (first.is_Rational and second.is_Rational):
         return first == second
     terms = [term.evalf(_DIGITS) for term in (*Add.make_args(first), *Add.make_args(-second))]
     if not all(term.is_number and term.is_finite for term in terms):
         return False
     return bool(abs(Add(*terms)) * 10 ** (_DIGITS - 10) <= max(map(abs, terms)))
+
+
+def _quick_lerch(z: Expr, order: Expr, a: Expr) -> Expr:
+    """mpmath finds Lerch's function by quadrature, and a polylogarithm far more quickly."""
+    return expand_func(lerchphi(z, order, a)) if a.is_Integer and order.is_Integer else lerchphi(z, order, a)

@@ -59,7 +59,7 @@ def exact_root(z: Expr, q: int) -> Expr | None:
 
 
 def with_lerch_named(expr: Expr) -> Expr:
-    """Lerch's function at rational points as polylogarithms, and those as elementary functions if possible."""
+    """Lerch's function at rational points as polylogarithms, and those as elementary ones if possible."""
     if not expr.has(lerchphi):
         return expr
     expr = _if_cancelled(

@@ -21,6 +21,7 @@ from sympy import (
     Symbol,
     binomial,
     exp,
+    expand_func,
     factorial,
     lambdify,
     polygamma,
@@ -95,6 +96,7 @@ def _compiled(f: Expr, k: Symbol) -> Term:
 def _by_ratio(f: Expr, k: Symbol) -> dict[Expr, Expr]:
     """The term as a sum of ``z**k*g``, with the waves and the exponentials of each g gathered in its z."""
     groups: dict[Expr, Expr] = {}
+    f = f.replace(lambda e: isinstance(e, (binomial, FallingFactorial)) and e.args[1].is_Integer, expand_func)
     falling = (call for call in f.atoms(binomial, FallingFactorial) if not call.args[0].has(k))
     f = f.xreplace({call: in_rising_gammas(call, k) or call for call in falling})
     for kernel, coefficient in split_terms(f, k).items():

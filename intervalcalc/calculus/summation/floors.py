@@ -26,7 +26,13 @@ from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
 from intervalcalc.calculus.summation.pieces import Summer
 from intervalcalc.calculus.summation.span import Span
-from intervalcalc.calculus.summation.terms import coefficients, is_polynomial, is_rational, shifted
+from intervalcalc.calculus.summation.terms import (
+    coefficients,
+    is_polynomial,
+    is_rational,
+    is_undefined,
+    shifted,
+)
 
 _MAX_PERIOD = 60
 
@@ -96,7 +102,7 @@ def sum_by_residues(f: Expr, span: Span, summer: Summer) -> Expr | None:
         total = (
             summer(term, span.reindexed(residue + modulus * k, first, last)) if period(term, k) == 1 else None
         )
-        if total is None:
+        if total is None or is_undefined(total):
             return None
         totals.append(total)
     return Add(*totals)

@@ -182,6 +182,8 @@ def with_zeros_seen(expr: Expr) -> Expr:
         if top == 0 and bottom.is_positive:
             return S.Zero
         gap = expand(top - bottom)
+        if isinstance(call, binomial) and gap == 1:
+            return top
         if isinstance(call, RisingFactorial) or not gap.is_Integer or gap > 0:
             return call
         return S.Zero if gap < 0 else S.One if isinstance(call, binomial) else factorial(top)

@@ -21,10 +21,11 @@ from sympy import (
 from intervalcalc.algebra.zero import generic_point
 from intervalcalc.calculus.summation.asymptotics import limit_at_infinity
 from intervalcalc.calculus.summation.classical import Family, families
-from intervalcalc.calculus.summation.gammas import term_ratio
+from intervalcalc.calculus.summation.gammas import term_ratio, with_zeros_seen
 from intervalcalc.calculus.summation.gosper import telescoper
 from intervalcalc.calculus.summation.rational import MAX_SHIFT
 from intervalcalc.calculus.summation.span import Span, value_at
+from intervalcalc.calculus.summation.support import late_starters
 from intervalcalc.calculus.summation.terms import factorize, is_undefined, line, shifted
 
 _MAX_PARAMETERS = 5
@@ -56,6 +57,9 @@ def hypergeometric_series(coefficient: Expr, kernel: Expr, span: Span) -> Expr |
 
     if _value(kernel, k, earliest) == 0:
         return head(earliest)
+    # The series is measured in units of its first term, and binomial(0, m) is 0 for each whole m > 0.
+    if late_starters(kernel, k):
+        return None
     for family in families(above, below, ratio.z, poles, k):
         rational, *left = _cancelled([*ratio.above, *family.below], [*ratio.below, *family.above], k)
         # Some of the classical series start at 1.
@@ -70,8 +74,9 @@ def hypergeometric_series(coefficient: Expr, kernel: Expr, span: Span) -> Expr |
 
 
 def _value(term: Expr, k: Symbol, index: int) -> Expr:
-    return value_at(term, k, S(index)).replace(
-        lambda node: isinstance(node, binomial) and node.args[1].is_Integer, expand_func
+    value = value_at(term, k, S(index))
+    return with_zeros_seen(
+        value.replace(lambda e: isinstance(e, binomial) and e.args[1].is_Integer, expand_func)
     )
 
 

@@ -43,7 +43,7 @@ from intervalcalc.calculus.summation.rational import partial_fractions
 from intervalcalc.calculus.summation.real_forms import in_real_terms
 from intervalcalc.calculus.summation.skipping import sum_around_poles
 from intervalcalc.calculus.summation.span import UNKNOWN, Span, value_at
-from intervalcalc.calculus.summation.support import natural_span
+from intervalcalc.calculus.summation.support import natural_span, unsure_counts
 from intervalcalc.calculus.summation.terms import is_rational, is_undefined, line, split_terms
 from intervalcalc.calculus.summation.writing import with_plain_arguments
 from intervalcalc.calculus.summation.zeta_series import logarithmic_series, series_of_zetas, zeta_starts
@@ -67,6 +67,16 @@ def any_sum(f: Expr, span: Span) -> Expr | None:
     if total is S.NaN:
         raise divergence_error(span)
     return total
+
+
+def sum_for_counts(f: Expr, span: Span) -> Expr | None:
+    """The sum on the condition that its `unsure_counts` are 0, 1, 2, ..."""
+    counts = {m: Dummy(m.name, integer=True, nonnegative=True) for m in unsure_counts(f, span)}
+    total = any_sum(f.xreplace(counts), span) if counts else None
+    if total is None:
+        return None
+    are_whole = And(*(Eq(Mod(m, 1), 0) & (m >= 0) for m in counts))
+    return Piecewise((total.xreplace({count: m for m, count in counts.items()}), are_whole), (UNKNOWN, True))
 
 
 def divergence_error(span: Span) -> DivergenceError:
@@ -113,12 +123,10 @@ def _one_sided(f: Expr, span: Span) -> Expr | None:
         raise pole_error(poles.inside[0], span)
     if span.source.skip_poles and (poles.inside or poles.doubtful):
         return sum_around_poles(f, span, poles, any_sum)
-    if not span.first.is_Integer:
-        f, span = (
-            f.xreplace({span.k: span.k + span.first}),
-            span.reindexed(span.k + span.first, S.Zero, S.Infinity),
-        )
-    return _series(f, span)
+    if span.first.is_Integer:
+        return _series(f, span)
+    moved = span.k + span.first
+    return _series(f.xreplace({span.k: moved}), span.reindexed(moved, S.Zero, S.Infinity))
 
 
 def _series(f: Expr, span: Span) -> Expr | None:

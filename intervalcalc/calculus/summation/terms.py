@@ -142,7 +142,7 @@ def factorize(rational: Expr, k: Symbol) -> tuple[Expr, Factors]:
 def _factorize_sum(expr: Expr, k: Symbol) -> tuple[Expr, Factors]:
     if parts := line(expr, k):
         slope, intercept = parts
-        if slope == 0:
+        if slope == 0 or (slope.is_Add and tidy(slope) == 0):
             return intercept, {}
         return slope, {k + expand(tidy(intercept / slope) if slope.is_Add else intercept / slope): 1}
     field = field_for([expr], k)

@@ -34,6 +34,7 @@ from intervalcalc.calculus.summation.powersum import PowerSum, in_familiar
 from intervalcalc.calculus.summation.real_forms import in_real_terms
 from intervalcalc.calculus.summation.regrouping import regrouped
 from intervalcalc.calculus.summation.span import Span, value_at
+from intervalcalc.calculus.summation.support import unsure_counts
 from intervalcalc.calculus.summation.terms import (
     coefficients,
     factorize,
@@ -55,10 +56,12 @@ def whole_sum(f: Expr, span: Span, summer: Summer) -> Expr | None:
         return sum_over_period(f, span)
     if span.count.is_Integer:
         return _as_special_case(f, span, summer)
+    if unsure_counts(f, span):  # a formula for generic values would fail at the whole ones that are meant
+        return None
     span = _without_floor(f, span)
-    for start in dict.fromkeys([span.first, *_late_starts(f, span)]):
+    for start, end in dict.fromkeys([(span.first, span.last), *_supports(f, span)]):
         shift = S.Zero if start.is_Integer else start
-        moved = span.reindexed(span.k + shift, start - shift, span.last - shift)
+        moved = span.reindexed(span.k + shift, start - shift, end - shift)
         total = _by_size(shifted(f, span.k, shift), moved, summer)
         if total is not None and not is_undefined(total):
             variables = sorted(span.last.free_symbols, key=default_sort_key)
@@ -104,14 +107,15 @@ def _as_special_case(f: Expr, span: Span, summer: Summer) -> Expr | None:
     return None if total is None else value_at(total, n, size)
 
 
-def _late_starts(f: Expr, span: Span) -> list[Expr]:
-    """With ``binomial(k, m)`` in it, a term is 0 until k = m."""
-    calls = (call for call in Mul.make_args(f) if isinstance(call, binomial) and call.args[0] == span.k)
-    return [
-        call.args[1]
-        for call in calls
-        if not call.args[1].has(span.k) and call.args[1].is_integer and span.first in (0, 1)
+def _supports(f: Expr, span: Span) -> list[tuple[Expr, Expr]]:
+    """With ``binomial(k, m)`` in it, a term is 0 until k = m; with ``binomial(n - k, m)``, after n - m."""
+    calls = [call.args for call in Mul.make_args(f) if isinstance(call, binomial)]
+    counts = [(top, m) for top, m in calls if m.is_integer and not m.has(span.k)]
+    starts = [
+        m for top, m in counts if top == span.k and (span.first == 0 or (m - span.first).is_nonnegative)
     ]
+    ends = [span.last - m for top, m in counts if top + span.k == span.last and m.free_symbols]
+    return [(start, end) for end in (span.last, *ends) for start in (*starts, span.first)]
 
 
 def _by_size(f: Expr, span: Span, summer: Summer) -> Expr | None:

@@ -23,14 +23,15 @@ from sympy import (
     cos,
     count_ops,
     default_sort_key,
-    exp,
     expand_mul,
     factorial,
     fibonacci,
     floor,
+    integer_nthroot,
     lucas,
     multiplicity,
     piecewise_fold,
+    sift,
     sin,
 )
 
@@ -118,7 +119,16 @@ def with_plain_arguments(expr: Expr) -> Expr:
             folded(arg) if arg.is_Mul and arg.has(Pow) and not arg.has(Function) else arg
             for arg in map(multiplied_out, args)
         ]
+    if expr.is_Pow and args[0].is_Integer and args[0] > 1 and args[1].free_symbols:
+        args = _with_root_taken(*args)
     return expr if tuple(args) == expr.args else expr.func(*args)
+
+
+def _with_root_taken(base: Expr, exponent: Expr) -> list[Expr]:
+    """4**(n/2) as 2**n."""
+    degree = exponent.as_coeff_Add()[1].as_content_primitive()[0].q
+    root, is_exact = integer_nthroot(int(base), degree)
+    return [S(root), exponent * degree] if is_exact else [base, exponent]
 
 
 def _power_sum_forms(expr: Expr, variables: Sequence[Symbol]) -> list[Expr]:
@@ -268,22 +278,25 @@ def folded(term: Expr) -> Expr:
         is_movable = isinstance(base, GAMMA_LIKE) and exponent.is_Integer and base.free_symbols
         if is_movable and (better := _with_moved_call(term, base, exponent)) is not None:
             return folded(better)
-    for factor in term.args:
-        if factor.is_Pow and factor.exp.free_symbols and not isinstance(factor, exp):
-            term = _with_grown_power(term, factor)
-    return term
+    exponents: dict[Expr, Expr] = defaultdict(lambda: S.Zero)
+    powers, others = sift(term.args, lambda f: bool(f.is_Pow and f.exp.free_symbols), binary=True)
+    for power in powers:
+        exponents[power.base] += power.exp
+    rest = Mul(*others)
+    for base in exponents:
+        count = _times_in(rest, base)
+        rest /= base**count
+        exponents[base] += count
+    return Mul(rest, *(base**exponent for base, exponent in exponents.items())) if powers else term
 
 
-def _with_grown_power(term: Expr, power: Pow) -> Expr:
-    base, rest = power.base, term / power
+def _times_in(product: Expr, base: Expr) -> Expr | int:
+    """The whole power of ``base`` among the factors of ``product``."""
     if base.is_Integer and abs(base) > 1:
-        number = rest.as_coeff_Mul()[0]
-        count = multiplicity(abs(base), abs(number)) if number.is_Rational and number != 0 else 0
-    else:
-        count = rest.as_powers_dict().get(base, 0) if base.free_symbols else 0
-    if not (count and S(count).is_Integer):
-        return term
-    return rest / base**count * base ** (power.exp + count)
+        number = product.as_coeff_Mul()[0]
+        return multiplicity(abs(base), abs(number)) if number.is_Rational and number != 0 else 0
+    count = S(product.as_powers_dict().get(base, 0))
+    return count if base.free_symbols and count.is_Integer else 0
 
 
 def _with_moved_call(term: Expr, call: Expr, exponent: Expr) -> Expr | None:

@@ -5,6 +5,7 @@ from itertools import chain
 
 from sympy import And, Expr, Function, Piecewise, Pow, log
 
+from intervalcalc.equations.derived import Derived, binds, given_values, with_first_values
 from intervalcalc.equations.family import ContradictionError
 from intervalcalc.equations.nonlinear.conjugacy import by_conjugacy_to_chebyshev, by_conjugacy_to_powers
 from intervalcalc.equations.nonlinear.maps import Map, read_map
@@ -15,8 +16,7 @@ from intervalcalc.equations.nonlinear.riccati import by_quotient
 from intervalcalc.equations.nonlinear.substitution import by_substitution
 from intervalcalc.equations.problem import Problem, linear_parts
 from intervalcalc.equations.steps import Worksheet
-from intervalcalc.equations.variable.derived import Derived, binds, given_values, with_first_values
-from intervalcalc.equations.variable.trial import Trial
+from intervalcalc.equations.trial import Trial
 
 _FAR_INDICES = (30, 300)
 _FARTHEST_INDICES = tuple(10**digits for digits in (4, 7, 12, 20, 30))
@@ -113,8 +113,8 @@ def _far_indices(formula: Expr, relation: Map) -> tuple[int, ...]:
     x = relation.x
     growing = [node for node in formula.atoms(Pow, Function) if (node.exp if node.is_Pow else node).has(x)]
     inner = [node for node in growing if not isinstance(node, log)]
-    is_tower = any(node.has(other) for node in inner for other in inner if other is not node)
-    if binds(formula) or is_tower or not _has_branches(relation.problem):
+    is_nested = any(node.has(other) for node in inner for other in inner if other is not node)
+    if binds(formula) or is_nested or not _has_branches(relation.problem):
         return ()
     is_elementary = all(node.is_Pow or isinstance(node, log) for node in growing)
     return (*_FAR_INDICES, *_FARTHEST_INDICES) if is_elementary else _FAR_INDICES

@@ -37,10 +37,10 @@ from intervalcalc.algebra.operators import factors_of, field_of
 from intervalcalc.algebra.rational import read_fraction
 from intervalcalc.algebra.zero import vanishes
 from intervalcalc.calculus.summation.terms import is_undefined
+from intervalcalc.equations.derived import Derived
 from intervalcalc.equations.family import constants
 from intervalcalc.equations.nonlinear.maps import Map, branches
 from intervalcalc.equations.steps import equals
-from intervalcalc.equations.variable.derived import Derived
 from intervalcalc.equations.variable.writing import plain_root
 
 _LARGEST_DEGREE = 12

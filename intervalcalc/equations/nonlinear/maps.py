@@ -28,9 +28,7 @@ from sympy import (
 )
 
 from intervalcalc.algebra.forms import to_ordinary
-from intervalcalc.equations.problem import Problem, linear_parts
-from intervalcalc.equations.steps import Worksheet
-from intervalcalc.equations.variable.derived import (
+from intervalcalc.equations.derived import (
     Derived,
     expanded_calls,
     given_values,
@@ -38,6 +36,8 @@ from intervalcalc.equations.variable.derived import (
     plain_shifts,
     solve_derived,
 )
+from intervalcalc.equations.problem import Problem, linear_parts
+from intervalcalc.equations.steps import Worksheet
 
 _INVERSE_PAIRS = (
     (exp, log),

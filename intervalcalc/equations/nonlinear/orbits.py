@@ -10,10 +10,10 @@ from sympy.core.function import Function
 from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.linear import solve_expressions
 from intervalcalc.algebra.zero import generic_point, vanishes
+from intervalcalc.equations.derived import Derived, value_at, with_first_values
 from intervalcalc.equations.family import constants
 from intervalcalc.equations.nonlinear.maps import Map
 from intervalcalc.equations.steps import equals
-from intervalcalc.equations.variable.derived import Derived, value_at, with_first_values
 from intervalcalc.equations.variable.writing import by_residues
 from intervalcalc.errors import PoleError
 

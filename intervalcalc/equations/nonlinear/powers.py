@@ -21,16 +21,16 @@ from sympy import (
 from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.zero import vanishes
 from intervalcalc.calculus.summation.writing import collected, factored
-from intervalcalc.equations.family import ContradictionError
-from intervalcalc.equations.problem import Problem
-from intervalcalc.equations.steps import Worksheet, equals
-from intervalcalc.equations.variable.derived import (
+from intervalcalc.equations.derived import (
     Derived,
     binds,
     new_functions,
     solve_derived,
     value_at,
 )
+from intervalcalc.equations.family import ContradictionError
+from intervalcalc.equations.problem import Problem
+from intervalcalc.equations.steps import Worksheet, equals
 
 _LARGEST_FACTORED = 10**12
 _FIBONACCI_CHECKS = 8

@@ -8,9 +8,9 @@ from sympy import Dummy
 
 from intervalcalc.algebra.field import tidy
 from intervalcalc.calculus.summation.terms import is_undefined
+from intervalcalc.equations.derived import Derived
 from intervalcalc.equations.nonlinear.maps import Map
 from intervalcalc.equations.steps import equals
-from intervalcalc.equations.variable.derived import Derived
 
 _SYMMETRIES = (("ratio", mul, truediv), ("difference", add, sub))
 

@@ -4,16 +4,17 @@ from collections.abc import Iterator
 from itertools import islice
 
 from sympy import Add, Expr, Piecewise, Pow, S, Symbol, count_ops, default_sort_key, factor_terms, lcm_list
+from sympy.simplify.fu import TR2i
 
 from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.zero import vanishes
 from intervalcalc.calculus.summation import gammas
 from intervalcalc.calculus.summation.terms import split_terms
 from intervalcalc.calculus.summation.writing import collected, factored, with_plain_arguments
+from intervalcalc.equations.derived import Derived, binds, new_functions, solve_derived, value_at
 from intervalcalc.equations.nonlinear.maps import Map
 from intervalcalc.equations.problem import linear_parts
 from intervalcalc.equations.steps import equals
-from intervalcalc.equations.variable.derived import Derived, binds, new_functions, solve_derived, value_at
 from intervalcalc.equations.variable.writing import with_cases_joined
 from intervalcalc.errors import PoleError
 
@@ -122,4 +123,4 @@ def quotient(above: Expr, below: Expr, x: Expr) -> Expr:
         pivot = min((k for k in split_terms(below, x) if gammas.has_gammas(k, x)), key=default_sort_key)
         above, below = (_over(part, pivot, x) for part in (above, below))
     top, bottom = (factor_terms(collected(part, [x])) for part in (above, below))
-    return simplest(factored(top / bottom), top / bottom)
+    return simplest(factored(top / bottom), top / bottom, TR2i(top / bottom))

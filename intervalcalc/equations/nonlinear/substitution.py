@@ -20,11 +20,11 @@ from sympy import (
 
 from intervalcalc.algebra.field import tidy
 from intervalcalc.calculus.summation.terms import is_undefined
+from intervalcalc.equations.derived import Derived
 from intervalcalc.equations.nonlinear.maps import Map, branches
 from intervalcalc.equations.nonlinear.riccati import bilinear_parts, quotient, simplest
 from intervalcalc.equations.problem import linear_parts
 from intervalcalc.equations.steps import equals
-from intervalcalc.equations.variable.derived import Derived
 
 _LARGEST_FUNCTION = 6
 """The operations in a function that is tried as the new unknown."""

@@ -5,11 +5,12 @@ from dataclasses import replace
 
 from sympy import Expr, Piecewise, S
 
+from intervalcalc.equations.derived import value_at
 from intervalcalc.equations.family import ContradictionError, constants
 from intervalcalc.equations.linear import first_shifts, latest_first_shifts, linear_equations
 from intervalcalc.equations.problem import Problem
 from intervalcalc.equations.steps import Worksheet
-from intervalcalc.equations.variable.derived import value_at
+from intervalcalc.equations.trial import Trial
 from intervalcalc.equations.variable.fitting import fitted
 from intervalcalc.equations.variable.higher_order import general_solutions
 from intervalcalc.equations.variable.recurrence import (
@@ -18,7 +19,6 @@ from intervalcalc.equations.variable.recurrence import (
     Solutions,
     read_recurrence,
 )
-from intervalcalc.equations.variable.trial import Trial
 from intervalcalc.equations.variable.writing import in_variable
 from intervalcalc.errors import PoleError
 

@@ -6,9 +6,9 @@ from sympy import Add, Expr, S
 
 from intervalcalc.calculus.products import DiscreteProduct
 from intervalcalc.calculus.sums import DiscreteSum
+from intervalcalc.equations.derived import new_indices, value_at
 from intervalcalc.equations.hypergeometric_forcing import rational_multiples
 from intervalcalc.equations.steps import equals
-from intervalcalc.equations.variable.derived import new_indices, value_at
 from intervalcalc.equations.variable.recurrence import Recurrence, Solutions
 from intervalcalc.equations.variable.running import running_product, running_sum, summed
 from intervalcalc.equations.variable.writing import bare

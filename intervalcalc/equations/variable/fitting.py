@@ -9,9 +9,9 @@ from sympy import Add, Expr, S, harmonic
 from intervalcalc.algebra.field import Field
 from intervalcalc.algebra.linear import Row, solve_linear
 from intervalcalc.algebra.linear import Solutions as Weights
+from intervalcalc.equations.derived import value_at, with_first_values
 from intervalcalc.equations.family import ContradictionError, constants
 from intervalcalc.equations.steps import equals
-from intervalcalc.equations.variable.derived import value_at, with_first_values
 from intervalcalc.equations.variable.recurrence import Recurrence, Solutions
 from intervalcalc.errors import MAX_ORDER, PoleError, require_at_most
 

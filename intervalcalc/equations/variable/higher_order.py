@@ -14,8 +14,8 @@ from intervalcalc.algebra.rational import is_rational
 from intervalcalc.calculus.summation.gammas import normal_form
 from intervalcalc.calculus.summation.terms import split_terms
 from intervalcalc.calculus.summation.writing import factored
+from intervalcalc.equations.derived import solve_derived
 from intervalcalc.equations.steps import equals
-from intervalcalc.equations.variable.derived import solve_derived
 from intervalcalc.equations.variable.first_order import solve_first_order, undetermined_coefficients
 from intervalcalc.equations.variable.recurrence import Recurrence, Solutions
 from intervalcalc.equations.variable.running import running_product, running_sum, summed

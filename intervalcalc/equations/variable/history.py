@@ -9,11 +9,11 @@ from intervalcalc.algebra.zero import vanishes
 from intervalcalc.calculus.products import DiscreteProduct
 from intervalcalc.calculus.summation.writing import collected, factored, with_plain_arguments
 from intervalcalc.calculus.sums import DiscreteSum
+from intervalcalc.equations.derived import expanded_calls, solve_derived, value_at, with_first_values
 from intervalcalc.equations.family import ContradictionError
 from intervalcalc.equations.problem import Problem, linear_parts
 from intervalcalc.equations.steps import Worksheet, equals
 from intervalcalc.equations.variable.convolution import without_convolution
-from intervalcalc.equations.variable.derived import expanded_calls, solve_derived, value_at, with_first_values
 from intervalcalc.equations.variable.unrolling import Accumulation, Unrolled, accumulations, unrolled
 from intervalcalc.equations.variable.writing import in_form
 from intervalcalc.errors import MAX_ORDER, PoleError, require_at_most

@@ -6,10 +6,8 @@ from math import gcd, lcm
 from sympy import Expr, Function, Pow, S, Symbol
 
 from intervalcalc.calculus.summation.floors import period
-from intervalcalc.calculus.summation.writing import with_plain_arguments
-from intervalcalc.equations.problem import Problem, linear_parts
-from intervalcalc.equations.steps import Worksheet, equals
-from intervalcalc.equations.variable.derived import (
+from intervalcalc.calculus.summation.writing import folded, with_plain_arguments
+from intervalcalc.equations.derived import (
     expanded_calls,
     given_values,
     new_functions,
@@ -17,7 +15,9 @@ from intervalcalc.equations.variable.derived import (
     plain_shifts,
     solve_derived,
 )
-from intervalcalc.equations.variable.trial import Trial
+from intervalcalc.equations.problem import Problem, linear_parts
+from intervalcalc.equations.steps import Worksheet, equals
+from intervalcalc.equations.trial import Trial
 from intervalcalc.equations.variable.writing import by_residues, in_form
 
 _LONGEST_PERIOD = 12
@@ -74,6 +74,8 @@ def _in_parts(problem: Problem, count: int, sheet: Worksheet) -> list[Expr] | No
     if found is None:
         return None
     index = lattice.index(x)
-    formulas = [with_plain_arguments(f.subs(m, (index - r) / count)) for r, f in enumerate(found.solutions)]
+    formulas = [
+        folded(with_plain_arguments(f.subs(m, (index - r) / count))) for r, f in enumerate(found.solutions)
+    ]
     solution = in_form(by_residues(formulas, lattice), problem)
     return [solution] if Trial(problem, [solution]).passes() else None

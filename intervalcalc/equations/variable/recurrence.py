@@ -14,10 +14,10 @@ from intervalcalc.algebra.operators import integer_zeros
 from intervalcalc.algebra.rational import is_rational
 from intervalcalc.calculus.summation.poles import find_poles
 from intervalcalc.calculus.summation.span import Source, Span
+from intervalcalc.equations.derived import new_functions, new_indices
 from intervalcalc.equations.linear import LinearEquation
 from intervalcalc.equations.problem import Problem
 from intervalcalc.equations.steps import Worksheet, equals
-from intervalcalc.equations.variable.derived import new_functions, new_indices
 from intervalcalc.equations.variable.writing import plainly
 from intervalcalc.functions.base import IntervalFunction
 

@@ -9,17 +9,17 @@ from intervalcalc.algebra.field import tidy
 from intervalcalc.calculus.summation.terms import line
 from intervalcalc.calculus.summation.writing import collected
 from intervalcalc.calculus.sums import DiscreteSum
-from intervalcalc.equations.family import constants
-from intervalcalc.equations.problem import Problem, linear_parts
-from intervalcalc.equations.steps import Worksheet, equals
-from intervalcalc.equations.variable.derived import (
+from intervalcalc.equations.derived import (
     given_values,
     new_functions,
     new_indices,
     solve_derived,
     with_first_values,
 )
-from intervalcalc.equations.variable.trial import Trial
+from intervalcalc.equations.family import constants
+from intervalcalc.equations.problem import Problem, linear_parts
+from intervalcalc.equations.steps import Worksheet, equals
+from intervalcalc.equations.trial import Trial
 
 Rounding = Callable[[Expr], Expr]
 
@@ -42,7 +42,7 @@ def solve_rounded(problem: Problem, sheet: Worksheet) -> list[Expr] | None:
         return None
     own = parts.pop(y(x))
     forcing = -parts.pop(S.One, S.Zero) / own
-    weights: dict[tuple[type, int], Expr] = {}
+    weights: dict[tuple[Callable, int], Expr] = {}
     for sample, weight in parts.items():
         division = _division(sample.args[0], x)
         if division is None or tidy(weight / own).has(x):

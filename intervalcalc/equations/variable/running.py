@@ -11,8 +11,8 @@ from intervalcalc.calculus.products import DiscreteProduct, discrete_product
 from intervalcalc.calculus.summation.gammas import has_gammas
 from intervalcalc.calculus.summation.writing import with_plain_arguments
 from intervalcalc.calculus.sums import DiscreteSum, discrete_sum
+from intervalcalc.equations.derived import value_at
 from intervalcalc.equations.steps import equals
-from intervalcalc.equations.variable.derived import value_at
 from intervalcalc.equations.variable.recurrence import Recurrence
 
 _LONGEST_LAG = 3

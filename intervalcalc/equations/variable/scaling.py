@@ -27,16 +27,16 @@ from intervalcalc.calculus.products import DiscreteProduct
 from intervalcalc.calculus.summation.terms import line
 from intervalcalc.calculus.summation.writing import collected, with_plain_arguments
 from intervalcalc.calculus.sums import DiscreteSum
-from intervalcalc.equations.problem import Problem
-from intervalcalc.equations.steps import Worksheet, equals
-from intervalcalc.equations.variable.derived import (
+from intervalcalc.equations.derived import (
     given_values,
     new_functions,
     new_indices,
     solve_derived,
     with_first_values,
 )
-from intervalcalc.equations.variable.trial import Trial
+from intervalcalc.equations.problem import Problem
+from intervalcalc.equations.steps import Worksheet, equals
+from intervalcalc.equations.trial import Trial
 
 _CHECKED_LEVELS = 4
 _FINEST_STEP = 6

@@ -4,12 +4,7 @@ from collections.abc import Iterator
 
 from sympy import Expr, Piecewise, S, together
 
-from intervalcalc.equations.family import ContradictionError
-from intervalcalc.equations.iterate import discrete_iterate
-from intervalcalc.equations.linear import first_shifts
-from intervalcalc.equations.problem import Problem, linear_parts
-from intervalcalc.equations.steps import Worksheet, equals
-from intervalcalc.equations.variable.derived import (
+from intervalcalc.equations.derived import (
     Derived,
     expanded_calls,
     given_values,
@@ -18,7 +13,12 @@ from intervalcalc.equations.variable.derived import (
     value_at,
     with_first_values,
 )
-from intervalcalc.equations.variable.trial import Trial
+from intervalcalc.equations.family import ContradictionError
+from intervalcalc.equations.iterate import discrete_iterate
+from intervalcalc.equations.linear import first_shifts
+from intervalcalc.equations.problem import Problem, linear_parts
+from intervalcalc.equations.steps import Worksheet, equals
+from intervalcalc.equations.trial import Trial
 from intervalcalc.equations.variable.writing import in_form, plainly, with_cases_joined
 from intervalcalc.errors import InputError, PoleError
 

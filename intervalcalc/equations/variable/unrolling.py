@@ -8,9 +8,9 @@ from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.zero import vanishes
 from intervalcalc.calculus.products import DiscreteProduct
 from intervalcalc.calculus.sums import DiscreteIntegral, DiscreteSum
+from intervalcalc.equations.derived import expanded_calls, given_values, value_at
 from intervalcalc.equations.family import ContradictionError, constants
 from intervalcalc.equations.problem import Problem, linear_parts
-from intervalcalc.equations.variable.derived import expanded_calls, given_values, value_at
 
 _MOST_STEPS = 60
 

@@ -12,8 +12,8 @@ from intervalcalc.calculus.summation.gammas import has_gammas
 from intervalcalc.calculus.summation.powersum import read_power_sums
 from intervalcalc.calculus.summation.writing import collected, with_plain_arguments, written
 from intervalcalc.calculus.sums import DiscreteSum
+from intervalcalc.equations.derived import value_at
 from intervalcalc.equations.problem import Problem
-from intervalcalc.equations.variable.derived import value_at
 
 _LARGEST_FACTORED = 10**6
 

@@ -3,14 +3,30 @@
 from collections.abc import Iterable, Iterator
 from functools import cache
 
-from sympy import Add, Basic, Dummy, Expr, Indexed, Lambda, Pow, Rational, S, Symbol
+from sympy import (
+    Add,
+    Basic,
+    Dummy,
+    Expr,
+    Function,
+    Indexed,
+    Lambda,
+    Pow,
+    Rational,
+    S,
+    Symbol,
+    Tuple,
+    exp,
+    gamma,
+)
 from sympy.core.function import AppliedUndef
+from sympy.functions.combinatorial.factorials import CombinatorialFunction
 from sympy.functions.special.bessel import BesselBase
 
 from intervalcalc.algebra.zero import generic_point
+from intervalcalc.equations.derived import binds, value_at
 from intervalcalc.equations.linear import first_shifts
 from intervalcalc.equations.problem import Condition, Problem
-from intervalcalc.equations.variable.derived import binds, value_at
 
 _DIGITS = 90
 _AGREEING_DIGITS = 35
@@ -24,9 +40,14 @@ class Trial:
     """The solutions at generic values of the parameters, with the ``signs`` of `generic_point`'s trials."""
 
     def __init__(
-        self, problem: Problem, solutions: list[Expr], signs: int = 0, free: Iterable[Symbol] = ()
+        self,
+        problem: Problem,
+        solutions: list[Expr],
+        signs: int = 0,
+        free: Iterable[Symbol] = (),
+        digits: int | None = None,
     ) -> None:
-        self.problem, self.x = problem, problem.lattice.x
+        self.problem, self.x, self.digits = problem, problem.lattice.x, digits or _AGREEING_DIGITS
         parts = [*solutions, *(e.expr for e in problem.equations), *problem.as_stated(), problem.lattice.h]
         self.point = _parameters(problem, parts, signs, free)
         inputs = {c.func for part in parts for c in part.atoms(AppliedUndef)} - set(problem.functions)
@@ -53,7 +74,7 @@ class Trial:
         values = [_rounded(term.xreplace(samples)) for term in terms]
         if S.NaN in values or S.NaN in samples.values():
             return None
-        return bool(abs(Add(*values)) <= max(map(abs, values)) / 10**_AGREEING_DIGITS + _NEGLIGIBLE)
+        return bool(abs(Add(*values)) <= max(map(abs, values)) / 10**self.digits + _NEGLIGIBLE)
 
     def meets(self, condition: Condition) -> bool:
         terms = [-condition.value, *(weight * sample for sample, weight in condition.weights.items())]
@@ -80,6 +101,14 @@ class Trial:
 
     def passes(self, far: Iterable[int] = ()) -> bool:
         return all(map(self.meets, self.problem.conditions)) and self.holds(far)
+
+
+def is_tower(formula: Expr, x: Symbol) -> bool:
+    """Whether something that grows exponentially sits in an exponent or an argument, as in 2**(3**n)."""
+    growing = [node for node in formula.atoms(Pow, Function) if (node.exp if node.is_Pow else node).has(x)]
+    fast = [node for node in growing if node.is_Pow or isinstance(node, (CombinatorialFunction, exp, gamma))]
+    holders = [node.exp if node.is_Pow else Tuple(*node.args) for node in growing if not node.is_Piecewise]
+    return any(holder.has(*fast) for holder in holders)
 
 
 def _parameters(problem: Problem, parts: list[Expr], signs: int, free: Iterable[Symbol]) -> dict[Basic, Expr]:
