@@ -5,8 +5,8 @@ from importlib.util import find_spec
 
 from sympy import Rational, Symbol, cos, pi, prod, sin
 
-from intervalcalc import inverse_k_samples, inverse_z_transform, z_transform
-from tests.benchmarks.timing import best_time, compare
+from intervalcalc import inverse_z_transform, z_transform
+from tests.benchmarks.timing import compare
 
 HALF = Rational(1, 2)
 
@@ -62,29 +62,11 @@ def beside_lcapy():
     compare("z_transform", "Lcapy", forwards, repeats=3)
 
 
-def growth():
-    z, n = Symbol("z"), Symbol("n")
-    jobs = {
-        "inverse_z_transform, poles": (
-            10,
-            lambda size: inverse_z_transform(z / prod(z - k for k in range(1, size + 1)), z, n),
-        ),
-        "inverse_k_samples, samples": (
-            1000,
-            lambda size: inverse_k_samples(1 / (z**2 * (z + 1) ** 3), z, count=size),
-        ),
-    }
-    for name, (size, job) in jobs.items():
-        small, large = (best_time(lambda job=job, k=k: job(k), 3) for k in (size, 10 * size))
-        print(f"{name}: {size} take {1e3 * small:.1f} ms, ten times as many {large / small:.1f} times that")
-
-
 def main():
     if find_spec("lcapy"):
         beside_lcapy()
     else:
         print("\nLcapy is not installed, so the comparison with it is skipped; pip install lcapy to run it")
-    growth()
 
 
 if __name__ == "__main__":
