@@ -1,6 +1,7 @@
 """Promises that hold for the package as a whole."""
 
 import ast
+import importlib
 import subprocess
 import sys
 from pathlib import Path
@@ -52,6 +53,18 @@ def test_each_layer_imports_only_those_below():
 
 def test_the_numerics_need_no_sympy():
     assert not [name for path in (ROOT / "numeric").glob("*.py") for name in imports(path) if "sympy" in name]
+
+
+def test_the_stub_declares_each_public_name_where_it_lives():
+    stub = ast.parse((ROOT / "__init__.pyi").read_text(encoding="utf-8")).body
+    homes = {a.name: node.module for node in stub if isinstance(node, ast.ImportFrom) for a in node.names}
+    assert sorted(homes) == sorted(ast.literal_eval(stub[-1].value)) == intervalcalc.__all__
+    for name, module in homes.items():
+        assert getattr(importlib.import_module(module), name) is getattr(intervalcalc, name)
+
+
+def test_an_unknown_name_is_an_attribute_error():
+    assert not hasattr(intervalcalc, "rsolve")
 
 
 @pytest.mark.parametrize("name", intervalcalc.__all__)

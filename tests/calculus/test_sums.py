@@ -6,6 +6,7 @@ import pytest
 from sympy import (
     Abs,
     Catalan,
+    Eq,
     Function,
     I,
     IndexedBase,
@@ -145,7 +146,8 @@ def test_an_answer_reads_as_in_a_textbook(term, limits, form):
 
 
 def test_resonance_and_convergence_are_cases():
-    assert discrete_sum(r**k, (k, 0, n)).subs(r, 1) == n + 1
+    geometric = Piecewise((n + 1, Eq(r, 1)), ((1 - r ** (n + 1)) / (1 - r), True))
+    assert discrete_sum(r**k, (k, 0, n)) == geometric
     series = discrete_sum(r**k, (k, 0, oo))
     assert series.subs(r, I / 2) == 1 / (1 - I / 2)
     assert series.subs(r, 2) == DiscreteSum(2**k, (k, 0, oo))

@@ -84,10 +84,12 @@ def pole_error(index: Expr, span: Span, cure: str = "skip_poles=True leaves such
 
 def _position(index: Expr, span: Span) -> bool | None:
     """Whether the index is one of the span's; None if that depends on a symbol."""
-    facts = [span.assuming(index).is_integer]
-    for gap in (index - span.first, span.last - index):
-        facts.append(span.assuming(gap).is_extended_nonnegative)
-    return False if False in facts else all(facts) or None
+    is_whole = span.assuming(index).is_integer
+    is_past_first = is_whole is not False and span.assuming(index - span.first).is_extended_nonnegative
+    if is_past_first is False:
+        return False
+    is_before_last = span.assuming(span.last - index).is_extended_nonnegative
+    return is_before_last and (is_whole and is_past_first)
 
 
 def _is_pole(node: Expr, index: Expr, span: Span) -> bool:

@@ -90,7 +90,7 @@ class Span:
 
     def assuming(self, expr: Expr) -> Expr:
         """``expr`` in symbols whose assumptions say that the span is not empty."""
-        if not self.size:
+        if expr.is_Number or not self.size:
             return expr
         expr = expr.xreplace(self.size.forward)
         return (

@@ -235,12 +235,26 @@ def factored(expr: Expr) -> Expr:
 
 def _over_common_denominator(parts: list[Expr]) -> Expr:
     """The parts added up, with those over the same denominator joined where that is shorter."""
-    groups = defaultdict(list)
+    groups, parts = defaultdict(list), _with_like_divisors(parts)
     for part in parts:
         below = (f.base for f in Mul.make_args(part) if f.is_Pow and f.exp.is_Integer and f.exp < 0)
         groups[frozenset(below)].append(part)
     grouped = Add(*(_joined(group) for group in groups.values()))
     return grouped if len(groups) < 2 else min(grouped, _joined(parts), key=count_ops)
+
+
+def _with_like_divisors(parts: list[Expr]) -> list[Expr]:
+    """The parts with 1/(1 - r) as -1/(r - 1), if the other comes first."""
+    changes: dict[Expr, Expr] = {}
+    seen = set()
+    for factor in (factor for part in parts for factor in Mul.make_args(part)):
+        base, count = factor.as_base_exp()
+        if base.is_Add and count.is_Integer and count < 0:
+            if -base in seen:
+                changes[factor] = (-1) ** count * (-base) ** count
+            else:
+                seen.add(base)
+    return [part.xreplace(changes) for part in parts]
 
 
 def _joined(parts: list[Expr]) -> Expr:
