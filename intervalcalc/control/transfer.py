@@ -371,10 +371,10 @@ class KTransferFunction(Basic):
         return f"KTransferFunction({', '.join(parts)}, {printer._print(self.h)})"
 
     def _latex(self, printer: Any) -> str:
-        return rf"{printer._print(self.expr)}, \quad h = {printer._print(self.h)}"
+        return rf"{printer._print(self.expr)}, \quad \text{{step }} {printer._print(self.h)}"
 
     def _pretty(self, printer: Any) -> prettyForm:
-        return prettyForm(*printer._print(self.expr).right(",  h = ", printer._print(self.h)))
+        return prettyForm(*printer._print(self.expr).right(",  step ", printer._print(self.h)))
 
 
 def as_period(h: Any, *variables: Symbol) -> Expr:

@@ -110,9 +110,9 @@ def test_a_pickled_system_keeps_its_poles_on_the_circle():
 def test_printing_shows_the_step():
     G = KTransferFunction(1 / (s + 2), s, TENTH)
     assert str(G) == "KTransferFunction(1/(s + 2), s, 1/10)"
-    assert latex(G) == r"\frac{1}{s + 2}, \quad h = \frac{1}{10}"
+    assert latex(G) == r"\frac{1}{s + 2}, \quad \text{step } \frac{1}{10}"
     assert latex(G) in G._repr_latex_()
-    assert "h = 1/10" in pretty(G)
+    assert "step 1/10" in pretty(G)
 
 
 @pytest.mark.parametrize(
