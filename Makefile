@@ -3,6 +3,8 @@ PYTHON ?= python3
 BIN = .venv/bin
 # SymPy uses python-flint whenever it can be imported, so it is kept apart and both ways are tested.
 WITH_FLINT = PYTHONPATH=.venv/flint
+# Neighbouring tests share many expressions, so a larger SymPy cache saves time.
+PYTEST = SYMPY_CACHE_SIZE=20000 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
 
 .PHONY: demo test bench notebooks clean
 
@@ -13,8 +15,8 @@ test: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/pytest -q -n auto --dist worksteal
-	$(WITH_FLINT) $(BIN)/pytest -q -n auto tests/numeric intervalcalc
+	$(PYTEST)
+	$(WITH_FLINT) $(PYTEST) tests/numeric intervalcalc
 
 bench: .venv/installed-dev .venv/installed-peers
 	$(BIN)/python -m tests.benchmarks
