@@ -42,8 +42,10 @@ class Field:
             return
         self.ring = PolyRing(list(generators.meanings), QQ)
         self._opaque = [i for i, meaning in enumerate(self.meanings) if not meaning.is_Symbol]
+        self._varying = [i for i, meaning in enumerate(self.meanings) if meaning.free_symbols]
         self._factored: dict[PolyElement, tuple[Any, Factors]] = {}
         self._zeros: dict[PolyElement, bool] = {}
+        self._norms: dict[PolyElement, PolyElement] = {}
         self.zero, self.one = Ratio(self, self.ring.zero, {}), Ratio(self, self.ring.one, {})
         for symbol, generator in zip(self.ring.symbols, self.ring.gens, strict=True):
             self._elements[symbol] = Ratio(self, generator, {})
@@ -85,6 +87,7 @@ class Field:
         if not element:
             return S.Zero
         numerator, denominator = element.numerator, dict(element.denominator)
+        numerator = self._cancel_conjugates(numerator, denominator)
         factors = []
         for index, degree, value in self._relations:
             if not value.is_ground:
@@ -101,13 +104,26 @@ class Field:
             factors.append(written**count)
         return Mul(QQ.to_sympy(constant), *factors)
 
+    def _cancel_conjugates(self, numerator: PolyElement, below: Factors) -> PolyElement:
+        """Shows (x - I)/(x**2 + 1) as 1/(x + I) again, since the first has no value at x = I."""
+        for divisor, norm in self._norms.items():
+            constant, parts = self.factor(norm)
+            while _holds(numerator, self.square_roots) and _divides(parts, below):
+                quotient = _exact_quotient(self.reduce(numerator * divisor), norm)
+                if quotient is None:
+                    break
+                for part, times in parts.items():
+                    below[part] -= times
+                numerator, below[divisor] = quotient * constant, below.get(divisor, 0) + 1
+        return numerator
+
     def _draw_out(
         self, value: PolyElement, numerator: PolyElement, below: Factors
     ) -> tuple[PolyElement, int]:
         """Removes whole powers of ``value``, so that 1 - cos(w)**2 can be shown as sin(w)**2."""
         constant, parts = self.factor(value)
         count = 0
-        while all(below.get(part, 0) >= times for part, times in parts.items()):
+        while _divides(parts, below):
             for part, times in parts.items():
                 below[part] -= times
             numerator, count = numerator * constant, count - 1
@@ -157,7 +173,7 @@ class Field:
 
     def is_zero(self, polynomial: PolyElement) -> bool:
         """Atoms other than symbols may be related in ways not recorded, so their values decide."""
-        if len(polynomial) < 2 or not any(monomial[i] for monomial in polynomial for i in self._opaque):
+        if len(polynomial) < 2 or not _holds(polynomial, self._opaque):
             return not polynomial
         if polynomial not in self._zeros:
             written = self._written(polynomial)
@@ -166,16 +182,25 @@ class Field:
             self._zeros[polynomial] = vanishes(written.xreplace(pulses))
         return self._zeros[polynomial]
 
-    def rationalized(self, polynomial: PolyElement) -> tuple[PolyElement, PolyElement]:
+    def _rationalized(self, polynomial: PolyElement) -> tuple[PolyElement, PolyElement]:
         """A multiplier, and its product with ``polynomial``, which is free of square roots."""
-        multiplier = self.ring.one
+        multiplier, norm = self.ring.one, polynomial
         for index in self.square_roots:
-            if any(monomial[index] for monomial in polynomial):
-                conjugate = _conjugate(polynomial, index)
+            if _holds(norm, [index]):
+                conjugate = _conjugate(norm, index)
                 if not self.is_zero(conjugate):
-                    multiplier = self.reduce(multiplier * conjugate)
-                    polynomial = self.reduce(polynomial * conjugate)
-        return multiplier, polynomial
+                    multiplier, norm = self.reduce(multiplier * conjugate), self.reduce(norm * conjugate)
+        return multiplier, norm
+
+    def reciprocal(self, polynomial: PolyElement) -> tuple[PolyElement, Factors]:
+        """A numerator over factors that are free of square roots, which keeps their arithmetic simple."""
+        multiplier, norm = self._rationalized(polynomial)
+        if len(multiplier) > 1 and _holds(norm, self._varying):
+            divisor = self._simple_factors(polynomial)[2]
+            if _holds(divisor, self._varying) and _holds(divisor, self.square_roots):
+                self._norms[divisor] = self._rationalized(divisor)[1]
+        constant, parts = self.factor(norm)
+        return multiplier.quo_ground(constant), dict(parts)
 
     def factor(self, polynomial: PolyElement) -> tuple[Any, Factors]:
         """A rational and the irreducible factors, the generators being taken as independent."""
@@ -267,10 +292,9 @@ class Ratio:
     def _inverse(self) -> "Ratio":
         if not self:
             raise ZeroDivisionError("division by a coefficient that is zero")
-        multiplier, product = self.field.rationalized(self.numerator)
-        constant, parts = self.field.factor(product)
+        multiplier, parts = self.field.reciprocal(self.numerator)
         numerator = self.field.reduce(multiplier * _product(self.denominator, self.field.ring))
-        return self._cancelled(numerator.quo_ground(constant), dict(parts), parts)
+        return self._cancelled(numerator, parts, parts)
 
     def __pow__(self, exponent: int) -> "Ratio":
         base, result = (self._inverse() if exponent < 0 else self), self.field.one
@@ -336,6 +360,14 @@ def _product(factors: Factors, ring: PolyRing) -> PolyElement:
         if count:
             product *= part**count
     return product
+
+
+def _divides(factors: Factors, others: Factors) -> bool:
+    return all(others.get(part, 0) >= count for part, count in factors.items())
+
+
+def _holds(polynomial: PolyElement, indices: list[int]) -> bool:
+    return any(monomial[index] for monomial in polynomial for index in indices)
 
 
 def _conjugate(polynomial: PolyElement, index: int) -> PolyElement:

@@ -89,6 +89,13 @@ def test_what_is_zero_at_most_small_points_is_kept(expr):
     assert tidy(a * expr + b * expr) != 0
 
 
+@pytest.mark.parametrize(
+    "expr", [1 / (z + I), 1 / (1 + sqrt(a)) ** 2, 1 / (z * (a + I)), 1 / (z + sqrt(2) + sqrt(3))], ids=str
+)
+def test_a_denominator_gains_no_zeros_from_its_conjugate(expr):
+    assert tidy(expr.expand()) in (expr, expr.expand())
+
+
 def test_an_angle_from_an_inverse_function_becomes_radicals():
     assert tidy(cos(2 * atan(2) + pi / 3)) == -(3 + 4 * sqrt(3)) / 10
 
