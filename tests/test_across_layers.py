@@ -9,6 +9,7 @@ from multiprocessing import get_context
 import mpmath
 import pytest
 from sympy import (
+    Add,
     Eq,
     Function,
     I,
@@ -19,22 +20,24 @@ from sympy import (
     cos,
     dsolve,
     exp,
-    expand_mul,
     factorial,
     harmonic,
     integrate,
     oo,
+    pi,
     sin,
+    sqrt,
     symbols,
 )
 
 import intervalcalc as ic
+from intervalcalc.algebra.field import tidy
 
 SEEDS = range(int(os.environ.get("INTERVALCALC_SEEDS", "8")))
 x, s, z, n = symbols("x s z n")
 h = Symbol("h", positive=True)
 y = Function("y")
-STEPS = [S.One, S.Half, S(3), Rational(-1, 3), S(-2), I, 1 + I]
+STEPS = [S.One, S.Half, S(3), Rational(-1, 3), S(-2), I, 1 + I, 1 + sqrt(2), pi - 1]
 
 
 def wave(source, step):
@@ -59,8 +62,8 @@ def summable(source, step):
 
 
 def at(expr, point):
-    # With a complex step, an index such as (1 + I)*(1 - I)/2 has to be multiplied out.
-    expr = expr.subs(x, point).replace(lambda e: e.is_Mul and e.has(I) and not e.atoms(Function), expand_mul)
+    # With a step that is a sum, an index such as (1 + I)*(1 - I)/2 has to be worked out.
+    expr = expr.subs(x, point).replace(lambda e: e.is_Mul and e.has(Add) and not e.atoms(Function), tidy)
     return complex(expr.doit().evalf(30))
 
 

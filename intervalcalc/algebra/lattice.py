@@ -1,7 +1,25 @@
 """The points origin + k*h, and the passage between a user's variable and the integer k."""
 
-from sympy import Dummy, Expr, Heaviside, S, Symbol, expand_mul, floor
+from collections import defaultdict
 
+from sympy import (
+    Add,
+    Dummy,
+    Expr,
+    Function,
+    Heaviside,
+    Mul,
+    S,
+    Symbol,
+    Tuple,
+    count_ops,
+    expand_mul,
+    floor,
+    sift,
+)
+from sympy.core.function import AppliedUndef
+
+from intervalcalc.algebra.field import tidy
 from intervalcalc.errors import InputError
 
 
@@ -13,12 +31,12 @@ class Lattice:
         self.k = Dummy("k", integer=True)
 
     def point(self, index: Expr | int) -> Expr:
-        return self.origin + index * self.h
+        point = self.origin + index * self.h
+        return plain_position(point) if self.h.has(Add) and S(index).is_Integer else point
 
     def index(self, point: Expr) -> Expr:
         """The number of steps from the origin to ``point``, which need not be whole."""
-        steps = (point - self.origin) / self.h
-        return steps if steps.is_Atom else expand_mul(steps)
+        return plain_position((point - self.origin) / self.h)
 
     def whole_index(self, point: Expr, what: str) -> Expr:
         """The index of ``point``. A number off the lattice is an error; a symbol is taken to lie on it."""
@@ -36,7 +54,7 @@ class Lattice:
         distance = self.x - point
         if self.h.is_positive or self.h.is_negative:
             return Heaviside(distance if self.h.is_positive else -distance, 1)
-        return Heaviside(expand_mul(distance / self.h), 1)
+        return Heaviside(plain_position(distance / self.h), 1)
 
     def sample(self, f: Expr) -> Expr:
         """``f`` as a function of the index."""
@@ -44,4 +62,39 @@ class Lattice:
 
     def restore(self, sequence: Expr) -> Expr:
         """A function of the index as a function of the user's variable."""
-        return sequence.subs(self.k, self.index(self.x))
+        restored = sequence.subs(self.k, self.index(self.x))
+        if not self.h.has(Add):
+            return restored
+        return restored.replace(
+            lambda node: isinstance(node, AppliedUndef),
+            lambda call: call.func(*map(plain_position, call.args)),
+        )
+
+
+def plain_position(position: Expr) -> Expr:
+    """A point or an index multiplied out, in such a way that a step which is a sum still cancels.
+
+    Examples
+    --------
+    >>> from sympy.abc import a, b, x
+    >>> plain_position((x + 2*a + 2*b)/(a + b))
+    x/(a + b) + 2
+    """
+    if not position.has(Add):
+        return position
+    terms = Add.make_args(expand_mul(position))
+    powers = (factor.as_base_exp() for term in terms for factor in Mul.make_args(term))
+    divisors = [base for base, count in powers if base.is_Add and count.is_Integer and count < 0]
+    if not divisors:
+        return Add(*terms)
+    symbols = Tuple(*divisors).free_symbols
+    groups = defaultdict(list)
+    for term in terms:
+        rest, scale = sift(Mul.make_args(term), lambda f: bool(f.free_symbols - symbols), binary=True)
+        groups[Mul(*rest)].append(Mul(*scale))
+    return Add(*(expand_mul(rest * _total(scales)) for rest, scales in groups.items()))
+
+
+def _total(scales: list[Expr]) -> Expr:
+    total = Add(*scales)
+    return total if len(scales) == 1 or total.has(Function) else min(total, tidy(total), key=count_ops)

@@ -15,7 +15,7 @@ from intervalcalc.algebra.inputs import (
     require_distinct_names,
     require_modest_powers,
 )
-from intervalcalc.algebra.lattice import Lattice
+from intervalcalc.algebra.lattice import Lattice, plain_position
 from intervalcalc.calculus.summation.span import UNKNOWN, Source, Span
 from intervalcalc.calculus.summation.terms import multiplied_out
 from intervalcalc.calculus.summation.writing import with_plain_arguments, written
@@ -59,7 +59,7 @@ class Range(NamedTuple):
             origin, h = (S.Zero, h) if upper.is_infinite else (end, -h)
         else:
             origin = lower
-        first = multiplied_out(origin / h)
+        first = plain_position(origin / h)
         if not first.is_Integer:
             first = S.Zero
         lattice = Lattice(x, h, multiplied_out(origin - first * h))

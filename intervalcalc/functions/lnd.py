@@ -3,12 +3,14 @@
 from typing import Any
 
 from sympy import (
+    Add,
     Eq,
     EulerGamma,
     Expr,
     Float,
     Function,
     Piecewise,
+    Pow,
     S,
     expand_mul,
     factorial,
@@ -297,6 +299,6 @@ def _ratio(x: Expr, h: Expr) -> Expr:
     if u.is_Rational or u.is_Symbol:
         return u
     u = u.expand(power_exp=False, power_base=False, log=False, multinomial=False)
-    if h.is_Add and not h.is_number and (quotient := u.cancel()).is_polynomial():
+    if h.has(Add) and u.is_Add and (quotient := u.cancel()).is_polynomial() and not quotient.has(Pow):
         return quotient
     return u

@@ -27,7 +27,7 @@ from sympy import (
 )
 from sympy.core.function import AppliedUndef
 
-from intervalcalc.algebra.lattice import Lattice
+from intervalcalc.algebra.lattice import Lattice, plain_position
 from intervalcalc.algebra.sequences import read_sequence
 from intervalcalc.algebra.waves import Wave, read_waves
 from intervalcalc.calculus.summation.gammas import has_gammas
@@ -216,7 +216,7 @@ class Generating:
         if not has_undefined(core, k):
             return None
         lines = [line(argument, k) for call in core.atoms(AppliedUndef) for argument in _arguments(call, k)]
-        offsets = [expand(found[1] / found[0]) for found in lines if found]
+        offsets = [plain_position(found[1] / found[0]) for found in lines if found]
         steps = offsets[0] if len(set(offsets)) == len(lines) == 1 and offsets[0].is_integer else S.Zero
         if (steps.is_Integer and abs(steps) > _LONGEST_SHIFT) or not isinstance(core, AppliedUndef):
             steps = S.Zero

@@ -29,6 +29,7 @@ from sympy import (
     zeta,
 )
 
+from intervalcalc.algebra.lattice import plain_position
 from intervalcalc.calculus.summation.terms import multiplied_out
 from intervalcalc.functions.lnd import Lnd
 
@@ -60,7 +61,7 @@ def as_lnd(order: Expr, step: Expr, u: Expr) -> Expr:
 def power_sum(order: Expr, step: Expr, u: Expr) -> Expr:
     """`PowerSum`, with step 1 wherever the powers allow the step to be drawn out."""
     if order.is_integer or step.is_positive:
-        return PowerSum(order, 1, multiplied_out(u / step)) / step**order
+        return PowerSum(order, 1, plain_position(u / step)) / step**order
     return PowerSum(order, step, multiplied_out(u))
 
 
@@ -100,7 +101,7 @@ def in_lnd(expr: Expr, h: Expr) -> Expr:
         if u.is_Rational and step == 1 and (order.is_Integer or u == 1):
             return _familiar(order, step, u)
         scale = h / step if order.is_integer or (h / step).is_positive else S.One
-        return scale**order * as_lnd(order, step * scale, multiplied_out(u * scale))
+        return scale**order * as_lnd(order, step * scale, plain_position(u * scale))
 
     return expr.replace(PowerSum, converted)
 

@@ -36,6 +36,7 @@ from sympy import (
 )
 
 from intervalcalc.algebra.field import Field, Ratio
+from intervalcalc.algebra.lattice import plain_position
 from intervalcalc.calculus.summation.cases import by_remainder, with_exceptions_joined
 from intervalcalc.calculus.summation.gammas import GAMMA_LIKE, quotient, similar_groups
 from intervalcalc.calculus.summation.neatening import neatened
@@ -117,7 +118,7 @@ def with_plain_arguments(expr: Expr) -> Expr:
     if expr.is_Function or (expr.is_Pow and not expr.exp.is_Integer):
         args = [
             folded(arg) if arg.is_Mul and arg.has(Pow) and not arg.has(Function) else arg
-            for arg in map(multiplied_out, args)
+            for arg in map(plain_position, args)
         ]
     if expr.is_Pow and args[0].is_Integer and args[0] > 1 and args[1].free_symbols:
         args = _with_root_taken(*args)
