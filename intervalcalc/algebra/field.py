@@ -6,13 +6,14 @@ from typing import Any
 from sympy import QQ, Dummy, Expr, KroneckerDelta, Mul, Rational, S, integer_nthroot
 from sympy.polys.rings import PolyElement, PolyRing
 
+from intervalcalc.algebra import sparse
 from intervalcalc.algebra.generators import Generators
+from intervalcalc.algebra.sparse import Factors
 from intervalcalc.algebra.zero import vanishes
 from intervalcalc.errors import MAX_DEGREE, MAX_EXACT_BITS, MAX_FRACTION_BITS, require_at_most
 
 Element = Any
 """A member of a `Field`: one of SymPy's ground rationals, or a `Ratio`."""
-Factors = dict[PolyElement, int]
 
 
 class Field:
@@ -108,8 +109,8 @@ class Field:
         """Shows (x - I)/(x**2 + 1) as 1/(x + I) again, since the first has no value at x = I."""
         for divisor, norm in self._norms.items():
             constant, parts = self.factor(norm)
-            while _holds(numerator, self.square_roots) and _divides(parts, below):
-                quotient = _exact_quotient(self.reduce(numerator * divisor), norm)
+            while sparse.holds(numerator, self.square_roots) and sparse.divides(parts, below):
+                quotient = sparse.exact_quotient(self.reduce(numerator * divisor), norm)
                 if quotient is None:
                     break
                 for part, times in parts.items():
@@ -123,11 +124,11 @@ class Field:
         """Removes whole powers of ``value``, so that 1 - cos(w)**2 can be shown as sin(w)**2."""
         constant, parts = self.factor(value)
         count = 0
-        while _divides(parts, below):
+        while sparse.divides(parts, below):
             for part, times in parts.items():
                 below[part] -= times
             numerator, count = numerator * constant, count - 1
-        while not count < 0 and (quotient := _exact_quotient(numerator, value)) is not None:
+        while not count < 0 and (quotient := sparse.exact_quotient(numerator, value)) is not None:
             numerator, count = quotient, count + 1
         return numerator, count
 
@@ -154,7 +155,7 @@ class Field:
                 constant, parts = self.factor(rest.numerator)
                 scale = _rational_sqrt(constant)
                 if scale is not None and all(count % 2 == 0 for count in parts.values()):
-                    numerator = _product({p: n // 2 for p, n in parts.items()}, self.ring) * scale
+                    numerator = sparse.product({p: n // 2 for p, n in parts.items()}, self.ring) * scale
                     return root * Ratio(self, numerator, {p: n // 2 for p, n in rest.denominator.items()})
         return None
 
@@ -173,7 +174,7 @@ class Field:
 
     def is_zero(self, polynomial: PolyElement) -> bool:
         """Atoms other than symbols may be related in ways not recorded, so their values decide."""
-        if len(polynomial) < 2 or not _holds(polynomial, self._opaque):
+        if len(polynomial) < 2 or not sparse.holds(polynomial, self._opaque):
             return not polynomial
         if polynomial not in self._zeros:
             written = self._written(polynomial)
@@ -186,8 +187,8 @@ class Field:
         """A multiplier, and its product with ``polynomial``, which is free of square roots."""
         multiplier, norm = self.ring.one, polynomial
         for index in self.square_roots:
-            if _holds(norm, [index]):
-                conjugate = _conjugate(norm, index)
+            if sparse.holds(norm, [index]):
+                conjugate = sparse.conjugate(norm, index)
                 if not self.is_zero(conjugate):
                     multiplier, norm = self.reduce(multiplier * conjugate), self.reduce(norm * conjugate)
         return multiplier, norm
@@ -195,9 +196,10 @@ class Field:
     def reciprocal(self, polynomial: PolyElement) -> tuple[PolyElement, Factors]:
         """A numerator over factors that are free of square roots, which keeps their arithmetic simple."""
         multiplier, norm = self._rationalized(polynomial)
-        if len(multiplier) > 1 and _holds(norm, self._varying):
+        if len(multiplier) > 1 and sparse.holds(norm, self._varying):
             divisor = self._simple_factors(polynomial)[2]
-            if _holds(divisor, self._varying) and _holds(divisor, self.square_roots):
+            is_new = divisor not in self._norms
+            if is_new and sparse.holds(divisor, self._varying) and sparse.holds(divisor, self.square_roots):
                 self._norms[divisor] = self._rationalized(divisor)[1]
         constant, parts = self.factor(norm)
         return multiplier.quo_ground(constant), dict(parts)
@@ -207,10 +209,10 @@ class Field:
         if polynomial not in self._factored:
             constant, parts, rest = self._simple_factors(polynomial)
             if not rest.is_ground:
-                scale, found = (QQ.one, [(rest, 1)]) if _is_irreducible(rest) else rest.factor_list()
+                scale, found = (QQ.one, [(rest, 1)]) if sparse.is_irreducible(rest) else rest.factor_list()
                 constant *= scale
                 for part, count in found:
-                    content, part = _primitive(part)
+                    content, part = sparse.primitive(part)
                     constant, parts[part] = constant * content**count, count
                     self._factored[part] = QQ.one, {part: 1}
             self._factored[polynomial] = constant, parts
@@ -223,10 +225,12 @@ class Field:
         rest = polynomial.quo_term((common, QQ.one)) if parts else polynomial
         for known, (_, itself) in self._factored.items():
             while (
-                len(rest) > 1 and known in itself and (quotient := _exact_quotient(rest, known)) is not None
+                len(rest) > 1
+                and known in itself
+                and (quotient := sparse.exact_quotient(rest, known)) is not None
             ):
                 rest, parts[known] = quotient, parts.get(known, 0) + 1
-        constant, rest = _primitive(rest)
+        constant, rest = sparse.primitive(rest)
         return constant, parts, rest
 
 
@@ -244,7 +248,7 @@ class Ratio:
         if not numerator:
             return self.field.zero
         for part in suspects:
-            while denominator[part] and (quotient := _exact_quotient(numerator, part)) is not None:
+            while denominator[part] and (quotient := sparse.exact_quotient(numerator, part)) is not None:
                 numerator, denominator[part] = quotient, denominator[part] - 1
         return Ratio(self.field, numerator, {part: count for part, count in denominator.items() if count})
 
@@ -271,7 +275,7 @@ class Ratio:
         numerator = ring.zero
         for term in (self, other):
             missing = {part: count - term.denominator.get(part, 0) for part, count in common.items()}
-            numerator += term.numerator * _product(missing, ring)
+            numerator += term.numerator * sparse.product(missing, ring)
         suspects = [part for part in left if left[part] == right.get(part)]
         return self._cancelled(self.field.reduce(numerator), common, suspects)
 
@@ -287,13 +291,13 @@ class Ratio:
 
     def conjugate(self, index: int) -> "Ratio":
         """The element with the opposite sign of the square root at ``index``."""
-        return Ratio(self.field, _conjugate(self.numerator, index), self.denominator)
+        return Ratio(self.field, sparse.conjugate(self.numerator, index), self.denominator)
 
     def _inverse(self) -> "Ratio":
         if not self:
             raise ZeroDivisionError("division by a coefficient that is zero")
         multiplier, parts = self.field.reciprocal(self.numerator)
-        numerator = self.field.reduce(multiplier * _product(self.denominator, self.field.ring))
+        numerator = self.field.reduce(multiplier * sparse.product(self.denominator, self.field.ring))
         return self._cancelled(numerator, parts, parts)
 
     def __pow__(self, exponent: int) -> "Ratio":
@@ -352,58 +356,6 @@ def tidy(expr: Expr) -> Expr:
         return expr
     field = Field([expr])
     return field.expr(field.element(expr))
-
-
-def _product(factors: Factors, ring: PolyRing) -> PolyElement:
-    product = ring.one
-    for part, count in factors.items():
-        if count:
-            product *= part**count
-    return product
-
-
-def _divides(factors: Factors, others: Factors) -> bool:
-    return all(others.get(part, 0) >= count for part, count in factors.items())
-
-
-def _holds(polynomial: PolyElement, indices: list[int]) -> bool:
-    return any(monomial[index] for monomial in polynomial for index in indices)
-
-
-def _conjugate(polynomial: PolyElement, index: int) -> PolyElement:
-    return polynomial.ring.dtype({m: -c if m[index] else c for m, c in polynomial.items()})
-
-
-def _primitive(polynomial: PolyElement) -> tuple[Any, PolyElement]:
-    content, part = polynomial.primitive()
-    # A fresh copy, since SymPy's in-place steps can leave a stale hash.
-    return (-content, -part) if part.LC < 0 else (content, part.copy())
-
-
-def _is_irreducible(polynomial: PolyElement) -> bool:
-    """A sufficient test for a polynomial with no monomial factor: some generator is in one term, once."""
-    return any(sum(column) == 1 for column in zip(*polynomial, strict=True))
-
-
-def _exact_quotient(dividend: PolyElement, divisor: PolyElement) -> PolyElement | None:
-    """The quotient if it is exact. Unlike SymPy's division this stops at the first term that fails."""
-    ring, lead = dividend.ring, max(divisor)
-    if ring.monomial_div(min(dividend), min(divisor)) is None:
-        return None
-    rest, quotient = dict(dividend), {}
-    while rest:
-        top = max(rest)
-        shift = ring.monomial_div(top, lead)
-        if shift is None:
-            return None
-        quotient[shift] = scale = rest[top] / divisor[lead]
-        for monomial, coefficient in divisor.items():
-            key = ring.monomial_mul(monomial, shift)
-            if value := rest.get(key, QQ.zero) - scale * coefficient:
-                rest[key] = value
-            else:
-                del rest[key]
-    return ring.dtype(quotient)
 
 
 def _rational_sqrt(number: Any) -> Any | None:

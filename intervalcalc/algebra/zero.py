@@ -151,5 +151,10 @@ def _shrinks_with_precision(value: Expr, digits: int) -> bool:
 
 def _digits_to_exhaust(expr: Expr) -> int:
     """Numbers of d digits can make terms agree to about d digits for each term, and no further."""
-    height = max((max(abs(n.p), n.q).bit_length() for n in expr.atoms(Rational)), default=0)
+    height = height_in_bits(expr)
     return _LEAST_DIGITS + height * min(len(expr.args) + 2, 20) // 3
+
+
+def height_in_bits(expr: Expr) -> int:
+    """The length of the longest numerator or denominator in ``expr``."""
+    return max((max(abs(n.p), n.q).bit_length() for n in expr.atoms(Rational)), default=0)

@@ -13,9 +13,10 @@ from sympy.polys.euclidtools import dup_gcd
 
 from intervalcalc.algebra import factoring, polynomials
 from intervalcalc.algebra.factoring import Factored
-from intervalcalc.algebra.field import Element, Factors, Field, Ratio, power
+from intervalcalc.algebra.field import Element, Field, Ratio, power
 from intervalcalc.algebra.polynomials import Polynomial
 from intervalcalc.algebra.rational import constants_of, is_rational
+from intervalcalc.algebra.sparse import Factors
 from intervalcalc.algebra.zero import generic_point
 from intervalcalc.control.precision import to_mp
 from intervalcalc.errors import MAX_ORDER, InputError, require_at_most

@@ -1,10 +1,10 @@
 """The problems that a substitution leads to, and the way back from their answers."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import count
 from typing import NamedTuple
 
-from sympy import Basic, Eq, Expr, Function, Or, Piecewise, S, Symbol
+from sympy import Basic, Eq, Expr, Function, Ne, Or, Piecewise, S, Symbol
 from sympy.core.function import AppliedUndef, UndefinedFunction
 
 from intervalcalc.algebra.linear import solve_expressions
@@ -56,13 +56,6 @@ def solve_derived(
     solutions = [solution.xreplace(renamed) for solution in solutions]
     sheet.add("So:", *map(equals, unknowns, solutions))
     return Derived(solutions, names)
-
-
-def named(solutions: Sequence[Expr], free: Iterable[Symbol], problem: Problem) -> list[Expr]:
-    """The solutions with those of the ``free`` symbols that they hold called C1, C2, ..."""
-    used = [symbol for symbol in free if any(solution.has(symbol) for solution in solutions)]
-    names = dict(zip(used, constants(problem, len(used)), strict=True))
-    return [solution.xreplace(names) for solution in solutions]
 
 
 def _unused(problem: Problem, letters: str) -> Iterator[str]:
@@ -159,3 +152,9 @@ def plain_shifts(problem: Problem) -> dict[Expr, int] | None:
     if not shifts or any(shift is None or not (shift - lowest).is_Integer for shift in shifts.values()):
         return None
     return {sample: int(shift - lowest) for sample, shift in shifts.items()}
+
+
+def for_generic_parameters(expr: Expr, *variables: Symbol) -> Expr:
+    """``expr`` without its cases for special values of the parameters; those for ``variables`` stay."""
+    relations = (relation for piecewise in expr.atoms(Piecewise) for relation in piecewise.atoms(Eq, Ne))
+    return expr.xreplace({r: r.func is Ne for r in relations if not r.has(*variables)})

@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 from typing import Any
 
-from sympy import Basic, Dummy, Expr, Float, Rational, S, solve, together
+from sympy import Basic, Dummy, Expr, Float, S, solve, together
 
 from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.floats import inexact
 from intervalcalc.algebra.inputs import as_count
 from intervalcalc.algebra.linear import solve_expressions
-from intervalcalc.algebra.zero import vanishes
+from intervalcalc.algebra.zero import height_in_bits, vanishes
 from intervalcalc.equations.family import ContradictionError
 from intervalcalc.equations.linear import first_shifts
 from intervalcalc.equations.problem import Problem, linear_parts, read_problem
@@ -153,7 +153,7 @@ def _starting_values(problem: Problem) -> dict[Expr, Expr]:
 
 
 def _checked(value: Expr) -> Expr:
-    bits = max((max(abs(n.p), n.q).bit_length() for n in value.atoms(Rational)), default=0)
+    bits = height_in_bits(value)
     require_at_most(bits, MAX_FRACTION_BITS, "the size in bits of an exact sample (floats avoid this)")
     if not value.is_Atom:
         require_at_most(value.count_ops(), _LARGEST_SAMPLE_OPERATIONS, "the number of operations in a sample")

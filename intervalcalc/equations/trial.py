@@ -99,8 +99,8 @@ class Trial:
                 return False
         return True
 
-    def passes(self, far: Iterable[int] = ()) -> bool:
-        return all(map(self.meets, self.problem.conditions)) and self.holds(far)
+    def passes(self) -> bool:
+        return all(map(self.meets, self.problem.conditions)) and self.holds()
 
 
 def is_tower(formula: Expr, x: Symbol) -> bool:

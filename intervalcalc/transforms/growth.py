@@ -28,8 +28,9 @@ from intervalcalc.algebra.waves import Wave, read_waves
 from intervalcalc.algebra.zero import vanishes
 from intervalcalc.calculus.summation.floors import period, residue_class
 from intervalcalc.calculus.summation.gammas import has_gammas, similar_groups
+from intervalcalc.calculus.summation.ratios import read_ratio
 from intervalcalc.calculus.summation.terms import coefficients, is_rational, line, split_terms
-from intervalcalc.transforms.hypergeometric import read_ratio, symbolic_counts
+from intervalcalc.transforms.hypergeometric import symbolic_counts
 from intervalcalc.transforms.views import NoRuleError
 
 

@@ -1,7 +1,5 @@
 """The generating function of a hypergeometric term, such as a quotient of factorials."""
 
-from typing import NamedTuple
-
 from sympy import (
     Add,
     Dummy,
@@ -21,46 +19,13 @@ from sympy import (
 
 from intervalcalc.algebra.switches import is_whole
 from intervalcalc.algebra.zero import generic_point
-from intervalcalc.calculus.summation.gammas import term_ratio
-from intervalcalc.calculus.summation.terms import degree_and_centre, factorize, is_undefined
+from intervalcalc.calculus.summation.ratios import read_ratio
+from intervalcalc.calculus.summation.terms import is_undefined
 
 _LARGEST_PARAMETER = 30
 """SymPy reduces a parameter one unit at a time, so past this the series stays a ``hyper``."""
 _LONGEST_HEAD = 1000
 _DIGITS = 60
-
-
-class Ratio(NamedTuple):
-    """The ratio of each term to the one before: ``scale`` times the k + a above, over the k + b below."""
-
-    scale: Expr
-    above: list[Expr]
-    below: list[Expr]
-
-    @property
-    def excess(self) -> int:
-        """Positive if the terms grow like a power of a factorial, and negative if they shrink so."""
-        return len(self.above) - len(self.below)
-
-    @property
-    def regular_from(self) -> int:
-        """The first index from which the ratio is neither 0 nor infinite."""
-        return max((1 - int(a) for a in (*self.above, *self.below) if a.is_Integer and a <= 0), default=0)
-
-
-def read_ratio(term: Expr, k: Symbol) -> Ratio | None:
-    """The ratio of a hypergeometric term, if it splits into linear factors."""
-    ratio = term_ratio(term, k)
-    if ratio is None:
-        return None
-    scale, factors = factorize(ratio, k)
-    found = Ratio(scale, [], [])
-    for factor, count in factors.items():
-        degree, centre = degree_and_centre(factor, k)
-        if degree > 1:
-            return None
-        (found.above if count > 0 else found.below).extend([centre] * abs(count))
-    return found
 
 
 def hypergeometric_series(term: Expr, k: Symbol, w: Expr) -> Expr | None:

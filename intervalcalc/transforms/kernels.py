@@ -29,6 +29,7 @@ from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.algebra.operators import field_of, signed_factors
 from intervalcalc.algebra.rational import is_rational, read_fraction
 from intervalcalc.calculus.derivative import DiscreteDerivative
+from intervalcalc.calculus.summation.terms import product_of
 from intervalcalc.transforms.expansion import plain_functions
 from intervalcalc.transforms.operators import Transform, unevaluated_original
 from intervalcalc.transforms.views import NoRuleError, View
@@ -53,7 +54,7 @@ class Factors(NamedTuple):
     units: dict[Expr, int]
 
     def unit(self) -> Expr:
-        return Mul(*(unit**count for unit, count in self.units.items()))
+        return product_of(self.units)
 
 
 def factors_at_zero(rational: Expr, w: Symbol, is_complex: bool = False) -> Factors:
@@ -158,10 +159,11 @@ class _Normalizer:
         if exponent.is_Integer:
             return self.plain(base) ** exponent
         if not is_rational(base, self.v):
-            powers = [factor.as_base_exp() for factor in Mul.make_args(self.plain(base))]
+            plain = self.plain(base)
+            powers = [factor.as_base_exp() for factor in Mul.make_args(plain)]
             if all(inner.subs(self.w, 0).is_positive and power.is_real for inner, power in powers):
                 return Mul(*(inner ** (power * exponent) for inner, power in powers))
-            return self.plain(base) ** exponent
+            return plain**exponent
         factors = self._factors(base)
         order = expand(factors.order * exponent)
         units = (unit ** expand(count * exponent) for unit, count in factors.units.items())

@@ -28,6 +28,7 @@ from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.algebra.rational import is_rational
 from intervalcalc.calculus.summation.floors import period, residue_class
 from intervalcalc.calculus.summation.gammas import has_gammas, similar_groups, term_ratio
+from intervalcalc.calculus.summation.ratios import read_ratio
 from intervalcalc.calculus.summation.terms import (
     degree_and_centre,
     factorize,
@@ -36,7 +37,6 @@ from intervalcalc.calculus.summation.terms import (
     split_terms,
 )
 from intervalcalc.functions import DiscreteCos, DiscreteExp, DiscretePower, DiscreteSin
-from intervalcalc.transforms.hypergeometric import read_ratio
 from intervalcalc.transforms.writing import joined_powers
 
 _LATEST_REGULAR_START = 12

@@ -31,12 +31,12 @@ from sympy import (
 from intervalcalc.algebra import polynomials
 from intervalcalc.algebra.field import Element, Field, tidy
 from intervalcalc.algebra.linear import Row, solve_linear
+from intervalcalc.algebra.operators import field_of
 from intervalcalc.algebra.polynomials import Polynomial
 from intervalcalc.algebra.zero import vanishes
 from intervalcalc.calculus.summation.gammas import term_ratio
 from intervalcalc.calculus.summation.terms import (
     Terms,
-    field_for,
     line,
     multiplied_out,
     shifted,
@@ -169,7 +169,7 @@ def exponential_antidifference(polynomial: Expr, kernel: Kernel, k: Symbol) -> A
         if isinstance(wave, (cos, sin, cosh, sinh)) and (found := _pure_wave(polynomial, wave, k)):
             return found
     entries = [entry for plane in kernel.members for image in plane.images for entry in image]
-    field = field_for([polynomial, kernel.ratio, *entries], k)
+    field = field_of([polynomial, kernel.ratio, *entries], k)
     basis, matrix, vector = _space(kernel, field)
     p = to_polynomial(polynomial, k, field)
     if not kernel.members and not matrix[0][0] - 1:

@@ -9,11 +9,11 @@ from sympy import Expr, S, Symbol, expand
 from intervalcalc.algebra import polynomials
 from intervalcalc.algebra.field import Field
 from intervalcalc.algebra.linear import solve_linear
+from intervalcalc.algebra.operators import field_of
 from intervalcalc.algebra.polynomials import Polynomial
 from intervalcalc.calculus.summation.terms import (
     Factors,
     factorize,
-    field_for,
     product_of,
     shift_between,
     shifted,
@@ -84,7 +84,7 @@ def _gosper_form(factors: Factors, k: Symbol) -> tuple[Expr, Expr, Expr] | None:
 
 def _solve(top: Expr, bottom: Expr, sides: list[Expr], k: Symbol) -> tuple[list[Expr], Expr] | None:
     """Weights and a polynomial x with ``top*x(k + 1) - bottom*x(k) = sum(weights*sides)``."""
-    field = field_for([top, bottom, *sides], k)
+    field = field_of([top, bottom, *sides], k)
     a, b, *rights = (to_polynomial(p, k, field) for p in (top, bottom, *sides))
     degree = _degree_bound(a, b, max(map(len, rights)) - 1, field)
     if degree > _MAX_DEGREE:

@@ -1,7 +1,5 @@
 """A convergent hypergeometric series is reduced, by Gosper's equation, to the classical ones of its kind."""
 
-from typing import NamedTuple
-
 from sympy import (
     Add,
     Expr,
@@ -24,6 +22,7 @@ from intervalcalc.calculus.summation.classical import Family, families
 from intervalcalc.calculus.summation.gammas import term_ratio, with_zeros_seen
 from intervalcalc.calculus.summation.gosper import telescoper
 from intervalcalc.calculus.summation.rational import MAX_SHIFT
+from intervalcalc.calculus.summation.ratios import read_ratio, split_ratio
 from intervalcalc.calculus.summation.span import Span, value_at
 from intervalcalc.calculus.summation.support import late_starters
 from intervalcalc.calculus.summation.terms import factorize, is_undefined, line, shifted
@@ -31,17 +30,9 @@ from intervalcalc.calculus.summation.terms import factorize, is_undefined, line,
 _MAX_PARAMETERS = 5
 
 
-class _Ratio(NamedTuple):
-    """``z`` times k + a for each a ``above``, over k + b for each b ``below``."""
-
-    z: Expr
-    above: list[Expr]
-    below: list[Expr]
-
-
 def hypergeometric_series(coefficient: Expr, kernel: Expr, span: Span) -> Expr | None:
     k = span.k
-    ratio = _read_ratio(term_ratio(kernel, k), k)
+    ratio = read_ratio(kernel, k)
     if ratio is None or len(ratio.above) > len(ratio.below):
         return None
     poles = [p - k for p, count in factorize(coefficient, k)[1].items() if count < 0 and line(p, k)]
@@ -60,12 +51,12 @@ def hypergeometric_series(coefficient: Expr, kernel: Expr, span: Span) -> Expr |
     # The series is measured in units of its first term, and binomial(0, m) is 0 for each whole m > 0.
     if late_starters(kernel, k):
         return None
-    for family in families(above, below, ratio.z, poles, k):
+    for family in families(above, below, ratio.scale, poles, k):
         rational, *left = _cancelled([*ratio.above, *family.below], [*ratio.below, *family.above], k)
         # Some of the classical series start at 1.
         for start in dict.fromkeys([earliest, max(earliest, 1)]) if left == [[], []] else ():
             tail = _in_family(
-                coefficient * rational / rational.xreplace({k: start}), family, ratio.z, k, start
+                coefficient * rational / rational.xreplace({k: start}), family, ratio.scale, k, start
             )
             if tail is not None:
                 return head(start) + _value(kernel, k, start) * tail
@@ -78,14 +69,6 @@ def _value(term: Expr, k: Symbol, index: int) -> Expr:
     return with_zeros_seen(
         value.replace(lambda e: isinstance(e, binomial) and e.args[1].is_Integer, expand_func)
     )
-
-
-def _read_ratio(ratio: Expr, k: Symbol) -> _Ratio | None:
-    z, factors = factorize(ratio, k)
-    if not all(line(factor, k) for factor in factors):
-        return None
-    above, below = ([p - k for p, count in factors.items() for _ in range(sign * count)] for sign in (1, -1))
-    return _Ratio(z, above, below)
 
 
 def _cancelled(above: list[Expr], below: list[Expr], k: Symbol) -> tuple[Expr, list[Expr], list[Expr]]:
@@ -129,21 +112,21 @@ def _in_family(weight: Expr, family: Family, z: Expr, k: Symbol, start: int) -> 
 
 def _by_hyperexpand(coefficient: Expr, kernel: Expr, k: Symbol, start: int) -> Expr | None:
     """SymPy's own table. It is careless of branches, so its answer is compared with the series."""
-    ratio = _read_ratio(
+    ratio = split_ratio(
         shifted(term_ratio(kernel, k) * shifted(coefficient, k, 1) / coefficient, k, start), k
     )
     if ratio is None or len(ratio.below) > _MAX_PARAMETERS:
         return None
     if any(a.is_Integer and a <= 0 for a in ratio.above + ratio.below):
         return None
-    series = hyper([*ratio.above, 1], ratio.below, ratio.z)
+    series = hyper([*ratio.above, 1], ratio.below, ratio.scale)
     value = hyperexpand(series)
     if value.has(hyper, meijerg, Piecewise, exp_polar) or is_undefined(value):
         return None
     for trial in range(3):
         point = generic_point([series], trial)
         if len(ratio.above) == len(ratio.below):
-            point |= {s: point[s] / 5 for s in ratio.z.free_symbols if not s.is_integer}
+            point |= {s: point[s] / 5 for s in ratio.scale.free_symbols if not s.is_integer}
         truth, claim = (side.xreplace(point).evalf(20) for side in (series, value))
         if not (
             is_undefined(truth)

@@ -7,13 +7,13 @@ from sympy import Add, Dummy, Expr, I, Lambda, Mul, S, Symbol, expand, lerchphi,
 
 from intervalcalc.algebra import factoring, polynomials, rational, roots
 from intervalcalc.algebra.field import tidy
+from intervalcalc.algebra.operators import field_of
 from intervalcalc.algebra.rootsum import SumOverRoots
 from intervalcalc.calculus.summation.powersum import PowerSum
 from intervalcalc.calculus.summation.span import Span
 from intervalcalc.calculus.summation.terms import (
     coefficients,
     degree_and_centre,
-    field_for,
     monic_expr,
     multiplied_out,
     shift_between,
@@ -34,7 +34,7 @@ class Pole(NamedTuple):
 
 
 def partial_fractions(expr: Expr, k: Symbol) -> tuple[Expr, list[Pole]]:
-    field = field_for([expr], k)
+    field = field_of([expr], k)
     numerator, parts = rational.read_fraction(expr, k, field)
     factors = [
         (piece, count * times) for part, count in parts for piece, times in factoring.factor(part, field)

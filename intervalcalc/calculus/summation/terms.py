@@ -7,8 +7,9 @@ from sympy import Add, Expr, Mul, Pow, S, Symbol, expand, expand_mul, sift
 
 from intervalcalc.algebra import factoring, polynomials
 from intervalcalc.algebra.field import Field, tidy
+from intervalcalc.algebra.operators import field_of
 from intervalcalc.algebra.polynomials import Polynomial
-from intervalcalc.algebra.rational import constants_of, read_fraction
+from intervalcalc.algebra.rational import read_fraction
 from intervalcalc.errors import MAX_DEGREE, require_at_most
 
 Term = tuple[Expr, Expr]
@@ -104,11 +105,6 @@ def shifted(expr: Expr, k: Symbol, amount: Expr | int) -> Expr:
     return expr.xreplace({k: k + amount}) if amount != 0 else expr
 
 
-def field_for(exprs: Iterable[Expr], k: Symbol) -> Field:
-    """The field that holds the coefficients of these rational functions of ``k``."""
-    return Field(constant for expr in exprs for constant in constants_of(expr, k))
-
-
 def to_polynomial(expr: Expr, k: Symbol, field: Field) -> Polynomial:
     return read_fraction(expr, k, field).numerator
 
@@ -119,7 +115,7 @@ def is_polynomial(rational: Expr, k: Symbol) -> bool:
 
 def coefficients(polynomial: Expr, k: Symbol) -> list[Expr]:
     """The coefficients of a polynomial, constant term first."""
-    field = field_for([polynomial], k)
+    field = field_of([polynomial], k)
     return [field.expr(coefficient) for coefficient in to_polynomial(polynomial, k, field)]
 
 
@@ -145,7 +141,7 @@ def _factorize_sum(expr: Expr, k: Symbol) -> tuple[Expr, Factors]:
         if slope == 0 or (slope.is_Add and tidy(slope) == 0):
             return intercept, {}
         return slope, {k + expand(tidy(intercept / slope) if slope.is_Add else intercept / slope): 1}
-    field = field_for([expr], k)
+    field = field_of([expr], k)
     numerator, denominator = read_fraction(expr, k, field)
     if not numerator:
         return S.Zero, {}

@@ -1,6 +1,6 @@
 """Writing a sum as a textbook would: collected, factored, and with small factors folded into large ones."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import product
 
@@ -14,31 +14,27 @@ from sympy import (
     Mul,
     Piecewise,
     Pow,
-    RisingFactorial,
     RootSum,
     S,
     Symbol,
     apart,
-    binomial,
     cos,
     count_ops,
     default_sort_key,
     expand_mul,
-    factorial,
     fibonacci,
     floor,
     integer_nthroot,
     lucas,
-    multiplicity,
     piecewise_fold,
-    sift,
     sin,
 )
 
 from intervalcalc.algebra.field import Field, Ratio
 from intervalcalc.algebra.lattice import plain_position
 from intervalcalc.calculus.summation.cases import by_remainder, with_exceptions_joined
-from intervalcalc.calculus.summation.gammas import GAMMA_LIKE, quotient, similar_groups
+from intervalcalc.calculus.summation.folding import folded
+from intervalcalc.calculus.summation.gammas import GAMMA_LIKE, similar_groups
 from intervalcalc.calculus.summation.neatening import neatened
 from intervalcalc.calculus.summation.parts import moved_power_sum
 from intervalcalc.calculus.summation.powersum import PowerSum, in_familiar, in_lnd
@@ -50,12 +46,10 @@ from intervalcalc.calculus.summation.terms import (
     split_by,
     split_terms,
 )
-from intervalcalc.functions import DiscretePower
 
 _MAX_FACTORED_TERMS = 60
 _MAX_FACTORED_DEGREE = 24
 _MAX_OFFSET = 12
-_NO_INDEX = Symbol("<none>")
 
 
 def written(expr: Expr, variables: Sequence[Symbol], h: Expr | None = None) -> Expr:
@@ -271,99 +265,6 @@ def _joined(parts: list[Expr]) -> Expr:
         return total
     denominator = Mul(*(base ** max(table[base] for table in tables) for base in shared))
     return min(total, neatened(Add(*(part * denominator for part in parts)) / denominator), key=count_ops)
-
-
-def folded(term: Expr) -> Expr:
-    """A product with its plain factors taken into its powers and factorials, where that is shorter."""
-    if not term.is_Mul:
-        return term
-    for factor in term.args:
-        base, exponent = factor.as_base_exp()
-        if isinstance(base, RisingFactorial) and exponent.is_Integer:
-            start, count = base.args
-            if term.as_powers_dict().get(factorial(count)) == -exponent:
-                bottom = (
-                    min(count, start - 1, key=count_ops)
-                    if (start - 1).is_nonnegative and start.is_integer
-                    else count
-                )
-                return folded(
-                    term / factor * (factorial(count) * binomial(start + count - 1, bottom)) ** exponent
-                )
-        is_movable = isinstance(base, GAMMA_LIKE) and exponent.is_Integer and base.free_symbols
-        if is_movable and (better := _with_moved_call(term, base, exponent)) is not None:
-            return folded(better)
-    exponents: dict[Expr, Expr] = defaultdict(lambda: S.Zero)
-    powers, others = sift(term.args, lambda f: bool(f.is_Pow and f.exp.free_symbols), binary=True)
-    for power in powers:
-        exponents[power.base] += power.exp
-    rest = Mul(*others)
-    for base in exponents:
-        count = _times_in(rest, base)
-        rest /= base**count
-        exponents[base] += count
-    return Mul(rest, *(base**exponent for base, exponent in exponents.items())) if powers else term
-
-
-def _times_in(product: Expr, base: Expr) -> Expr | int:
-    """The whole power of ``base`` among the factors of ``product``."""
-    if base.is_Integer and abs(base) > 1:
-        number = product.as_coeff_Mul()[0]
-        return multiplicity(abs(base), abs(number)) if number.is_Rational and number != 0 else 0
-    count = S(product.as_powers_dict().get(base, 0))
-    return count if base.free_symbols and count.is_Integer else 0
-
-
-def _with_moved_call(term: Expr, call: Expr, exponent: Expr) -> Expr | None:
-    """The term with the arguments of ``call`` moved a little, if that uses up some of the other factors."""
-    number, factors = _linear_factors(term / call**exponent)
-    if not any(base.is_Add or base.is_Symbol for base in factors):
-        return None
-    best, least = None, _cost(factors, call)
-    for moved in _neighbours(call):
-        change = quotient(call, moved, _NO_INDEX) if moved.func == call.func else None
-        if change is not None:
-            scale, more = _linear_factors(change**exponent)
-            more.update(factors)
-            if (cost := _cost(more, moved)) < least:
-                least, best = cost, (number * scale, more, moved)
-    if best is None:
-        return None
-    return Mul(best[0], *(base**count for base, count in best[1].items()), best[2] ** exponent)
-
-
-def _neighbours(call: Expr) -> Iterator[Expr]:
-    if isinstance(call, DiscretePower):
-        n, h, x = call.args
-        return (DiscretePower(n + i, h, x + j * h) for i, j in product((0, 1, -1), repeat=2))
-    steps = [(0, 1, -1, 2, -2)] + [(0, 1, -1)] * (len(call.args) - 1)
-    return (call.func(*(arg + i for arg, i in zip(call.args, move, strict=True))) for move in product(*steps))
-
-
-def _linear_factors(term: Expr) -> tuple[Expr, Counter[Expr]]:
-    """A number and the other factors, each sum among them being scaled to a standard form."""
-    number, factors = S.One, Counter[Expr]()
-    for factor in Mul.make_args(term):
-        base, count = factor.as_base_exp()
-        if factor.is_Rational:
-            number *= factor
-        elif base.is_Add and count.is_Integer:
-            content, base = base.as_content_primitive()
-            if (base - base.as_coeff_Add()[0]).could_extract_minus_sign():
-                content, base = -content, -base
-            number *= content**count
-            inner_number, inner = (S.One, {base: 1}) if base.is_Add else _linear_factors(base)
-            number *= inner_number**count
-            factors.update({part: times * int(count) for part, times in inner.items()})
-        else:
-            factors.update({base: int(count)} if count.is_Integer else {factor: 1})
-    return number, factors
-
-
-def _cost(factors: Counter[Expr], call: Expr) -> float:
-    """A denominator counts for more, since it may vanish where the function beside it does."""
-    offsets = sum(abs(float(arg.as_coeff_Add()[0])) for arg in call.args)
-    return sum(count if count > 0 else -1.6 * count for count in factors.values()) + offsets / 8
 
 
 def _with_fibonacci_joined(total: Expr) -> Expr:

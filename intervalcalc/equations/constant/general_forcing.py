@@ -5,12 +5,9 @@ from math import comb
 from sympy import (
     Add,
     Dummy,
-    Eq,
     Expr,
     Mod,
     Mul,
-    Ne,
-    Piecewise,
     RootSum,
     S,
     Symbol,
@@ -35,6 +32,7 @@ from intervalcalc.calculus.summation.writing import written
 from intervalcalc.calculus.sums import DiscreteSum, discrete_sum
 from intervalcalc.equations.constant import narration
 from intervalcalc.equations.constant.system import Operator, System
+from intervalcalc.equations.derived import for_generic_parameters
 from intervalcalc.equations.hypergeometric_forcing import hypergeometric_particular
 from intervalcalc.equations.steps import Worksheet, equals
 from intervalcalc.errors import PoleError
@@ -85,8 +83,8 @@ def _collected(solution: Expr, system: System) -> Expr:
     solution = Add(*distributed(solution, x))
     if solution.has(DiscreteSum):
         return solution
-    sums = _for_generic_parameters(read_power_sums(solution, x), x)
-    return _for_generic_parameters(written(sums, [x], h if solution.has(Lnd) else None), x)
+    sums = for_generic_parameters(read_power_sums(solution, x), x)
+    return for_generic_parameters(written(sums, [x], h if solution.has(Lnd) else None), x)
 
 
 def _scalar_solution(operator: Operator, f: Expr) -> Expr:
@@ -194,12 +192,7 @@ def running_sum(term: Expr, t: Symbol, system: System, forcing: Expr) -> Expr:
     # Lerch's function, or a floor for each residue, is only a harder way to write the sum.
     if total.has(lerchphi) or (total.has(floor) and not forcing.has(*_PERIODIC)):
         return DiscreteSum(term, limits, h)
-    return _for_generic_parameters(total, x, t)
-
-
-def _for_generic_parameters(expr: Expr, *variables: Symbol) -> Expr:
-    relations = (relation for piecewise in expr.atoms(Piecewise) for relation in piecewise.atoms(Eq, Ne))
-    return expr.xreplace({r: r.func is Ne for r in relations if not r.has(*variables)})
+    return for_generic_parameters(total, x, t)
 
 
 def _first_point(system: System, forcing: Expr) -> Expr:

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from itertools import islice
 from math import comb
 
-from sympy import Add, Dummy, Expr, Pow, Rational, S, count_ops
+from sympy import Add, Dummy, Expr, Pow, S, count_ops
 from sympy.core.function import Function
 
 from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.linear import solve_expressions
-from intervalcalc.algebra.zero import generic_point, vanishes
+from intervalcalc.algebra.zero import generic_point, height_in_bits, vanishes
 from intervalcalc.equations.derived import Derived, value_at, with_first_values
 from intervalcalc.equations.family import constants
 from intervalcalc.equations.nonlinear.maps import Map
@@ -44,8 +44,7 @@ def orbit(relation: Map) -> Iterator[Expr]:
         if not _irrationals(value) <= known:
             return
         value = tidy(value)
-        bits = max((max(abs(n.p), n.q).bit_length() for n in value.atoms(Rational)), default=0)
-        if bits > _LARGEST_BITS or count_ops(value) > _LARGEST_OPERATIONS:
+        if height_in_bits(value) > _LARGEST_BITS or count_ops(value) > _LARGEST_OPERATIONS:
             return
         values = [*values[1:], value]
         yield value

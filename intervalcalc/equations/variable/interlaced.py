@@ -6,7 +6,8 @@ from math import gcd, lcm
 from sympy import Expr, Function, Pow, S, Symbol
 
 from intervalcalc.calculus.summation.floors import period
-from intervalcalc.calculus.summation.writing import folded, with_plain_arguments
+from intervalcalc.calculus.summation.folding import folded
+from intervalcalc.calculus.summation.writing import with_plain_arguments
 from intervalcalc.equations.derived import (
     expanded_calls,
     given_values,

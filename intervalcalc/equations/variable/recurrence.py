@@ -14,6 +14,7 @@ from intervalcalc.algebra.operators import integer_zeros
 from intervalcalc.algebra.rational import is_rational
 from intervalcalc.calculus.summation.poles import find_poles
 from intervalcalc.calculus.summation.span import Source, Span
+from intervalcalc.calculus.summation.terms import shifted
 from intervalcalc.equations.derived import new_functions, new_indices
 from intervalcalc.equations.linear import LinearEquation
 from intervalcalc.equations.problem import Problem
@@ -91,7 +92,7 @@ class Recurrence:
         return plainly(expr, self.n, [S(start), S(start + 1), *later])
 
     def shifted(self, expr: Expr, steps: int) -> Expr:
-        return expr.xreplace({self.n: self.n + steps}) if steps else expr
+        return shifted(expr, self.n, steps)
 
     def sample(self, steps: int = 0) -> Expr:
         return self.function(self.lattice.x + steps * self.lattice.h)

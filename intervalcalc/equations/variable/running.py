@@ -1,7 +1,6 @@
 """The sums and products of a term from the start of a recurrence up to its index."""
 
-from sympy import Expr, Mul, Piecewise, Product, S, count_ops, factorial, harmonic, polygamma, sift
-from sympy.core.relational import Eq, Ne
+from sympy import Expr, Mul, Product, S, count_ops, factorial, harmonic, polygamma, sift
 
 from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.hypergeometric import term_from_ratio
@@ -11,7 +10,7 @@ from intervalcalc.calculus.products import DiscreteProduct, discrete_product
 from intervalcalc.calculus.summation.gammas import has_gammas
 from intervalcalc.calculus.summation.writing import with_plain_arguments
 from intervalcalc.calculus.sums import DiscreteSum, discrete_sum
-from intervalcalc.equations.derived import value_at
+from intervalcalc.equations.derived import for_generic_parameters, value_at
 from intervalcalc.equations.steps import equals
 from intervalcalc.equations.variable.recurrence import Recurrence
 
@@ -25,9 +24,11 @@ def running_product(ratio: Expr, recurrence: Recurrence) -> Expr:
     rational, others = sift(Mul.make_args(ratio), lambda factor: is_rational(factor, n), binary=True)
     if others:
         j = recurrence.index
-        whole = _generic(discrete_product(Mul(*others).xreplace({n: j}), (j, start, n - 1)), recurrence)
+        whole = for_generic_parameters(
+            discrete_product(Mul(*others).xreplace({n: j}), (j, start, n - 1)), n, j
+        )
         if whole.has(DiscreteProduct):
-            return _generic(discrete_product(ratio.xreplace({n: j}), (j, start, n - 1)), recurrence)
+            return for_generic_parameters(discrete_product(ratio.xreplace({n: j}), (j, start, n - 1)), n, j)
         return recurrence.plain(whole * running_product(Mul(*rational), recurrence))
     term = term_from_ratio(ratio, n, start)
     return term.xreplace({p: _as_discrete(p, recurrence) for p in term.atoms(Product)})
@@ -58,7 +59,7 @@ def running_sum(term: Expr, recurrence: Recurrence) -> Expr:
     if not is_rational(term, n) and not has_gammas(term, n):
         term = min(term, tidy(term), key=count_ops)
     scale, varying = term.as_independent(n, as_Add=False)
-    total = _generic(discrete_sum(varying.xreplace({n: j}), (j, recurrence.start, n - 1)), recurrence)
+    total = for_generic_parameters(discrete_sum(varying.xreplace({n: j}), (j, recurrence.start, n - 1)), n, j)
     total = _fit_for_far_end(total, recurrence)
     if isinstance(total, DiscreteSum) or not vanishes(value_at(total, n, recurrence.start)):
         return unevaluated_sum(term, recurrence)
@@ -94,9 +95,3 @@ def _fit_for_far_end(total: Expr, recurrence: Recurrence) -> Expr:
         ):
             total = total.xreplace({call: harmonic(argument + 1, order) - (argument + 1) ** -order})
     return total
-
-
-def _generic(expr: Expr, recurrence: Recurrence) -> Expr:
-    """``expr`` without its cases for special values of the parameters."""
-    relations = (r for case in expr.atoms(Piecewise) for r in case.atoms(Eq, Ne))
-    return expr.xreplace({r: r.func is Ne for r in relations if not r.has(recurrence.n, recurrence.index)})

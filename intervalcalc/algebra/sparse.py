@@ -1,0 +1,60 @@
+"""Operations on SymPy's sparse polynomials in the generators of a field, and on their factors."""
+
+from typing import Any
+
+from sympy import QQ
+from sympy.polys.rings import PolyElement, PolyRing
+
+Factors = dict[PolyElement, int]
+
+
+def product(factors: Factors, ring: PolyRing) -> PolyElement:
+    total = ring.one
+    for part, count in factors.items():
+        if count:
+            total *= part**count
+    return total
+
+
+def divides(factors: Factors, others: Factors) -> bool:
+    return all(others.get(part, 0) >= count for part, count in factors.items())
+
+
+def holds(polynomial: PolyElement, indices: list[int]) -> bool:
+    return any(monomial[index] for monomial in polynomial for index in indices)
+
+
+def conjugate(polynomial: PolyElement, index: int) -> PolyElement:
+    return polynomial.ring.dtype({m: -c if m[index] else c for m, c in polynomial.items()})
+
+
+def primitive(polynomial: PolyElement) -> tuple[Any, PolyElement]:
+    content, part = polynomial.primitive()
+    # A fresh copy, since SymPy's in-place steps can leave a stale hash.
+    return (-content, -part) if part.LC < 0 else (content, part.copy())
+
+
+def is_irreducible(polynomial: PolyElement) -> bool:
+    """A sufficient test for a polynomial with no monomial factor: some generator is in one term, once."""
+    return any(sum(column) == 1 for column in zip(*polynomial, strict=True))
+
+
+def exact_quotient(dividend: PolyElement, divisor: PolyElement) -> PolyElement | None:
+    """The quotient if it is exact. Unlike SymPy's division this stops at the first term that fails."""
+    ring, lead = dividend.ring, max(divisor)
+    if ring.monomial_div(min(dividend), min(divisor)) is None:
+        return None
+    rest, quotient = dict(dividend), {}
+    while rest:
+        top = max(rest)
+        shift = ring.monomial_div(top, lead)
+        if shift is None:
+            return None
+        quotient[shift] = scale = rest[top] / divisor[lead]
+        for monomial, coefficient in divisor.items():
+            key = ring.monomial_mul(monomial, shift)
+            if value := rest.get(key, QQ.zero) - scale * coefficient:
+                rest[key] = value
+            else:
+                del rest[key]
+    return ring.dtype(quotient)
