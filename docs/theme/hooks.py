@@ -33,6 +33,9 @@ AREAS = {
 _LINK = re.compile(r"(?<=\]\()[\w./-]+(?=[)#])")
 _FORMULA = re.compile(r'(<(span|div) class="arithmatex">)\\[(\[](.*?)\\[)\]](</\2>)', re.DOTALL)
 _ROW_SPACING = re.compile(r"(?<=\\\\)\[\d+pt\]")  # which the converter would print
+# A browser spaces every operator like a plus. TeX sets a slash, a bar and a leading sign tight.
+_TIGHT = re.compile(r"<mo(?=>&#x000(2F|7C);)|(?<=&#x000(28|2C|3D|3C);</mo>)<mo(?=>&#x0(2212|2213|00B1);)")
+_FUNCTION = re.compile(r"<m[io]>(sinh?|cosh?|log|exp)</m[io]>")
 
 Page = tuple[str, str | bytes]
 
@@ -80,6 +83,8 @@ def on_page_content(content: str, **_: Any) -> str:
         formula = convert(latex, display="block" if found[2] == "div" else "inline")
         if "\\" in formula:
             logging.getLogger("mkdocs.hooks").warning("A command in %s could not be typeset.", latex)
+        formula = _TIGHT.sub('<mo lspace="0" rspace="0"', formula)
+        formula = _FUNCTION.sub(r'<mi class="function">\1</mi>', formula)
         return found[1] + formula + found[4]
 
     return _FORMULA.sub(typeset, content)

@@ -3,7 +3,8 @@
 import re
 from pathlib import Path
 
-from sympy import Function, Mod, Sum, cos, floor, sin, symbols
+from sympy import Function, Mod, Poly, Sum, cos, floor, sin, symbols
+from sympy.printing.latex import LatexPrinter
 
 from intervalcalc import (
     DiscreteCos,
@@ -13,8 +14,10 @@ from intervalcalc import (
     DiscretePower,
     DiscreteSin,
     DiscreteSinh,
+    KTransform,
     UnitPulse,
     UnitStep,
+    ZTransform,
     discrete_diff,
     k_transform,
     z_transform,
@@ -31,20 +34,41 @@ def markdown(head, rows):
 
 
 def code(expr):
-    text = re.sub(
-        r"[KZ]Transform\((\w)\(\w\), \w, (.*?), [h1]\)",
-        lambda call: f"{call[1].upper()}({call[2]})",
-        str(expr),
-    )
-    return f"`{re.sub(r'Heaviside[(](.*?), 1[)]', lambda call: f'UnitStep({call[1]})', text)}`"
+    text = re.sub(r"Heaviside\((.*?), 1\)", r"UnitStep(\1)", str(expr))
+    return f"`{text.replace('KroneckerDelta(0, ', 'UnitPulse(')}`"
+
+
+class TablePrinter(LatexPrinter):
+    """Writes the image of f as F, and leads each sum with an image or the highest power of the variable."""
+
+    printmethod = ""
+
+    def _as_ordered_terms(self, expr, order=None):
+        def rank(term):
+            degree = Poly(term, s, z).total_degree() if term.is_polynomial(s, z) else 1
+            return term.has(KTransform, ZTransform), degree
+
+        return sorted(expr.as_ordered_terms(), key=rank, reverse=True)
+
+    def _print_KTransform(self, image):
+        return rf"{image.args[0].name.upper()}\left({self._print(image.args[2])}\right)"
+
+    _print_ZTransform = _print_KTransform
+
+
+def formula(expr):
+    """TeX that reads well as text, and has no backslash before punctuation, which Markdown would drop."""
+    text = re.sub(r"\{(\\left\(.*?) (\\right\))\}", r"\1\2", TablePrinter().doprint(expr))
+    text = re.sub(r"\\limits|\\," if r"\left(\frac" in text else r"\\limits|\\,|\\left|\\right", "", text)
+    return "$" + text.replace(r"\frac", r"\dfrac", 1) + "$"
 
 
 def k_pairs(signals):
-    return markdown(["signal", "K transform"], ([code(y), code(k_transform(y, x, s, h))] for y in signals))
+    return markdown(["signal", "K transform"], ([code(y), formula(k_transform(y, x, s, h))] for y in signals))
 
 
 def z_pairs(signals):
-    return markdown(["sequence", "Z transform"], ([code(y), code(z_transform(y, n, z))] for y in signals))
+    return markdown(["sequence", "Z transform"], ([code(y), formula(z_transform(y, n, z))] for y in signals))
 
 
 def tables():
