@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import count, zip_longest
 from typing import NamedTuple
 
-from sympy import Add, Expr, S, Symbol
+from sympy import Expr, S, Symbol
 
 from intervalcalc.algebra import polynomials as poly
 from intervalcalc.algebra.field import Element, Field
@@ -122,16 +122,6 @@ class ShiftOperator:
             for j, q in enumerate(right.coefficients if p else ()):
                 result[i + j] = poly.add(result[i + j], poly.multiply(p, shift(q, i)))
         return left._like(result)
-
-    def apply(self, y: Expr) -> Expr:
-        """The operator on an expression in n, with nothing simplified."""
-        return Add(*(c * y.subs(self.n, self.n + j) for j, c in enumerate(self.exprs())))
-
-    def apply_to_polynomial(self, p: Polynomial) -> Polynomial:
-        result: Polynomial = []
-        for j, coefficient in enumerate(self.coefficients):
-            result = poly.add(result, poly.multiply(coefficient, shift(p, j)))
-        return result
 
     def at(self, index: int) -> list[Element]:
         """The values of the coefficients at n = ``index``."""

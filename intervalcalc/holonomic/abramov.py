@@ -1,16 +1,14 @@
-"""The rational solutions of a linear recurrence with rational coefficients (Abramov, 1989 and 1995)."""
+"""The solutions of a linear recurrence that are rational in n, or in q**n (Abramov, 1989 and 1995)."""
 
-from collections.abc import Sequence
-from functools import reduce
-from itertools import zip_longest
+from collections import Counter
+from collections.abc import Callable, Sequence
+from functools import partial, reduce
 from math import comb
 
 from sympy import Expr, Mul, S, Symbol
 
 from intervalcalc.algebra import polynomials as poly
-from intervalcalc.algebra.factoring import Factored
-from intervalcalc.algebra.field import Field
-from intervalcalc.algebra.linear import Row, Solutions, solve_linear
+from intervalcalc.algebra.field import Element, Field
 from intervalcalc.algebra.ore import ShiftOperator
 from intervalcalc.algebra.polynomials import Polynomial
 from intervalcalc.algebra.rational import Fraction, cancel
@@ -18,15 +16,23 @@ from intervalcalc.algebra.shifts import (
     cleared,
     factors_of,
     field_of,
+    gap_between,
     integer_roots,
     shift,
-    shift_classes,
     signed_factors,
     written,
 )
+from intervalcalc.holonomic.ansatz import (
+    LONGEST_RUN,
+    Ansatz,
+    Equation,
+    Operator,
+    Solution,
+    universal_denominator,
+)
+from intervalcalc.holonomic.q_powers import Base
 
-_LARGEST_DEGREE = 60
-"""Past this degree a rational function is no longer a closed form worth having, and it is not looked for."""
+_LARGEST_Q_DEGREE = 20
 
 
 def rational_particular(coefficients: Sequence[Expr], forcing: Expr, ratio: Expr, n: Symbol) -> Expr | None:
@@ -44,60 +50,104 @@ def rational_particular(coefficients: Sequence[Expr], forcing: Expr, ratio: Expr
     field = field_of([*coefficients, forcing, ratio], n)
     *left, right = cleared([*coefficients, forcing], n, field)
     operator, multiplier = ShiftOperator(left, n, field).twisted(*cleared([ratio, S.One], n, field))
-    found = rational_solutions(operator, poly.multiply(right, multiplier))
-    return None if found is None else found.particular
+    right = poly.multiply(right, multiplier)
+    degree = degree_bound(operator, [right], LONGEST_RUN)
+    return S.Zero if degree is None else _in_shifts(operator).particular(right, degree)
 
 
-def rational_solutions(operator: ShiftOperator, right: Polynomial) -> Solutions | None:
-    """The rational solutions of ``operator(y) = right`` as expressions, or None if there is none."""
-    n, field = operator.n, operator.field
-    degree = _degree_bound(operator, right)
-    if degree is None:
-        return Solutions(S.Zero, [])
-    factors = _universal_denominator(operator.coefficients, field)
-    size = sum((len(part) - 1) * count for part, count in factors)
-    if size > _LARGEST_DEGREE:
-        factors, size = [], 0
-    denominator = poly.product(factors, field)
-    # Proper fractions and then whole powers, so that each solution found is as simple as it can be.
-    trials = [
-        [field.zero] * i + [field.one] if i < size else [field.zero] * (i - size) + denominator
-        for i in range(size + degree + 1)
-    ]
-    operator, multiplier = operator.twisted(*_reciprocal_ratio(denominator))
-    columns = [operator.apply_to_polynomial(trial) for trial in trials]
-    right = poly.multiply(poly.multiply(right, multiplier), denominator)
-    return solve_ansatz(trials, columns, right, factors, n, field)
+def rational_solutions(operator: ShiftOperator) -> list[Expr]:
+    """A basis of the rational functions that the operator takes to 0."""
+    degree = degree_bound(operator, [], LONGEST_RUN)
+    return [] if degree is None else _in_shifts(operator).kernel(degree)
 
 
-def solve_ansatz(
-    trials: list[Polynomial],
-    images: list[Polynomial],
-    right: Polynomial,
-    below: Factored,
-    n: Symbol,
-    field: Field,
-) -> Solutions | None:
-    """The combinations of ``trials`` whose ``images`` add up to ``right``, as fractions over ``below``."""
-    rows = [list(row) for row in zip_longest(*images, right, fillvalue=field.zero)]
-    found = solve_linear(field, rows[::-1], len(trials))
-    if found is None:
-        return None
+def q_rational_particular(
+    coefficients: Sequence[Expr], forcing: Expr, ratio: Expr, base: Base
+) -> Expr | None:
+    """As `rational_particular`, for rational functions of ``base.power``."""
+    x = base.power
+    ratios = [ratio.xreplace({x: x * base.q**j}) for j in range(len(coefficients))]
+    parts = [*(c * Mul(*ratios[:j]) for j, c in enumerate(coefficients)), forcing]
+    field = field_of([*parts, base.q], x)
+    *operator, right = cleared(parts, x, field)
+    if not right:
+        return S.Zero
+    q = field.element(base.q)
 
-    def fraction(weights: Row) -> Expr:
-        numerator: Polynomial = reduce(poly.add, map(poly.scale, trials, weights), [])
-        if not numerator:
+    def dilated(p: Polynomial, steps: int) -> Polynomial:
+        return [a * q ** (steps * i) for i, a in enumerate(p)]
+
+    def steps_between(p: Polynomial, other: Polynomial) -> int | None:
+        if len(p) != len(other) or not (p[0] and other[0]):
+            return None
+        steps = (base.logarithm(field.expr(p[0] / other[0])) or 0) // (len(p) - 1)
+        return steps if poly.are_equal(poly.monic(dilated(p, steps)), other) else None
+
+    at_zero, degree = (_q_degree_bound(operator, right, q, side) for side in (-1, 1))
+    return _Fractions(operator, x, field, dilated, steps_between, max(at_zero, 0)).particular(right, degree)
+
+
+def _in_shifts(operator: ShiftOperator) -> "_Fractions":
+    field = operator.field
+    return _Fractions(operator.coefficients, operator.n, field, shift, partial(gap_between, field=field))
+
+
+class _Fractions:
+    """The rational functions over the universal denominator of an operator, times ``x**-at_zero``.
+
+    ``moved`` gives a polynomial some steps on.
+    """
+
+    def __init__(
+        self,
+        operator: Operator,
+        x: Symbol,
+        field: Field,
+        moved: Callable[[Polynomial, int], Polynomial],
+        steps_between: Callable[[Polynomial, Polynomial], int | None],
+        at_zero: int = 0,
+    ) -> None:
+        self.operator, self.x, self.field, self.moved = operator, x, field, moved
+        first, last = (factors_of(p, field) for p in (operator[0], moved(operator[-1], 1 - len(operator))))
+        runs = universal_denominator(first, last, [], steps_between)
+        if sum((len(base) - 1) * orders.total() for base, orders in runs) > LONGEST_RUN:
+            runs = []
+        self.runs = runs + [([field.zero, field.one], Counter({0: at_zero}))] * bool(at_zero)
+        self.factors = [(moved(base, i), count) for base, orders in self.runs for i, count in orders.items()]
+        self.denominator = poly.product(self.factors, field)
+
+    def particular(self, right: Polynomial, degree: int) -> Expr | None:
+        found = self._ansatz([right], degree).particular()
+        return found and self._written(found)
+
+    def kernel(self, degree: int) -> list[Expr]:
+        return list(map(self._written, self._ansatz([], degree).kernel()))
+
+    def _ansatz(self, rights: list[Polynomial], degree: int) -> Ansatz:
+        """A proper fraction and then a polynomial, so that each solution is as simple as it can be."""
+        field, steps = self.field, range(len(self.operator))
+        common, proper = [field.one], list(self.operator)
+        for base, orders in self.runs:
+            later = [Counter({i + j: count for i, count in orders.items()}) for j in steps]
+            multiple = reduce(Counter.__or__, later)
+            whole, *missing = (
+                poly.product(((self.moved(base, i), count) for i, count in part.items()), field)
+                for part in (multiple, *(multiple - part for part in later))
+            )
+            common, proper = poly.multiply(common, whole), list(map(poly.multiply, proper, missing))
+        plain, rights = ([poly.multiply(p, common) for p in side] for side in (self.operator, rights))
+        sizes = [max(len(self.denominator) + min(degree, -1), 0), max(degree + 1, 0)]
+        return Ansatz(
+            [Equation([proper, plain], rights)], sizes, self.moved([field.zero, field.one], 1), field
+        )
+
+    def _written(self, solution: Solution) -> Expr:
+        (proper, whole), field = solution.polynomials, self.field
+        if not (numerator := poly.add(proper, poly.multiply(whole, self.denominator))):
             return S.Zero
-        lowest = cancel(Fraction(numerator, below))
-        return Mul(field.expr(lowest.numerator[-1]), written(signed_factors(lowest, field), n, field))
-
-    return Solutions(fraction(found.particular), [fraction(weights) for weights in found.kernel])
-
-
-def _reciprocal_ratio(p: Polynomial) -> tuple[Polynomial, Polynomial]:
-    """The ratio of the sequence 1/p(n), in lowest terms."""
-    common = poly.gcd(p, shift(p, 1))
-    return poly.divide(p, common)[0], poly.divide(shift(p, 1), common)[0]
+        below = [(poly.monic(part), count) for part, count in self.factors]
+        lowest = cancel(Fraction(poly.scale(numerator, 1 / self.denominator[-1]), below))
+        return Mul(field.expr(lowest.numerator[-1]), written(signed_factors(lowest, field), self.x, field))
 
 
 def indicial_polynomial(operator: ShiftOperator) -> tuple[Polynomial, int]:
@@ -118,27 +168,24 @@ def indicial_polynomial(operator: ShiftOperator) -> tuple[Polynomial, int]:
     return indicial, rise
 
 
-def _degree_bound(operator: ShiftOperator, right: Polynomial) -> int | None:
-    """The greatest degree, numerator's less denominator's, that a solution other than 0 can have."""
-    indicial, rise = indicial_polynomial(operator)
-    degrees = [root for root in integer_roots(indicial, operator.field) if root <= _LARGEST_DEGREE]
-    return max(degrees + ([len(right) - 1 - rise] if right else []), default=None)
+def degree_bound(operator: ShiftOperator, rights: Sequence[Polynomial], most: int) -> int | None:
+    """The greatest degree, numerator's less denominator's, that a solution other than 0 can have.
 
-
-def _universal_denominator(operator: list[Polynomial], field: Field) -> Factored:
-    """A multiple of every solution's denominator.
-
-    A run of poles has to begin at a zero of the first coefficient and end at a zero of the last.
+    One whose leading terms cancel is not looked for past the degree ``most``.
     """
-    first = factors_of(operator[0], field)
-    last = factors_of(shift(operator[-1], 1 - len(operator)), field)
-    factors = []
-    for base, members in shift_classes([(part, 0) for part, _ in first + last], field):
-        opening, closing = (shift_classes([(base, 0), *side], field)[0].members for side in (first, last))
-        lowest = min(members)
-        for gap in range(lowest, min(max(members), lowest + _LARGEST_DEGREE) + 1):
-            opened = sum(count for at, count in opening.items() if at <= gap)
-            closed = sum(count for at, count in closing.items() if at >= gap)
-            if count := min(opened, closed):
-                factors.append((shift(base, gap), count))
-    return factors
+    indicial, rise = indicial_polynomial(operator)
+    degrees = [root for root in integer_roots(indicial, operator.field) if root <= most]
+    return max(degrees + [len(right) - 1 - rise for right in rights if right], default=None)
+
+
+def _q_degree_bound(operator: Operator, right: Polynomial, q: Element, side: int) -> int:
+    """The highest order of a solution's pole at infinity, or for the side -1 at 0."""
+
+    def end(p: Polynomial) -> int:
+        return max(side * i for i, a in enumerate(p) if a)
+
+    rise = max(end(p) for p in operator if p)
+    edge = [(j, p[side * rise]) for j, p in enumerate(operator) if p and end(p) == rise]
+    span = range(-_LARGEST_Q_DEGREE, _LARGEST_Q_DEGREE + 1) if len(edge) > 1 else ()
+    roots = [side * d for d in span if not sum(a * q ** (j * d) for j, a in edge)]
+    return max([end(right) - rise, *roots])

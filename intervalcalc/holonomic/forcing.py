@@ -8,8 +8,8 @@ from sympy import Add, Expr, Mul, Symbol, powsimp
 from intervalcalc.algebra.rational import is_rational
 from intervalcalc.algebra.shifts import integer_poles
 from intervalcalc.algebra.terms import line, split_by, split_terms
-from intervalcalc.holonomic.abramov import rational_particular
-from intervalcalc.holonomic.q_abramov import Base, common_base, q_rational_particular, q_term_ratio
+from intervalcalc.holonomic.abramov import q_rational_particular, rational_particular
+from intervalcalc.holonomic.q_powers import Base, common_base, q_term_ratio
 from intervalcalc.sequences.hypergeometric_term import GAMMA_LIKE, as_gammas, similar_groups, term_ratio
 
 

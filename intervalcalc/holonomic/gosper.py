@@ -8,9 +8,7 @@ from typing import NamedTuple
 from sympy import Expr, S, Symbol
 
 from intervalcalc.algebra import polynomials
-from intervalcalc.algebra.field import Element, Field
-from intervalcalc.algebra.linear import solve_linear
-from intervalcalc.algebra.polynomials import Polynomial
+from intervalcalc.algebra.ore import ShiftOperator
 from intervalcalc.algebra.shifts import field_of
 from intervalcalc.algebra.terms import (
     Factors,
@@ -21,9 +19,9 @@ from intervalcalc.algebra.terms import (
     shifted,
     to_polynomial,
 )
-from intervalcalc.holonomic.modular import Reduction, first_dependency
+from intervalcalc.holonomic.abramov import degree_bound
+from intervalcalc.holonomic.ansatz import Ansatz, Equation
 
-_FEW_ROWS = 4
 _MAX_DEGREE = 150
 """Past this degree the polynomial in an antidifference is no longer a closed form worth having."""
 
@@ -100,46 +98,12 @@ def _solve(top: Expr, bottom: Expr, sides: list[Expr], k: Symbol) -> tuple[list[
     """Weights and a polynomial x with ``top*x(k + 1) - bottom*x(k) = sum(weights*sides)``."""
     field = field_of([top, bottom, *sides], k)
     a, b, *rights = (to_polynomial(p, k, field) for p in (top, bottom, *sides))
-    degree = _degree_bound(a, b, max(map(len, rights)) - 1, field)
+    operator = [[-c for c in b], a]
+    degree = degree_bound(ShiftOperator(operator, k, field), rights, _MAX_DEGREE) or 0
     if degree > _MAX_DEGREE:
         return None
-    columns = []
-    for _ in range(degree + 1):
-        columns.append(polynomials.subtract(a, b))
-        a, b = polynomials.multiply(a, [field.one, field.one]), [field.zero, *b]
-    # The highest powers come first, where the system is triangular.
-    columns = columns[::-1] + [[-c for c in right] for right in rights[:-1]] + [rights[-1]]
-    rows = [
-        [column[power] if power < len(column) else field.zero for column in columns]
-        for power in reversed(range(max(map(len, columns))))
-    ]
-    solutions = None if _is_contradictory(rows, field) else solve_linear(field, rows, len(columns) - 1)
-    if solutions is None:
-        return None
-    values = solutions.particular
-    for vector in solutions.kernel:  # a solution of the homogeneous equation may lower the degree
-        if not any(vector[degree + 1 :]):
-            lead = next(i for i, entry in enumerate(vector) if entry)
-            values = [
-                value - values[lead] / vector[lead] * entry
-                for value, entry in zip(values, vector, strict=True)
-            ]
-    weights = [field.expr(weight) for weight in values[degree + 1 :]]
-    return [*weights, S.One], polynomials.as_expr(values[: degree + 1][::-1], k, field)
-
-
-def _is_contradictory(rows: list[list[Element]], field: Field) -> bool:
-    """Whether a large system fails at random values of its symbols, modulo a prime. That is far quicker."""
-    if len(rows) < _FEW_ROWS or field.is_rational or not all(u.is_Symbol for u in field.meanings):
-        return False
-    reduction = Reduction(field)
-    columns = ([reduction(entry) for entry in column] for column in zip(*rows, strict=True))
-    return first_dependency(columns, reduction.prime, len(rows[0]) - 1) is None
-
-
-def _degree_bound(a: Polynomial, b: Polynomial, right: int, field: Field) -> int:
-    if len(a) != len(b) or a[-1] - b[-1]:
-        return max(right - max(len(a), len(b)) + 1, -1)
-    bound = right - len(a) + 2
-    special = field.expr((b[-2] - a[-2]) / a[-1]) if len(a) > 1 else S.Zero
-    return max(bound, int(special) if special.is_Integer and special <= _MAX_DEGREE else -1, -1)
+    found = Ansatz([Equation([operator], rights)], [max(degree + 1, 0)], [field.one] * 2, field).particular()
+    return found and (
+        list(map(field.expr, found.weights)),
+        polynomials.as_expr(found.polynomials[0], k, field),
+    )

@@ -80,8 +80,7 @@ def _solutions(operator: ShiftOperator, ends: ShiftOperator) -> Iterator[Hyperge
                 continue
             top = poly.scale(poly.product(factors, field), growth)
             bottom = poly.product(((part, -count) for part, count in factors), field)
-            found = rational_solutions(operator.twisted(top, bottom)[0], [])
-            for multiplier in found.kernel if found else ():
+            for multiplier in rational_solutions(operator.twisted(top, bottom)[0]):
                 yield Hypergeometric(multiplier, Mul(field.expr(growth), written(factors, n, field)))
                 missing -= 1
             if not missing:

@@ -7,7 +7,7 @@ from sympy import Dummy, Expr, Mul, Pow, S, Symbol, cos, cosh, exp, expand, sift
 from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.rational import is_rational
 from intervalcalc.algebra.terms import degree_and_centre, factorize, line, shifted
-from intervalcalc.holonomic.q_abramov import Base, common_base
+from intervalcalc.holonomic.q_powers import Base, common_base
 from intervalcalc.output.fractions import factored
 from intervalcalc.sequences.hypergeometric_term import GAMMA_LIKE
 from intervalcalc.sequences.span import Span

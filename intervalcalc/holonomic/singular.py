@@ -7,7 +7,7 @@ from sympy import Dummy, Expr, Mul, Pow, S, Symbol
 
 from intervalcalc.algebra.rational import is_rational
 from intervalcalc.algebra.shifts import integer_poles
-from intervalcalc.holonomic.q_abramov import common_base
+from intervalcalc.holonomic.q_powers import common_base
 from intervalcalc.sequences.poles import find_poles
 from intervalcalc.sequences.span import Source, Span
 

@@ -7,6 +7,7 @@ from sympy import Function, Rational, S, expand, sqrt
 from sympy.abc import a, b, n
 
 from intervalcalc.algebra.ore import ShiftOperator
+from tests.algebra.operators import applied
 
 
 def operator(*exprs):
@@ -36,7 +37,7 @@ def annihilates(op, values):
 
 def test_product_is_composition():
     first, second, y = operator(a, n, 1), operator(n**2, b - n), Function("y")(n)
-    assert expand((first * second).apply(y) - first.apply(second.apply(y))) == 0
+    assert expand(applied(first * second, y) - applied(first, applied(second, y))) == 0
     assert first * second != second * first
 
 

@@ -32,6 +32,7 @@ from intervalcalc.holonomic.closed_form import closed_form
 from intervalcalc.holonomic.cyclic_vector import right_factors_of_order_two
 from intervalcalc.holonomic.recurrence import Calculus, Recurrence
 from intervalcalc.holonomic.solver import general_solution
+from tests.algebra.operators import applied
 
 n, k, x = symbols("n k x")
 y, f, g = symbols("y f g", cls=Function)
@@ -114,7 +115,7 @@ def test_products_of_first_order_operators(seed):
     op = operator(-source.randint(1, 3) - n, source.choice([1, n + 3])) * inner
     forcing = source.choice([S.Zero, S.One, n])
     values = running(op, source.sample(range(1, 9), op.order), forcing)
-    answer = discrete_solve(op.apply(y(n)) - forcing, ics={y(i): values(i) for i in range(op.order)}).rhs
+    answer = discrete_solve(applied(op, y(n)) - forcing, ics={y(i): values(i) for i in range(op.order)}).rhs
     assert agrees(answer, values, range(7))
 
 
@@ -140,7 +141,7 @@ def test_interlaced_solutions_of_an_equation_that_links_neighbours(stride):
 )
 def test_solutions_of_a_right_factor_of_order_two(op, formula):
     ics = {y(i): formula.subs(n, i) for i in range(op.order)}
-    assert discrete_solve(op.apply(y(n)), ics=ics).rhs == formula
+    assert discrete_solve(applied(op, y(n)), ics=ics).rhs == formula
 
 
 def test_a_right_factor_is_found_whether_or_not_it_can_be_solved():
@@ -175,10 +176,10 @@ def test_a_solution_shared_by_the_parts_of_an_irrational_coefficient_lowers_the_
 @pytest.mark.parametrize(
     ("equation", "words"),
     [
-        (DOUBLE_FACTORIAL.apply(y(n)), "interlace 2 sequences"),
-        ((operator(-2, 1) * LEGENDRE).apply(y(n)), "right factor of order 2"),
+        (applied(DOUBLE_FACTORIAL, y(n)), "interlace 2 sequences"),
+        (applied(operator(-2, 1) * LEGENDRE, y(n)), "right factor of order 2"),
         (y(n + 1) - (1 - x ** (n + 1)) * y(n) - x ** (n + 1), "rational multiple of the forcing"),
-        (operator(-2, 1).lclm(operator(-n - 3, 1)).apply(y(n)) - 1 / (n + 1), "Variation of parameters"),
+        (applied(operator(-2, 1).lclm(operator(-n - 3, 1)), y(n)) - 1 / (n + 1), "Variation of parameters"),
     ],
 )
 def test_the_steps_name_the_method(equation, words):

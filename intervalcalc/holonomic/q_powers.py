@@ -1,7 +1,4 @@
-"""Solutions that are rational in q**n, by the q-analogue of Abramov's algorithm (1995).
-
-For the equation y(n + 1) - y(n) = t(n) this is the q-analogue of Gosper's algorithm.
-"""
+"""Terms that are rational in q**n, and the q of an expression."""
 
 from collections.abc import Iterator, Sequence
 from functools import reduce
@@ -25,17 +22,11 @@ from sympy import (
     multiplicity,
 )
 
-from intervalcalc.algebra import polynomials as poly
-from intervalcalc.algebra.factoring import Factored
-from intervalcalc.algebra.field import Element, Field, tidy
-from intervalcalc.algebra.polynomials import Polynomial
+from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.rational import is_rational, read_fraction
-from intervalcalc.algebra.shifts import cleared, factors_of, field_of
+from intervalcalc.algebra.shifts import factors_of, field_of
 from intervalcalc.algebra.terms import line, shifted
-from intervalcalc.holonomic.abramov import solve_ansatz
 
-_REACH = 20
-"""How far apart two factors, and how high a degree, are looked for."""
 _TRIAL_DIVISORS = 1000
 
 
@@ -145,76 +136,3 @@ def _next_factor(product: Expr, n: Symbol) -> Expr | None:
         return None
     is_running = not (lower.has(n) or product.function.has(n) or (upper - n).has(n))
     return product.function.xreplace({k: upper + 1}) if is_running else None
-
-
-def q_rational_particular(
-    coefficients: Sequence[Expr], forcing: Expr, ratio: Expr, base: Base
-) -> Expr | None:
-    """A rational R for which y = R*t solves ``sum(coefficients[j]*y(n + j)) = forcing*t``, if one is found.
-
-    Here t is a term with the given ratio, and all are rational functions of ``base.power``.
-    """
-    x = base.power
-    ratios = [ratio.xreplace({x: x * base.q**j}) for j in range(len(coefficients))]
-    parts = [*(c * Mul(*ratios[:j]) for j, c in enumerate(coefficients)), forcing]
-    field = field_of([*parts, base.q], x)
-    *operator, right = cleared(parts, x, field)
-    q = field.element(base.q)
-    if not right:
-        return S.Zero
-    lowest, highest = (_degree_bound(operator, right, q, side) for side in (-1, 1))
-    factors = _universal_denominator(operator, q, field)
-    denominators = [_dilated(poly.product(factors, field), q**j) for j in range(len(operator))]
-    common = reduce(lambda a, b: poly.multiply(a, poly.divide(b, poly.gcd(a, b))[0]), denominators)
-    operator = [
-        poly.multiply(p, poly.divide(common, d)[0]) for p, d in zip(operator, denominators, strict=True)
-    ]
-    # The unknown is x**lowest times a polynomial, over the denominator.
-    degrees = range(lowest, highest + len(denominators[0]))
-    columns = [
-        [
-            *[field.zero] * (d - min(lowest, 0)),
-            *reduce(poly.add, (poly.scale(p, q ** (j * d)) for j, p in enumerate(operator))),
-        ]
-        for d in degrees
-    ]
-    trials = [[*[field.zero] * i, field.one] for i in range(len(degrees))]
-    right = [*[field.zero] * -min(lowest, 0), *poly.multiply(right, common)]
-    found = solve_ansatz(trials, columns, right, factors, x, field)
-    return None if found is None else x**lowest * found.particular
-
-
-def _dilated(p: Polynomial, scale: Element) -> Polynomial:
-    """``p(scale*x)``."""
-    return [a * scale**i for i, a in enumerate(p)]
-
-
-def _degree_bound(operator: list[Polynomial], right: Polynomial, q: Element, side: int) -> int:
-    """The highest exponent in a solution's expansion at infinity, or for the side -1 the lowest at 0."""
-
-    def end(p: Polynomial) -> int:
-        return max(side * i for i, a in enumerate(p) if a)
-
-    rise = max(end(p) for p in operator if p)
-    edge = [(j, p[side * rise]) for j, p in enumerate(operator) if p and end(p) == rise]
-    span = range(-_REACH, _REACH + 1) if len(edge) > 1 else ()
-    roots = [side * d for d in span if not sum(a * q ** (j * d) for j, a in edge)]
-    return side * max([end(right) - rise, *roots])
-
-
-def _universal_denominator(operator: list[Polynomial], q: Element, field: Field) -> Factored:
-    """A run of poles has to begin at a zero of the first coefficient and end at a zero of the last."""
-    first, last = (
-        [part for part, count in factors_of(p, field) if part[0] for _ in range(count)]
-        for p in (operator[0], _dilated(operator[-1], q ** (1 - len(operator))))
-    )
-    factors: Factored = []
-    for gap in reversed(range(_REACH + 1)):
-        for part in list(first):
-            moved = poly.monic(_dilated(part, q**gap))
-            if (
-                i := next((i for i, other in enumerate(last) if poly.are_equal(moved, other)), None)
-            ) is not None:
-                del last[i], first[next(j for j, p in enumerate(first) if p is part)]
-                factors += [(poly.monic(_dilated(part, q**j)), 1) for j in range(gap + 1)]
-    return factors
