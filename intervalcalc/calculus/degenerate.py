@@ -28,11 +28,12 @@ from sympy import (
 )
 
 from intervalcalc.algebra.terms import is_undefined, line, split_by
+from intervalcalc.algebra.values import exact_value
 from intervalcalc.algebra.zero import may_vanish_widely
 from intervalcalc.calculus.exceptional import Case
 from intervalcalc.errors import DivergenceError, PoleError
 from intervalcalc.sequences.periodic import period, residue_class
-from intervalcalc.sequences.span import UNKNOWN, Span, Summer, value_or_nan
+from intervalcalc.sequences.span import UNKNOWN, Span, Summer
 
 _MOST_CLASSES = 12
 
@@ -60,8 +61,8 @@ def with_degenerate_cases(value: Expr, term: Expr, span: Span, solve: Summer) ->
     for factor in [*(d for d in divisors if _is_count(d) or may_vanish_widely(d)), *_factors(scales)]:
         part, root = _solved_for_a_part(factor)
         case = Eq(part, root) if factor.is_zero is None else S.false
-        if case is not S.false and _has_no_value(value_or_nan(value, {part: root})):
-            found = solved(value_or_nan(term, {part: root}))
+        if case is not S.false and _has_no_value(exact_value(value, {part: root})):
+            found = solved(exact_value(term, {part: root}))
             cases += [] if found is UNKNOWN and _is_count(factor) else [(found, case)]
     return _after(cases, value)
 

@@ -4,6 +4,7 @@ from typing import Any, ClassVar
 
 from mpmath.libmp import prec_to_dps
 from sympy import (
+    Add,
     Basic,
     Dummy,
     Expr,
@@ -12,6 +13,7 @@ from sympy import (
     Indexed,
     Integral,
     KroneckerDelta,
+    Mul,
     Pow,
     Product,
     S,
@@ -33,6 +35,7 @@ from intervalcalc.algebra.inputs import as_variable
 from intervalcalc.algebra.lattice import Lattice, expand_position
 from intervalcalc.algebra.snapped import snap_jump
 from intervalcalc.algebra.trees import find
+from intervalcalc.algebra.values import Series
 from intervalcalc.calculus.ranges import Range, one_at_a_time
 from intervalcalc.errors import IntervalCalcError, TooLargeError
 from intervalcalc.functions.base import pretty_scripts
@@ -105,6 +108,14 @@ class RangeOperator(Binder):
         except IntervalCalcError:
             return None
         return False if poles.inside else None
+
+    def _eval_as_series(self) -> Series | None:
+        if not self.is_definite:
+            return None
+        (k, lower, upper), term, h = self.limits, self.function, self.step
+        if self._ordinary is Integral:
+            term, upper = h * term, upper if upper.has(S.Infinity, S.NegativeInfinity) else upper - h
+        return Series(Mul if self._ordinary is Product else Add, term, k, lower, upper, h, self.skip_poles)
 
     def _steps_whole(self) -> bool:
         return bool(self.is_definite and self.limits[1].is_integer and self.step.is_integer)

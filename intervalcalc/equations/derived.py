@@ -9,8 +9,8 @@ from sympy.core.function import AppliedUndef, UndefinedFunction
 
 from intervalcalc.algebra.linear import solve_expressions
 from intervalcalc.algebra.trees import find
+from intervalcalc.algebra.values import binds, value_at
 from intervalcalc.algebra.zero import vanishes
-from intervalcalc.calculus.values import binds, value_at
 from intervalcalc.equations.family import ContradictionError, constants
 from intervalcalc.equations.problem import Problem, read_problem
 from intervalcalc.equations.steps import Worksheet, equals

@@ -13,6 +13,7 @@ from sympy import (
     Function,
     Indexed,
     Integer,
+    Product,
     S,
     Sum,
     Symbol,
@@ -33,7 +34,9 @@ from intervalcalc.algebra.inputs import (
 )
 from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.algebra.trees import find, nodes
+from intervalcalc.algebra.values import Series, read_series
 from intervalcalc.calculus.derivative import DiscreteDerivative
+from intervalcalc.calculus.summation import FEW
 from intervalcalc.calculus.sums import DiscreteIntegral, DiscreteSum
 from intervalcalc.equations.restating import forwards, joined_rules
 from intervalcalc.equations.statement import (
@@ -49,7 +52,6 @@ from intervalcalc.errors import MAX_ORDER, InputError, require_at_most
 from intervalcalc.functions.base import IntervalFunction
 
 TOTALS = (Sum, DiscreteSum, DiscreteIntegral)
-_MOST_WRITTEN_OUT = 12
 
 
 class Condition(NamedTuple):
@@ -104,6 +106,12 @@ class Problem(NamedTuple):
             node for node in totals if not any(other != node and other.has(node) for other in totals)
         )
         return {node for node in outermost if self.lattice.x not in node.free_symbols}
+
+    def along_lattice(self, node: Expr) -> Series | None:
+        """A sum or a product, if it runs over one range in steps of the lattice."""
+        series = read_series(node)
+        is_nested = isinstance(node, (Sum, Product)) and len(node.limits) > 1
+        return series if series and series.step == self.lattice.h and not is_nested else None
 
     def shift_of(self, sample: Expr) -> Expr | None:
         """j for y(x + j*h); None for another kind of argument, as in y(x/2)."""
@@ -318,33 +326,16 @@ def _condition(expr: Expr, stated: Eq, problem: Problem) -> Condition:
     return Condition({totals.get(sample, sample): weight for sample, weight in parts.items()}, value, stated)
 
 
-class Total(NamedTuple):
-    """The sum of ``term`` as ``k`` runs from ``lower`` to ``upper`` in steps of the lattice."""
-
-    term: Expr
-    k: Symbol
-    lower: Expr
-    upper: Expr
-
-
-def read_total(node: Expr, problem: Problem) -> Total:
-    h = problem.lattice.h
-    ranges, step = (node.limits, S.One) if isinstance(node, Sum) else ((node.limits,), node.step)
-    if len(ranges) > 1 or isinstance(ranges[0], Symbol) or step != h:
-        raise InputError(f"{node} must run over one range, in steps of {h}")
-    k, lower, upper = ranges[0]
-    if isinstance(node, DiscreteIntegral):
-        return Total(h * node.function, k, lower, upper if upper.has(S.Infinity, -S.Infinity) else upper - h)
-    return Total(node.function, k, lower, upper)
+def read_total(node: Expr, problem: Problem) -> Series:
+    if (total := problem.along_lattice(node)) is None:
+        raise InputError(f"{node} must run over one range, in steps of {problem.lattice.h}")
+    return total
 
 
 def _written_out(node: Expr, problem: Problem) -> Expr:
     """A short total is an ordinary condition."""
-    (term, k, lower, upper), h = read_total(node, problem), problem.lattice.h
-    count = (upper - lower) / h + 1
-    if not (count.is_Integer and 0 < count <= _MOST_WRITTEN_OUT):
-        return node
-    return Add(*(term.subs(k, lower + j * h) for j in range(count)))
+    total = read_total(node, problem)
+    return total.written_out() if total.length.is_Integer and 0 < total.length <= FEW else node
 
 
 def lowest_point(samples: Iterable[Expr], problem: Problem) -> Expr:
@@ -352,7 +343,7 @@ def lowest_point(samples: Iterable[Expr], problem: Problem) -> Expr:
     points = set()
     for sample in samples:
         if isinstance(sample, TOTALS):
-            term, k, lower, _ = read_total(sample, problem)
+            _, term, k, lower, *_ = read_total(sample, problem)
             points |= {call.args[0].subs(k, lower) for call in problem.samples_in(term)}
         else:
             points.add(sample.args[0])

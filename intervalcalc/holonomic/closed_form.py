@@ -9,6 +9,7 @@ from sympy import Add, Expr, I, Mul, Piecewise, Product, S, expand_func
 from intervalcalc.algebra.linear import solve_expressions
 from intervalcalc.algebra.ore import ShiftOperator
 from intervalcalc.algebra.terms import is_undefined
+from intervalcalc.algebra.values import exact_value
 from intervalcalc.algebra.zero import vanishes
 from intervalcalc.errors import MAX_ORDER
 from intervalcalc.holonomic.interlacing import joined_by_remainder
@@ -18,7 +19,6 @@ from intervalcalc.holonomic.solver import solution_spaces
 from intervalcalc.output.constants import with_lerch_named
 from intervalcalc.output.power_sums import in_classical_functions
 from intervalcalc.output.real import in_fibonacci, in_real_terms
-from intervalcalc.sequences.span import value_or_nan
 
 Values = Callable[[int], Expr]
 
@@ -67,7 +67,7 @@ def closed_form(
 
 
 def _at(expr: Expr, recurrence: Recurrence, index: int) -> Expr:
-    value = value_or_nan(expr, {recurrence.n: S(index)})
+    value = exact_value(expr, {recurrence.n: S(index)})
     return expand_func(with_lerch_named(in_classical_functions(value)))
 
 

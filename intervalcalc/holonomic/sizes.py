@@ -42,6 +42,7 @@ from sympy.functions.special.polynomials import OrthogonalPolynomial
 from intervalcalc.algebra.building import branched, chosen, rebuilt, replaced, subtracted
 from intervalcalc.algebra.inequalities import Region
 from intervalcalc.algebra.terms import is_undefined, line, multiplied_out
+from intervalcalc.algebra.values import exact_value
 from intervalcalc.algebra.zero import vanishes
 from intervalcalc.errors import PoleError
 from intervalcalc.holonomic.strip import Eventually, Strip
@@ -53,7 +54,7 @@ from intervalcalc.output.power_sums import in_classical_functions
 from intervalcalc.sequences.hazards import Hazard, continuous_spelling, hazards
 from intervalcalc.sequences.hypergeometric_term import GAMMA_LIKE, substituted, with_zeros_seen
 from intervalcalc.sequences.power_sums import PowerSum
-from intervalcalc.sequences.span import UNKNOWN, Span, Summer, at_index, value_or_nan
+from intervalcalc.sequences.span import UNKNOWN, Span, Summer, at_index
 from intervalcalc.sequences.support import support_ends, vanishes_on
 
 Method = Callable[[Expr, Strip], Eventually | None]
@@ -329,7 +330,7 @@ class _Frame:
         except PoleError:
             return None
         if value is not None and (
-            is_undefined(value) or self._agree(value_or_nan(formula, point), value, region)
+            is_undefined(value) or self._agree(exact_value(formula, point), value, region)
         ):
             return None
         return UNKNOWN if value is None else with_zeros_seen(value, region.proves), Eq(form, 0)
@@ -368,7 +369,7 @@ class _Frame:
                 is_zero = self._agree(formula, S.Zero, region)
             else:
                 region = Region(fact.xreplace(point) for fact in region.facts)
-                is_zero = self._agree(value_or_nan(formula, point), S.Zero, region)
+                is_zero = self._agree(exact_value(formula, point), S.Zero, region)
             branches += [] if is_zero else [(S.Zero, Eq(u, 0) if point else u <= 0)]
         return branches
 

@@ -23,13 +23,13 @@ from sympy import (
 from intervalcalc.algebra.building import added, subtracted
 from intervalcalc.algebra.inequalities import Region
 from intervalcalc.algebra.terms import is_undefined
+from intervalcalc.algebra.values import exact_value
 from intervalcalc.algebra.zero import vanishes
 from intervalcalc.functions import DiscretePower
 from intervalcalc.output.powers import join_powers
 from intervalcalc.output.size import size
 from intervalcalc.sequences.hazards import hazards
 from intervalcalc.sequences.hypergeometric_term import GAMMA_LIKE, GAMMAS, as_gammas, rational_quotient
-from intervalcalc.sequences.span import value_or_nan
 
 _MAX_CALLS = 6
 _MOST_JUMPS = 60
@@ -175,7 +175,7 @@ def _agree_at_jumps(form: Expr, original: Expr, n: Symbol) -> bool:
     parts = (hazard.within(Region([n])) for hazard in hazards(original, {n: 0}) if hazard.is_jump)
     ends = (end for part in parts if (end := part.maximum(n)) < _MOST_JUMPS)
     for i in range(int(max([-1, *ends])) + 1):
-        old, new = (value_or_nan(expr, {n: S(i)}) for expr in (original, form))
+        old, new = (exact_value(expr, {n: S(i)}) for expr in (original, form))
         if not is_undefined(old) and (is_undefined(new) or not vanishes(new - old)):
             return False
     return True

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 from sympy import Add, Dummy, Eq, Expr, Mul, S, Sum, Tuple
 
+from intervalcalc.algebra.building import substitute
 from intervalcalc.algebra.terms import line
 from intervalcalc.algebra.zero import is_zero
 from intervalcalc.equations.steps import equals
 from intervalcalc.equations.verify.induction import open_points
 from intervalcalc.equations.verify.stretch import Stretch
-from intervalcalc.equations.verify.values import moved
 from intervalcalc.holonomic.closure import Closure
 
 
@@ -36,11 +36,11 @@ def find_induction(closure: Closure) -> Induction | None:
     is_plain = lower.is_Integer and offset.is_Integer and stride.is_Integer and stride > 0
     if not is_plain or Tuple(term, weight).has(n) or rest.has(name) or is_zero(weight) is not False:
         return None
-    value, new = -rest / weight, [moved(term, k, upper + 1 + i) for i in range(stride)]
-    step = equals((Add if kind is Sum else Mul)(value, *new), moved(value, n, n + 1))
+    value, new = -rest / weight, [substitute(term, k, upper + 1 + i) for i in range(stride)]
+    step = equals((Add if kind is Sum else Mul)(value, *new), substitute(value, n, n + 1))
     index = Dummy("n", integer=True, nonnegative=True)
     # Each part is listed, since a pole may cancel out of the difference.
-    parts = moved(Tuple(step.lhs - step.rhs, value, step.rhs, *new), n, index)
+    parts = substitute(Tuple(step.lhs - step.rhs, value, step.rhs, *new), n, index)
     try:
         points = set(open_points(parts, Stretch(index, S.Zero)))
     except (TypeError, ValueError, ZeroDivisionError):  # SymPy's Max and Mod, where they have no value

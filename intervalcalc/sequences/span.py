@@ -1,15 +1,14 @@
 """The integers that an index runs over, and what follows from them about signs."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from sympy import (
     Basic,
     Dummy,
     Expr,
     Function,
-    Piecewise,
     Pow,
     Rational,
     S,
@@ -191,14 +190,6 @@ def at_index(expr: Expr, k: Symbol, point: Expr, most_bits: int = MAX_EXACT_BITS
             elif node.has(k):
                 require_at_most(_bits(node, k, point), most_bits, "the size in bits of the exact answer")
     return rebuilt(expr, changes)
-
-
-def value_or_nan(expr: Expr, point: Mapping[Any, Expr]) -> Expr:
-    """A formula at a point where it may have no value. Branches that are not chosen are not worked out."""
-    try:
-        return expr.subs(point) if expr.has(Piecewise) else expr.xreplace(point)
-    except (TypeError, ValueError, ZeroDivisionError):  # SymPy's, for a degree, an order or a Mod
-        return S.NaN
 
 
 def _bits(node: Expr, k: Symbol, point: Rational) -> int:

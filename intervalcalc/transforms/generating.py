@@ -32,10 +32,10 @@ from sympy.core.function import AppliedUndef
 from intervalcalc.algebra.lattice import Lattice, expand_position
 from intervalcalc.algebra.rational import is_rational
 from intervalcalc.algebra.terms import factorize, is_undefined, line, product_of, split_terms
+from intervalcalc.algebra.values import value_at
 from intervalcalc.calculus.formula import Formula
 from intervalcalc.calculus.summation import power_series
 from intervalcalc.calculus.sums import DiscreteIntegral, DiscreteSum
-from intervalcalc.calculus.values import value_at
 from intervalcalc.errors import InputError, NoClosedFormError, PoleError, TooLargeError
 from intervalcalc.functions.lnd import Lnd
 from intervalcalc.holonomic.generating import from_recurrence

@@ -27,9 +27,9 @@ from intervalcalc.algebra.inputs import Form
 from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.algebra.rational import is_rational
 from intervalcalc.algebra.terms import is_undefined, join_terms, nonzero_terms
+from intervalcalc.algebra.values import value_at
 from intervalcalc.algebra.zero import vanishes
 from intervalcalc.calculus.sums import DiscreteIntegral, DiscreteSum, discrete_sum
-from intervalcalc.calculus.values import value_at
 from intervalcalc.output.arguments import expand_arguments
 from intervalcalc.output.forms import discrete_by_default, to_discrete
 from intervalcalc.output.sequences import shortest_sequence

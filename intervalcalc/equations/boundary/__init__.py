@@ -207,7 +207,7 @@ def boundary_parts(sample: Expr, solutions: list[Expr], free: list[Symbol], prob
         return limit_parts(
             _substituted(sample.func(lattice.point(direction * k)), solutions, problem), k, free
         )
-    term, j, lower, upper = read_total(sample, problem)
+    _, term, j, lower, upper, *_ = read_total(sample, problem)
     term, (start, end) = expand_func(term), (_direction(point, problem) for point in (lower, upper))
 
     def along(first: Expr, direction: int) -> Expr:

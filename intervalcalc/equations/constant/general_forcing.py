@@ -25,8 +25,8 @@ from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.algebra.rational import Fraction, is_rational
 from intervalcalc.algebra.snapped import without_snapping
 from intervalcalc.algebra.trees import find
+from intervalcalc.algebra.values import value_at
 from intervalcalc.calculus.sums import DiscreteSum, discrete_sum
-from intervalcalc.calculus.values import value_at
 from intervalcalc.equations.constant import narration
 from intervalcalc.equations.constant.hypergeometric_forcing import hypergeometric_particular
 from intervalcalc.equations.constant.system import Operator, System

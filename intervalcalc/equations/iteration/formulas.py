@@ -5,10 +5,11 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import reduce
 from typing import Any
 
-from sympy import Basic, Dummy, Expr, Max, Min, Piecewise, Product, S, Sum, Symbol, solve, together
+from sympy import Basic, Dummy, Expr, Max, Min, Mul, Piecewise, Product, S, Sum, Symbol, solve, together
 from sympy.core.function import AppliedUndef, UndefinedFunction
 
 from intervalcalc.algebra.trees import nodes
+from intervalcalc.algebra.values import read_series
 from intervalcalc.calculus.products import DiscreteProduct
 from intervalcalc.calculus.sums import DiscreteIntegral, DiscreteSum
 from intervalcalc.equations.iteration.arithmetic import ELEMENTARY, Exact
@@ -79,18 +80,11 @@ class Compiler:
         )
 
     def _range(self, node: Expr, variables: frozenset[Symbol]) -> Compiled:
-        if isinstance(node, (Sum, Product)):
-            *inner, limits = node.limits
-            term, h = node.func(node.function, *inner) if inner else node.function, S.One
-        else:
-            term, limits, h = node.function, node.limits, node.step
-        if isinstance(limits, Symbol):
+        if (series := read_series(node)) is None:
             raise InputError(f"{node} needs limits")
-        k, lower, upper = limits
-        term, stop = (h * term, upper) if isinstance(node, DiscreteIntegral) else (term, upper + h)
-        exact = Compiler(self.functions, self.look_up, Exact())
-        start, length = (exact.compile(e, variables) for e in (lower, ((stop - lower) / h).expand()))
-        value, is_product = self.compile(term, variables | {k}), isinstance(node, (Product, DiscreteProduct))
+        k, h, exact = series.k, series.step, Compiler(self.functions, self.look_up, Exact())
+        start, length = (exact.compile(e, variables) for e in (series.lower, series.length))
+        value = self.compile(series.term, variables | {k})
 
         def terms(scope: Scope, count: int) -> Iterator[Expr]:
             first = start(scope)
@@ -102,7 +96,7 @@ class Compiler:
                 raise InputError(f"{node} does not have a whole number of terms")
             require_at_most(abs(int(count)), MAX_SAMPLES, "the number of terms in a sum")
             # Swapped limits follow Karr's convention.
-            if is_product:
+            if series.join is Mul:
                 product = reduce(operator.mul, terms(scope, int(count)), S.One)
                 return self.arithmetic.power(product, S.One if count >= 0 else S.NegativeOne)
             added = self.arithmetic.result(reduce(operator.add, terms(scope, int(count)), S.Zero))

@@ -9,12 +9,12 @@ from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.intervals import keeps_sign_until
 from intervalcalc.algebra.switches import KINDS, cases, settled
 from intervalcalc.algebra.terms import is_undefined
+from intervalcalc.algebra.values import exact_value
 from intervalcalc.algebra.zero import vanishes
 from intervalcalc.equations.derived import Derived, substituted
 from intervalcalc.equations.nonlinear.maps import Map
 from intervalcalc.equations.nonlinear.orbits import by_cycle, is_small
 from intervalcalc.equations.steps import equals
-from intervalcalc.equations.verify.values import exact_value
 
 _MOST_STEPS = 60
 _MOST_PIECES = 16

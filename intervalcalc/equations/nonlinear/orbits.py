@@ -10,12 +10,12 @@ from intervalcalc.algebra.analytic import height_in_bits
 from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.linear import solve_expressions
 from intervalcalc.algebra.terms import is_undefined
+from intervalcalc.algebra.values import exact_value
 from intervalcalc.algebra.zero import generic_point, vanishes
 from intervalcalc.equations.derived import Derived, with_first_values
 from intervalcalc.equations.family import constants
 from intervalcalc.equations.nonlinear.maps import Map
 from intervalcalc.equations.steps import equals
-from intervalcalc.equations.verify.values import exact_value
 from intervalcalc.errors import PoleError
 from intervalcalc.output.cases import by_residues
 from intervalcalc.sequences.periodic import period

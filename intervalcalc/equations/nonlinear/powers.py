@@ -23,9 +23,9 @@ from sympy import (
     powsimp,
 )
 
+from intervalcalc.algebra.values import binds
 from intervalcalc.calculus.products import DiscreteProduct
 from intervalcalc.calculus.sums import DiscreteSum
-from intervalcalc.calculus.values import binds
 from intervalcalc.equations.derived import Derived, new_functions
 from intervalcalc.equations.nonlinear.maps import solve_inner
 from intervalcalc.equations.problem import Problem, linear_parts

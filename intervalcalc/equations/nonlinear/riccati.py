@@ -22,8 +22,8 @@ from sympy.simplify.fu import TR2i
 
 from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.terms import split_terms
+from intervalcalc.algebra.values import binds, value_at
 from intervalcalc.algebra.zero import vanishes
-from intervalcalc.calculus.values import binds, value_at
 from intervalcalc.equations.derived import Derived, new_functions, with_first_values
 from intervalcalc.equations.nonlinear.maps import Map, solve_inner
 from intervalcalc.equations.nonlinear.orbits import orbit

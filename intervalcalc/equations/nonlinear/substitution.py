@@ -20,12 +20,12 @@ from sympy import (
 
 from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.terms import is_undefined
+from intervalcalc.algebra.values import exact_value
 from intervalcalc.equations.derived import Derived
 from intervalcalc.equations.nonlinear.maps import Map, branches
 from intervalcalc.equations.nonlinear.riccati import bilinear_parts, quotient, shortest_of
 from intervalcalc.equations.problem import linear_parts
 from intervalcalc.equations.steps import equals
-from intervalcalc.equations.verify.values import exact_value
 
 _LARGEST_FUNCTION = 6
 """The operations in a function that is tried as the new unknown."""

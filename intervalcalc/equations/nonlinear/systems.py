@@ -22,16 +22,17 @@ from sympy import (
     roots,
 )
 
+from intervalcalc.algebra.building import substitute
 from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.linear import solve_expressions
 from intervalcalc.algebra.terms import is_undefined
+from intervalcalc.algebra.values import exact_value
 from intervalcalc.equations.derived import Derived, expanded_calls, new_functions, with_first_values
 from intervalcalc.equations.family import constants
 from intervalcalc.equations.nonlinear.maps import solve_inner
 from intervalcalc.equations.nonlinear.riccati import quotient
 from intervalcalc.equations.problem import Problem, linear_parts
 from intervalcalc.equations.steps import Worksheet, equals
-from intervalcalc.equations.verify.values import exact_value, moved
 from intervalcalc.output.cases import join_residues
 from intervalcalc.output.real import in_real_terms
 
@@ -74,7 +75,9 @@ class RationalMap:
         x, origin = self.x, self.problem.lattice.origin
         if start and not any(right.has(*functions) for right in rights):
             pairs = zip(rights, start, strict=True)
-            return Derived([with_first_values(moved(f, x, x - self.h), x, {origin: v}) for f, v in pairs], [])
+            return Derived(
+                [with_first_values(substitute(f, x, x - self.h), x, {origin: v}) for f, v in pairs], []
+            )
         equations = [u(self.x + self.h) - right for u, right in zip(functions, rights, strict=True)]
         conditions = {u(origin): v for u, v in zip(functions, start, strict=False)}
         return solve_inner(

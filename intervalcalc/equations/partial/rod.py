@@ -5,9 +5,9 @@ from itertools import islice
 from sympy import Add, Expr, Function, S, Symbol, chebyshevu, cos, expand, pi, sin, sqrt
 
 from intervalcalc.algebra.field import tidy
+from intervalcalc.algebra.values import value_at
 from intervalcalc.algebra.zero import vanishes
 from intervalcalc.calculus.sums import DiscreteSum
-from intervalcalc.calculus.values import value_at
 from intervalcalc.equations.partial.grid import Edge, Grid, Shift
 from intervalcalc.equations.partial.separation import Solver, solve_along
 from intervalcalc.equations.steps import Worksheet, equals

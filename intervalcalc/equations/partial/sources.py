@@ -28,9 +28,9 @@ from sympy import (
 
 from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.terms import is_undefined, line
+from intervalcalc.algebra.values import value_at
 from intervalcalc.algebra.zero import vanishes
 from intervalcalc.calculus.sums import DiscreteSum
-from intervalcalc.calculus.values import value_at
 from intervalcalc.equations.partial import triangles
 from intervalcalc.equations.partial.grid import Grid, Point, Shift
 from intervalcalc.equations.partial.paths import path_weight

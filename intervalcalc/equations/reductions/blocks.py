@@ -8,8 +8,8 @@ from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.lattice import expand_position
 from intervalcalc.algebra.terms import is_undefined, line
 from intervalcalc.algebra.trees import find
+from intervalcalc.algebra.values import binds
 from intervalcalc.algebra.zero import vanishes
-from intervalcalc.calculus.values import binds
 from intervalcalc.equations.derived import (
     given_values,
     in_form,

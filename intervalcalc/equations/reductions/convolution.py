@@ -6,12 +6,12 @@ The root obeys a linear differential equation, and so they obey a linear recurre
 
 from typing import NamedTuple
 
-from sympy import Add, Dummy, Expr, Function, Poly, S, expand
+from sympy import Add, Dummy, Expr, Function, Mul, Poly, S, expand
 
-from intervalcalc.calculus.values import binds
+from intervalcalc.algebra.values import Series, binds
 from intervalcalc.equations.derived import new_indices
 from intervalcalc.equations.problem import Problem, linear_parts
-from intervalcalc.equations.reductions.unrolling import Accumulation, Unrolled
+from intervalcalc.equations.reductions.unrolling import Unrolled
 from intervalcalc.equations.steps import Worksheet, equals
 from intervalcalc.output.fractions import factored
 from intervalcalc.transforms.forward import z_transform
@@ -26,7 +26,7 @@ class Shortened(NamedTuple):
 
 
 def without_convolution(
-    problem: Problem, parts: dict[Expr, Accumulation], run: Unrolled, sheet: Worksheet
+    problem: Problem, parts: dict[Expr, Series], run: Unrolled, sheet: Worksheet
 ) -> Shortened | None:
     """A linear equation for the later samples, given constant coefficients and forcing of rational image."""
     lattice, (y,) = problem.lattice, problem.functions
@@ -78,16 +78,14 @@ def without_convolution(
     return Shortened(equation, int(first - (lowest + top - reach)), [equation.coeff(y(x))])
 
 
-def _as_square(
-    part: Accumulation, whole: Expr, problem: Problem, run: Unrolled
-) -> tuple[int, int, Expr] | None:
+def _as_square(part: Series, whole: Expr, problem: Problem, run: Unrolled) -> tuple[int, int, Expr] | None:
     """reach, lowest, and the sum in terms of ``whole``.
 
     That is the sum of y(p)*y(q) over all indices p and q from lowest on with p + q = x + reach.
     """
     lattice, (y,) = problem.lattice, problem.functions
     scale, pair = part.term.as_independent(*problem.samples_in(part.term), as_Add=False)
-    if part.is_product or scale.has(part.k) or not pair.is_Mul or set(pair.args) != problem.samples_in(pair):
+    if part.join is Mul or scale.has(part.k) or not pair.is_Mul or set(pair.args) != problem.samples_in(pair):
         return None
     rising, *falling = sorted(
         (lattice.index(sample.args[0]) for sample in pair.args), key=lambda i: i.has(lattice.x)

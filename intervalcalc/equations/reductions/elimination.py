@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from sympy import Expr, Piecewise, S, together
 
-from intervalcalc.calculus.values import value_at, written_for_points
+from intervalcalc.algebra.values import value_at
 from intervalcalc.equations.derived import (
     Derived,
     expanded_calls,
@@ -19,6 +19,7 @@ from intervalcalc.equations.linear import first_shifts
 from intervalcalc.equations.problem import Problem, linear_parts
 from intervalcalc.equations.steps import Worksheet, equals
 from intervalcalc.equations.verify import proves
+from intervalcalc.equations.writing import written_for_points
 from intervalcalc.errors import MAX_ORDER, InputError, PoleError
 from intervalcalc.holonomic.singular import EndlessSingularitiesError, Indices
 from intervalcalc.output.cases import join_residues

@@ -7,10 +7,10 @@ from sympy import Add, Dummy, Expr, Mul, S, Symbol, expand, expand_trig, lcm_lis
 
 from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.lattice import Lattice
+from intervalcalc.algebra.values import Series, value_at
 from intervalcalc.algebra.zero import vanishes
 from intervalcalc.calculus.products import DiscreteProduct
 from intervalcalc.calculus.sums import DiscreteSum
-from intervalcalc.calculus.values import value_at
 from intervalcalc.equations.derived import (
     expanded_calls,
     in_form,
@@ -21,7 +21,7 @@ from intervalcalc.equations.derived import (
 from intervalcalc.equations.family import ContradictionError
 from intervalcalc.equations.problem import Problem, linear_parts
 from intervalcalc.equations.reductions.convolution import Shortened, without_convolution
-from intervalcalc.equations.reductions.unrolling import Accumulation, Unrolled, accumulations, unrolled
+from intervalcalc.equations.reductions.unrolling import Unrolled, accumulations, unrolled
 from intervalcalc.equations.steps import Worksheet, equals
 from intervalcalc.errors import MAX_ORDER, PoleError, require_at_most
 from intervalcalc.holonomic.singular import EndlessSingularitiesError, Indices
@@ -48,7 +48,7 @@ def solve_history(problem: Problem, sheet: Worksheet) -> list[Expr] | None:
     if not parts:
         return None
     x = lattice.x
-    if all(((part.upper - part.lower) / lattice.h).is_Integer for part in parts.values()):
+    if all(part.length.is_Integer for part in parts.values()):
         return _written_out(problem, parts, sheet)
     if any(part.lower.has(x) or (part.upper - x).has(x) for part in parts.values()):
         return None
@@ -87,14 +87,12 @@ def _past_zeros(divisors: list[Expr], start: int, lattice: Lattice) -> int | Non
         return None
 
 
-def _written_out(problem: Problem, parts: dict[Expr, Accumulation], sheet: Worksheet) -> list[Expr] | None:
+def _written_out(problem: Problem, parts: dict[Expr, Series], sheet: Worksheet) -> list[Expr] | None:
     """A sum over a window of fixed length is only a short way to write an equation."""
-    h, written = problem.lattice.h, {}
-    for node, (term, k, lower, upper, is_product) in parts.items():
-        count = (upper - lower) / h + 1
-        require_at_most(int(count), MAX_ORDER, "the order of the equation")
-        written[node] = (Mul if is_product else Add)(*(term.subs(k, lower + j * h) for j in range(count)))
-    equation = problem.equations[0].expr.xreplace(written)
+    require_at_most(int(max(part.length for part in parts.values())), MAX_ORDER, "the order of the equation")
+    if any(part.length < 0 for part in parts.values()):
+        return None
+    equation = problem.equations[0].expr.xreplace({node: part.written_out() for node, part in parts.items()})
     sheet.add("Written out:", equals(equation, 0))
     conditions = {Add(*(w * s for s, w in c.weights.items())): c.value for c in problem.conditions}
     found = solve_derived(problem, [equation], [problem.functions[0](problem.lattice.x)], conditions, sheet)
@@ -128,10 +126,10 @@ def _from_values(
     return with_first_values(solution, lattice.x, earlier)
 
 
-def _separated(part: Accumulation, problem: Problem) -> dict[Expr, Expr] | None:
+def _separated(part: Series, problem: Problem) -> dict[Expr, Expr] | None:
     """Factors free of k, each with what it multiplies, which is free of x."""
     x, k = problem.lattice.x, part.k
-    if part.is_product:
+    if part.join is Mul:
         return None if part.term.has(x) else {S.One: part.term}
     groups: dict[Expr, Expr] = {}
     for term in Add.make_args(expand(part.term, deep=False)):
@@ -150,7 +148,7 @@ def _separated(part: Accumulation, problem: Problem) -> dict[Expr, Expr] | None:
 
 
 def _differenced(
-    expr: Expr, parts: dict[Expr, Accumulation], problem: Problem, start: int, sheet: Worksheet
+    expr: Expr, parts: dict[Expr, Series], problem: Problem, start: int, sheet: Worksheet
 ) -> Shortened | None:
     """A marker added to the equation shows which multiples of its shifts make up a linear result.
 
@@ -166,8 +164,8 @@ def _differenced(
         names = {outer: Dummy() for outer in groups}
         for outer, inner in groups.items():
             name, newest = names[outer], expanded_calls(inner.subs(part.k, part.upper + h))
-            totals.append(_Total(name, name * newest if part.is_product else name + newest))
-            operator = DiscreteProduct if part.is_product else DiscreteSum
+            totals.append(_Total(name, name * newest if part.join is Mul else name + newest))
+            operator = DiscreteProduct if part.join is Mul else DiscreteSum
             meanings[name] = operator(inner, (part.k, part.lower, part.upper), h) if sheet else name
         expr = expr.xreplace({node: Add(*(outer * name for outer, name in names.items()))})
     markers = [Dummy() for _ in range(len(totals) + 1)]

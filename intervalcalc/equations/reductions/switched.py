@@ -3,7 +3,7 @@
 from sympy import Dummy, Expr, Function, Piecewise, S
 
 from intervalcalc.algebra.switches import KINDS
-from intervalcalc.calculus.values import value_at
+from intervalcalc.algebra.values import value_at
 from intervalcalc.equations.derived import given_values, in_form, plain_shifts, solve_derived
 from intervalcalc.equations.family import ContradictionError, constants
 from intervalcalc.equations.problem import Problem, linear_parts

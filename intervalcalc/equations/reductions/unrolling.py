@@ -2,13 +2,12 @@
 
 from typing import NamedTuple
 
-from sympy import Dummy, Expr, Product, S, Sum, Symbol, together
+from sympy import Dummy, Expr, S, Symbol, together
 
 from intervalcalc.algebra.field import tidy
+from intervalcalc.algebra.trees import nodes
+from intervalcalc.algebra.values import Series, value_at
 from intervalcalc.algebra.zero import vanishes
-from intervalcalc.calculus.products import DiscreteProduct
-from intervalcalc.calculus.sums import DiscreteIntegral, DiscreteSum
-from intervalcalc.calculus.values import value_at
 from intervalcalc.equations.derived import expanded_calls, given_values
 from intervalcalc.equations.family import ContradictionError, constants
 from intervalcalc.equations.problem import Problem, linear_parts
@@ -16,32 +15,11 @@ from intervalcalc.equations.problem import Problem, linear_parts
 _MOST_STEPS = 60
 
 
-class Accumulation(NamedTuple):
-    """The sum or product of ``term`` as ``k`` runs from ``lower`` to ``upper`` in steps of the lattice."""
-
-    term: Expr
-    k: Symbol
-    lower: Expr
-    upper: Expr
-    is_product: bool
-
-
-def accumulations(expr: Expr, problem: Problem) -> dict[Expr, Accumulation] | None:
+def accumulations(expr: Expr, problem: Problem) -> dict[Expr, Series] | None:
     """The sums and products over the unknown; None if one of them does not run along the lattice."""
-    found, h = {}, problem.lattice.h
-    for node in expr.atoms(Sum, Product, DiscreteSum, DiscreteIntegral, DiscreteProduct):
-        if not problem.samples_in(node):
-            continue
-        is_ordinary = isinstance(node, (Sum, Product))
-        limits, step = (node.limits, S.One) if is_ordinary else ((node.limits,), node.step)
-        if len(limits) > 1 or isinstance(limits[0], Symbol) or step != h:
-            return None
-        k, lower, upper = limits[0]
-        term, upper = (
-            (h * node.function, upper - h) if isinstance(node, DiscreteIntegral) else (node.function, upper)
-        )
-        found[node] = Accumulation(term, k, lower, upper, isinstance(node, (Product, DiscreteProduct)))
-    return found
+    found = [node for node in nodes(expr) if hasattr(node, "limits") and problem.samples_in(node)]
+    parts = {node: series for node in found if (series := problem.along_lattice(node))}
+    return parts if all(node in parts for node in found) else None
 
 
 class Unrolled(NamedTuple):
@@ -52,7 +30,7 @@ class Unrolled(NamedTuple):
     first: int
 
 
-def unrolled(problem: Problem, parts: list[Accumulation], count: int) -> Unrolled | None:
+def unrolled(problem: Problem, parts: list[Series], count: int) -> Unrolled | None:
     """Applies the equation ``count`` times. Values given for its first points overrule it, as base cases."""
     lattice, given = problem.lattice, given_values(problem)
     empty = [

@@ -8,9 +8,9 @@ from sympy import Add, And, Basic, Dummy, Expr, Ne, Piecewise, Pow, S, Symbol, T
 from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.algebra.terms import is_undefined, line
 from intervalcalc.algebra.trees import find
+from intervalcalc.algebra.values import binds, exact_value, value_at
 from intervalcalc.algebra.zero import vanishes
 from intervalcalc.calculus.sums import DiscreteSum
-from intervalcalc.calculus.values import binds, value_at, written_for_points
 from intervalcalc.equations.derived import in_form
 from intervalcalc.equations.family import ContradictionError, constants
 from intervalcalc.equations.linear import first_shifts, latest_first_shifts, linear_equations
@@ -19,7 +19,7 @@ from intervalcalc.equations.steps import Worksheet
 from intervalcalc.equations.variable.calculus import ProblemCalculus
 from intervalcalc.equations.variable.fitting import fitted, row_at
 from intervalcalc.equations.variable.reading import read_recurrence
-from intervalcalc.equations.verify.values import exact_value
+from intervalcalc.equations.writing import written_for_points
 from intervalcalc.errors import PoleError
 from intervalcalc.holonomic.recurrence import Recurrence, Solutions
 from intervalcalc.holonomic.singular import EndlessSingularitiesError

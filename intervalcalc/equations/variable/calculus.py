@@ -23,13 +23,14 @@ from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.algebra.rational import is_rational
 from intervalcalc.algebra.terms import factorize
+from intervalcalc.algebra.values import value_at
 from intervalcalc.algebra.zero import vanishes
 from intervalcalc.calculus.products import DiscreteProduct, discrete_product
 from intervalcalc.calculus.sums import DiscreteSum, discrete_sum
-from intervalcalc.calculus.values import value_at, written_for_points
 from intervalcalc.equations.derived import for_generic_parameters, new_functions, new_indices, solve_derived
 from intervalcalc.equations.problem import Problem
 from intervalcalc.equations.steps import Worksheet, equals
+from intervalcalc.equations.writing import written_for_points
 from intervalcalc.holonomic.recurrence import Calculus, Formula, Recurrence, Solutions
 from intervalcalc.output.arguments import expand_arguments
 from intervalcalc.output.constants import with_lerch_named

@@ -11,8 +11,8 @@ from sympy.functions.special.bessel import BesselBase
 
 from intervalcalc.algebra.linear import Row, solve_linear
 from intervalcalc.algebra.linear import Solutions as Weights
+from intervalcalc.algebra.values import value_at
 from intervalcalc.algebra.zero import vanishes
-from intervalcalc.calculus.values import value_at
 from intervalcalc.equations.derived import new_indices, with_first_values
 from intervalcalc.equations.family import ContradictionError, constants
 from intervalcalc.equations.variable.calculus import ProblemCalculus

@@ -23,16 +23,16 @@ from sympy import (
 )
 from sympy.core.function import Application
 
+from intervalcalc.algebra.building import substitute
 from intervalcalc.algebra.lattice import expand_position
 from intervalcalc.algebra.switches import KINDS, cases
 from intervalcalc.algebra.terms import is_undefined, line
+from intervalcalc.algebra.values import binds, exact_value
 from intervalcalc.algebra.zero import generic_point, is_zero, vanishes
-from intervalcalc.calculus.values import binds
 from intervalcalc.equations.linear import first_shifts
 from intervalcalc.equations.problem import Condition, Problem, linear_parts
 from intervalcalc.equations.verify.induction import open_points
 from intervalcalc.equations.verify.stretch import Stretch
-from intervalcalc.equations.verify.values import Point, exact_value, moved
 from intervalcalc.output.forms import to_ordinary
 
 Verdict = bool | None
@@ -98,7 +98,7 @@ class Claim:
         """Each equation as an expression in k, that is to be 0 for k = 0, 1, 2, ..."""
         for equation, first in zip(self.problem.equations, first_shifts(self.problem), strict=True):
             for point in _points(self.problem, equation.expr, first):
-                yield moved(to_ordinary(equation.expr), self.x, point)
+                yield substitute(to_ordinary(equation.expr), self.x, point)
 
     def _along(self, step: Expr, may_end: bool) -> Iterator[Verdict]:
         # Most wrong candidates fail at once, which spares the search for a proof.
@@ -139,7 +139,7 @@ class Claim:
 
     def _substituted(self, expr: Expr) -> Expr:
         def formula(sample: Expr) -> Expr:
-            return _expand_positions(moved(self._formulas[sample.func], self.x, sample.args[0]))
+            return _expand_positions(substitute(self._formulas[sample.func], self.x, sample.args[0]))
 
         return expr.replace(lambda node: node.func in self._formulas, formula).xreplace(self._assumed)
 
@@ -147,7 +147,7 @@ class Claim:
         point = expand_position(sample.args[0]).xreplace(self._assumed)
         return exact_value(self._formulas[sample.func].xreplace(self._assumed), {self.x: point})
 
-    def _instance(self, step: Expr, index: int) -> tuple[Expr, Point]:
+    def _instance(self, step: Expr, index: int) -> tuple[Expr, dict[Expr, Expr]]:
         """The equation at one point, and the values of its samples."""
         instance = exact_value(step.xreplace(self._assumed), {self.k: S(index)})
         return instance, {sample: self._value(sample) for sample in self.problem.samples_in(instance)}

@@ -11,23 +11,25 @@ import sympy as sp
 from sympy import Basic, Dummy, Expr, Function, Mod, Mul, Pow, S, Symbol, Tuple, ceiling, floor
 
 from intervalcalc.algebra.analytic import height_in_bits
+from intervalcalc.algebra.building import substitute
 from intervalcalc.algebra.intervals import leading_runs
 from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.algebra.switches import KINDS, cases, settled
 from intervalcalc.algebra.terms import is_undefined
+from intervalcalc.algebra.values import exact_value
 from intervalcalc.algebra.zero import vanishes
 from intervalcalc.calculus.formula import Formula
 from intervalcalc.equations.verify.branches import INVERSES, with_branches_resolved, without_one_branch
 from intervalcalc.equations.verify.stretch import Stretch
 from intervalcalc.equations.verify.unknowns import (
     by_addition_formula,
+    finite_series,
     level_cases,
     order_in_root_sums,
     with_exponents_named,
     with_root_sums_named,
     with_series_named,
 )
-from intervalcalc.equations.verify.values import exact_value, moved, read_series
 from intervalcalc.errors import IntervalCalcError
 from intervalcalc.sequences.span import Source, Span
 from intervalcalc.sequences.zeros import zeros
@@ -76,7 +78,7 @@ def open_points(parts: Tuple, stretch: Stretch, rewrites: int = _MOST_REWRITES) 
     elif windows := _windows(parts, stretch):
         for window, formulas in windows:
             yield from open_points(formulas, window, rewrites)
-    elif rewrites and any(read_series(node) for node in parts[0].atoms(Expr) if node.has(k)):
+    elif rewrites and any(finite_series(node) for node in parts[0].atoms(Expr) if node.has(k)):
         yield from _by_series(parts, stretch, rewrites - 1)
     else:
         yield from _by_identity(parts, stretch, rewrites)
@@ -209,7 +211,7 @@ def _by_identity(parts: Tuple, stretch: Stretch, rewrites: int) -> Points:
 
 def _is_identity(residual: Expr, stretch: Stretch) -> bool:
     j = Dummy("j", integer=True, nonnegative=True)
-    residual = with_root_sums_named(moved(residual, stretch.k, stretch.start + j))
+    residual = with_root_sums_named(substitute(residual, stretch.k, stretch.start + j))
     if height_in_bits(residual) > _LONG_BITS and _multiplies_out(residual, j):
         return True
     if _vanishes_across_delay(residual, j):

@@ -6,13 +6,13 @@ from itertools import chain, product
 from sympy import Dummy, Expr, Pow, S, Tuple, expand
 
 from intervalcalc.algebra.terms import is_undefined
+from intervalcalc.algebra.values import exact_value
 from intervalcalc.algebra.zero import is_zero, vanishes
 from intervalcalc.equations.partial.grid import COLUMN, DIAGONAL, POINT, ROW, Edge, Grid, Point
 from intervalcalc.equations.statement import arguments_of
 from intervalcalc.equations.verify import Verdict, all_hold
 from intervalcalc.equations.verify.induction import gamma_arguments, open_points
 from intervalcalc.equations.verify.stretch import Stretch
-from intervalcalc.equations.verify.values import exact_value
 from intervalcalc.output.forms import to_ordinary
 
 _WINDOW = 5

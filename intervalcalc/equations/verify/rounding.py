@@ -17,10 +17,10 @@ from sympy import (
 
 from intervalcalc.algebra.floats import exact, float_digits
 from intervalcalc.algebra.snapped import without_snapping
+from intervalcalc.algebra.values import exact_value
 from intervalcalc.algebra.zero import generic_point, is_zero
 from intervalcalc.equations.problem import Problem
 from intervalcalc.equations.verify import Claim, Verdict
-from intervalcalc.equations.verify.values import exact_value
 
 _DOUBTFUL_DIGITS = 2
 

@@ -32,18 +32,23 @@ from sympy import (
     powsimp,
 )  # fmt: skip
 
-from intervalcalc.algebra.terms import split_by
+from intervalcalc.algebra.terms import is_undefined, split_by
+from intervalcalc.algebra.values import Series, binds, read_series
 from intervalcalc.algebra.zero import vanishes
-from intervalcalc.calculus.values import binds
-from intervalcalc.equations.verify.values import Series, read_series
 from intervalcalc.sequences.rotations import ROTATIONS, addition_formula
 
 _MOST_TERMS = 30
 
 
+def finite_series(node: Basic) -> Series | None:
+    """One that leaves out no term."""
+    series = read_series(node)
+    return None if series is None or series.skips_poles or is_undefined(series.length) else series
+
+
 def with_series_named(expr: Expr, k: Symbol) -> tuple[Expr, list[Expr]]:
     """A sum or product is the shortest of its kind, with some more terms. Those terms are listed."""
-    read = {node: series for node in _outermost(expr) if (series := read_series(node))}
+    read = {node: series.counted() for node in _outermost(expr) if (series := finite_series(node))}
     named: list[tuple[Series, Symbol]] = []
     terms: list[Expr] = []
 
@@ -52,11 +57,11 @@ def with_series_named(expr: Expr, k: Symbol) -> tuple[Expr, list[Expr]]:
         if found is None:
             named.append((series, Dummy()))
         shortest, first = found or named[-1]
-        more = [series.at(shortest.count + j) for j in range(expand(series.count - shortest.count))]
+        more = [series.at(shortest.length + j) for j in range(expand(series.length - shortest.length))]
         terms.extend(more)
         return series.join(first, *more)
 
-    nodes = sorted(read, key=lambda node: (read[node].count.as_coeff_Add()[0], default_sort_key(node)))
+    nodes = sorted(read, key=lambda node: (read[node].length.as_coeff_Add()[0], default_sort_key(node)))
     values = {
         node: Add(*(weight * value(part) for weight, part in _separated(read[node], k))) for node in nodes
     }
@@ -65,7 +70,7 @@ def with_series_named(expr: Expr, k: Symbol) -> tuple[Expr, list[Expr]]:
 
 def _separated(series: Series, k: Symbol) -> list[tuple[Expr, Series]]:
     """A convolution with powers and waves, as a combination of sums whose terms are free of k."""
-    i = series.index
+    i = series.k
 
     def is_mixed(node: Expr) -> bool:
         is_power = node.is_Pow and not node.base.has(i, k) and node.base != 0
@@ -88,8 +93,8 @@ def _outermost(expr: Basic) -> set[Basic]:
 
 
 def _in_terms_of(series: Series, other: Series, name: Symbol) -> Expr | None:
-    """The first ``other.count`` terms of ``series``, if ``other`` is called ``name``."""
-    excess, term = expand(series.count - other.count), series.at(other.index)
+    """The first ``other.length`` terms of ``series``, if ``other`` is called ``name``."""
+    excess, term = expand(series.length - other.length), series.at(other.k)
     if series.join is not other.join or not (excess.is_Integer and 0 <= excess <= _MOST_TERMS):
         return None
     if term == other.term or vanishes(term - other.term):
@@ -99,7 +104,7 @@ def _in_terms_of(series: Series, other: Series, name: Symbol) -> Expr | None:
         ratio = powsimp(exponent / other_exponent)
         return name**ratio if base == other_base and ratio.is_Integer else None
     ratio = powsimp(expand(term / other.term, multinomial=False, mul=False))
-    return None if other.index in ratio.free_symbols else ratio * name
+    return None if other.k in ratio.free_symbols else ratio * name
 
 
 def with_root_sums_named(expr: Expr) -> Expr:

@@ -1,56 +1,20 @@
-"""A formula that may hold unevaluated sums and products, at given points."""
+"""The writer's form of a solution, which may hold sums and must keep its values from its first point on."""
 
 from collections.abc import Sequence
 
-from sympy import Add, Basic, Expr, Mul, Piecewise, S, Symbol, exp, harmonic, ordered, uppergamma
+from sympy import Add, Expr, S, Symbol, exp, harmonic, ordered, uppergamma
 
 from intervalcalc.algebra.lattice import expand_position
-from intervalcalc.algebra.terms import is_undefined
 from intervalcalc.algebra.trees import free_nodes
+from intervalcalc.algebra.values import value_at
 from intervalcalc.algebra.zero import vanishes
-from intervalcalc.calculus.products import DiscreteProduct
+from intervalcalc.calculus.summation import FEW
 from intervalcalc.calculus.sums import DiscreteSum
-from intervalcalc.errors import InputError, PoleError
 from intervalcalc.output.answer import write_answer
 from intervalcalc.output.cases import with_whole
 from intervalcalc.output.collect import collected
 from intervalcalc.sequences.hypergeometric_term import has_gammas
 from intervalcalc.sequences.power_sums import read_power_sums
-
-_SHORT_RANGE = 12
-"""A sum of more terms is quicker by its closed form, where it has one."""
-
-
-def value_at(formula: Expr, x: Symbol, point: Expr | int) -> Expr:
-    """The value with its sums added up; nan where there is none."""
-    try:
-        is_plain = not (binds(formula) or formula.has(Piecewise))
-        value = formula.xreplace({x: S(point)}) if is_plain else _added_up(formula.subs(x, point))
-    except InputError:
-        raise
-    except (PoleError, ValueError, ZeroDivisionError):
-        # SymPy raises for a polynomial of negative degree, Max of a complex number, and Mod by 0.
-        return S.NaN
-    return S.NaN if is_undefined(value) else value
-
-
-def _added_up(expr: Expr) -> Expr:
-    """From the outside in, so that no closed form is sought for an inner sum whose limits are symbols."""
-    if isinstance(expr, (DiscreteSum, DiscreteProduct)) and expr.is_definite and not expr.skip_poles:
-        k, lower, upper = expr.limits
-        size = expand_position((upper - lower) / expr.step + 1)
-        if size.is_Integer and 0 <= size <= _SHORT_RANGE:
-            terms = [value_at(expr.function, k, lower + i * expr.step) for i in range(size)]
-            return (Add if isinstance(expr, DiscreteSum) else Mul)(*terms)
-        return expr.doit() if size.is_number else expr
-    if expr.has(DiscreteSum, DiscreteProduct) and (expr.is_Add or expr.is_Mul or expr.is_Pow):
-        return expr.func(*map(_added_up, expr.args))
-    return expr.doit()
-
-
-def binds(expr: Basic) -> bool:
-    """Whether ``expr`` holds a sum, a product or the like."""
-    return hasattr(expr, "bound_symbols") or any(map(binds, expr.args))
 
 
 def written_for_points(expr: Expr, x: Symbol, points: Sequence[Expr]) -> Expr:
@@ -80,7 +44,7 @@ def _agree_below_0(form: Expr, expr: Expr, x: Symbol, points: Sequence[Expr]) ->
     first, step = points[0], points[1] - points[0]
     count = int(-(first // step))
     pairs = ([value_at(f, x, first + i * step) for f in (form, expr)] for i in range(count))
-    return count <= _SHORT_RANGE and all(old is S.NaN or vanishes(new - old) for new, old in pairs)
+    return count <= FEW and all(old is S.NaN or vanishes(new - old) for new, old in pairs)
 
 
 def _with_sums_aligned(expr: Expr) -> Expr:
@@ -95,7 +59,7 @@ def _with_sums_aligned(expr: Expr) -> Expr:
             if other.args[:1] + other.args[2:] == total.args[:1] + total.args[2:]
             and other.limits[:2] == (k, lower)
         }
-        gap = max(gap for gap in gaps if gap.is_Integer and gap <= _SHORT_RANGE)
+        gap = max(gap for gap in gaps if gap.is_Integer and gap <= FEW)
         changes[total] = gaps[gap] + Add(
             *(total.function.subs(k, upper - i * total.step) for i in range(gap))
         )
