@@ -1,136 +1,130 @@
 """What is left when a telescoping identity is summed over a range.
 
-The identity may fail near the limits and near the lines that its region avoids. For large n these lie in
-separate narrow strips. Between the strips the sum telescopes, and within them the terms are added one by one.
+For large n the limits, and the lines near which the identity may fail, lie far apart. Between them the sum
+telescopes, and near them the terms are added one by one. Where those lines are is for the caller to say:
+`strip` finds them from the poles of a term, and a `Reader` from the relations that it has used.
 """
 
 from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from math import lcm
 from typing import NamedTuple
 
-from sympy import Add, Expr, Rational, Sum, Symbol, Tuple, ceiling, floor
+from sympy import Add, Expr, S, Symbol, Tuple, ceiling, floor
 
-from intervalcalc.algebra.ore import ShiftOperator
-from intervalcalc.errors import MAX_ORDER, PoleError, TooLargeError, require_at_most
-from intervalcalc.holonomic.basis import Reader
-from intervalcalc.holonomic.chyzak import find_telescoper
-from intervalcalc.holonomic.named import Aggregate, Names
-from intervalcalc.holonomic.regions import (
-    RegularRegion,
-    UnknownTermError,
-    new_index,
-    on_class,
-    period,
-)
-from intervalcalc.holonomic.zeilberger import SumRecurrence
+from intervalcalc.algebra.building import added, multiplied, rebuilt
+from intervalcalc.algebra.terms import line, multiplied_out
+from intervalcalc.errors import MAX_ORDER, require_at_most
+from intervalcalc.holonomic.regions import RegularRegion, UnknownTermError, on_class, period
 
 
-class Remainder(NamedTuple):
-    """The sum of ``weights[j]*S(n + j)`` on one residue class of n, for m from ``start`` on."""
+class Eventually(NamedTuple):
+    """A formula that holds for every n from ``start`` on."""
 
-    expr: Expr
+    formula: Expr
     start: int
 
 
-class _Strip(NamedTuple):
-    """The k from ``slope*m + low`` to ``slope*m + high``."""
+class Identity(NamedTuple):
+    """The sum of ``weights[j]*f(n + j, k)`` is ``g(n, k + 1) - g(n, k)``."""
+
+    f: Expr
+    weights: Sequence[Expr]
+    g: Expr
+    n: Symbol
+    k: Symbol
+
+
+class Sample(NamedTuple):
+    """``weight`` times the value of ``term`` at ``point``."""
+
+    weight: Expr
+    term: Expr
+    point: dict[Symbol, Expr]
+
+
+class Line(NamedTuple):
+    """At n + j it is the index ``k = slope*m + intercepts[j]``."""
 
     slope: int
-    low: int
-    high: int
+    intercepts: list[int]
+
+
+class Boundary:
+    """An identity at ``n = stride*m + residue``, which makes lines of limits such as floor(n/2)."""
+
+    def __init__(self, identity: Identity, m: Symbol, stride: int, residue: int, start: int = 0) -> None:
+        self.identity, self.m, self.stride, self.residue = identity, m, stride, residue
+        self.sizes = [added(multiplied(S(stride), m), S(residue + j)) for j in range(len(identity.weights))]
+        self.large = RegularRegion((m,), -((residue - start) // stride))
+
+    def line(self, limit: Expr) -> Line:
+        n, m = self.identity.n, self.m
+        values = (self.large.without_switches(on_class(limit, n, size)) for size in self.sizes)
+        lines = [line(multiplied_out(value), m) or (S.NaN, S.NaN) for value in values]
+        if not all(slope == lines[0][0] and slope.is_Integer and c.is_Integer for slope, c in lines):
+            raise UnknownTermError(limit)
+        return Line(int(lines[0][0]), [int(c) for _, c in lines])
+
+    def _point(self, slope: int, intercept: int, j: int = 0) -> dict[Symbol, Expr]:
+        index = added(multiplied(S(slope), self.m), S(intercept))
+        return {self.identity.n: self.sizes[j], self.identity.k: index}
+
+    def certificate(self, slope: int, edge: int, sign: int) -> Sample:
+        return Sample(S(sign), self.identity.g, self._point(slope, edge))
+
+    def terms(self, edges: Sequence[int], stop: Line, sign: int) -> Iterator[Sample]:
+        """Those from the intercepts ``edges`` up to a line. If it comes first they count -1 times."""
+        f, weights, _, n, _ = self.identity
+        for j, (edge, end) in enumerate(zip(edges, stop.intercepts, strict=True)):
+            require_at_most(
+                abs(end - edge), MAX_ORDER, "the number of terms at which the telescoping may fail"
+            )
+            weight = multiplied(S(sign if edge < end else -sign), rebuilt(weights[j], {n: self.sizes[0]}))
+            for i in range(min(edge, end), max(edge, end)):
+                yield Sample(weight, f, self._point(stop.slope, i, j))
+
+    def carried(self, edge: int, stop: Line, sign: int) -> list[Sample]:
+        """What the certificate would be on a line, if the identity held all the way there from ``edge``."""
+        return [self.certificate(stop.slope, edge, sign), *self.terms([edge] * len(self.sizes), stop, sign)]
 
 
 def remainders(
-    whole: Aggregate, weights: list[Expr], certificate: Expr, region: RegularRegion, m: Symbol
-) -> list[Remainder]:
-    """One for each residue r of n = q*m + r, where q makes every line pass through integer points."""
-    (n,) = whole.variables
-    stride = lcm(period(Tuple(whole.lower, whole.upper), n), *(slope.q for slope in region.lines))
-    return [_remainder(whole, weights, certificate, region, m, stride, r) for r in range(stride)]
+    identity: Identity, first: Expr, last: Expr, region: RegularRegion, m: Symbol
+) -> list[Eventually]:
+    """The sum of ``weights[j]*S(n + j)``, for an identity that holds in the ``region``.
+
+    There is one for each residue r of n = q*m + r, where q makes every line pass through integer points.
+    """
+    stride = lcm(period(Tuple(first, last), identity.n), *(slope.q for slope in region.lines))
+    classes = (Boundary(identity, m, stride, r, region.start) for r in range(stride))
+    return [_remainder(boundary, first, last, region) for boundary in classes]
 
 
-def _remainder(
-    whole: Aggregate,
-    weights: list[Expr],
-    certificate: Expr,
-    region: RegularRegion,
-    m: Symbol,
-    stride: int,
-    residue: int,
-) -> Remainder:
-    (n,), k, point = whole.variables, whole.k, stride * m + residue
-    large = RegularRegion((m,), int(ceiling(Rational(region.start - residue, stride))))
-    shifts = range(len(weights))
-    lower_slope, firsts = _limit(whole.lower, n, [point + j for j in shifts], large)
-    upper_slope, stops = _limit(whole.upper + 1, n, [point + j for j in shifts], large)
+def _remainder(boundary: Boundary, first: Expr, last: Expr, region: RegularRegion) -> Eventually:
+    (f, weights, _, n, k), m, stride = boundary.identity, boundary.m, boundary.stride
+    lower, upper = boundary.line(first), boundary.line(last + 1)
     for form in region.rising:
-        if any(form.xreplace({n: stride * m, k: s * m}).diff(m) < 0 for s in (lower_slope, upper_slope)):
-            raise UnknownTermError(whole.term)
-    intercepts: dict[int, list[int | Rational]] = defaultdict(list)
-    intercepts[lower_slope] += firsts
-    intercepts[upper_slope] += stops
-    for slope, found in region.lines.items():
-        intercepts[int(slope * stride)] += [c + slope * (residue + j) for c in found for j in shifts]
-    strips = [_Strip(s, int(ceiling(min(c))) - 1, int(floor(max(c)))) for s, c in sorted(intercepts.items())]
-    for left, right in pairwise(strips):
-        large.avoid_line((right.slope - left.slope) * m + right.low - left.high - 1)
-
-    def weight(slope: float, intercept: int = 0, j: int = 0) -> int:
-        """How often S(n + j) counts this k: once within the range, and -1 times within a swapped one."""
-        place = slope, intercept
-        return (place >= (lower_slope, firsts[j])) - (place >= (upper_slope, stops[j]))
-
-    terms = []
-    for slope, low, high in strips:
-        require_at_most(high - low, MAX_ORDER, "the number of terms at which the telescoping may fail")
-        for j in shifts:
-            factor = weights[j].xreplace({n: point})
-            counted = ((c, i) for i in range(low, high + 1) if (c := weight(slope, i, j)))
-            terms += [c * factor * whole.term.xreplace({n: point + j, k: slope * m + i}) for c, i in counted]
-        for count, edge in ((weight(slope - 0.5), low), (-weight(slope + 0.5), high + 1)):
-            if count:
-                terms.append(count * certificate.xreplace({n: point, k: slope * m + edge}))
-    return Remainder(Add(*terms), large.start)
-
-
-def _limit(limit: Expr, n: Symbol, points: list[Expr], large: RegularRegion) -> tuple[int, list[int]]:
-    """The slope of a limit in m, and its intercept at each of the points."""
-    lines = [large.linear(large.without_switches(on_class(limit, n, point))) for point in points]
-    whole = [
-        (int(line[0][0]), int(line[1]))
-        for line in lines
-        if line and line[0][0].is_Integer and line[1].is_Integer
-    ]
-    if len(whole) < len(lines) or len({slope for slope, _ in whole}) > 1:
-        raise UnknownTermError(limit)
-    return whole[0][0], [intercept for _, intercept in whole]
-
-
-def holonomic_recurrence(
-    term: Expr, n: Symbol, k: Symbol, first: Expr, last: Expr, max_order: int
-) -> SumRecurrence | None:
-    """As `zeilberger`, for a term with factors that have recurrences, such as orthogonal polynomials."""
-    m, index = new_index(n), new_index(k)
-    term, first, last = (part.xreplace({n: m, k: index}) for part in (term, first, last))
-    names = Names(term)
-    reader, ends = Reader((m, index), 0, names), Reader((m,), 0, names)
-    try:
-        found = find_telescoper(reader.read(term), reader, max_order)
-        if found is None:
-            return None
-        certificate = reader.written(found.certificate)
-        whole = Aggregate(Sum, term, index, first, last, (m,))
-        part, *others = remainders(whole, found.weights, certificate, reader, m)
-        ends.read(term.xreplace({index: last}))  # so that the answer starts from the calls in the last term
-        forcing = ends.written(ends.read(part.expr))
-    except (UnknownTermError, PoleError, TooLargeError):
-        return None
-    if others or any(form.diff(m) < 0 for form in ends.rising):
-        return None
-    *weights, forcing, multiplier = (
-        u.xreplace({m: n, index: k}) for u in (*found.weights, forcing, certificate / term)
-    )
-    return SumRecurrence(
-        ShiftOperator.from_exprs(weights, n), multiplier, forcing, max(part.start, ends.start)
-    )
+        if any(form.xreplace({n: stride * m, k: end.slope * m}).diff(m) < 0 for end in (lower, upper)):
+            raise UnknownTermError(f)
+    marks: dict[int, list[int]] = defaultdict(list)
+    for slope, intercepts in (lower, upper):
+        marks[slope] += intercepts
+    for rate, found in region.lines.items():
+        places = [c + rate * (boundary.residue + j) for c in found for j in range(len(weights))]
+        marks[int(rate * stride)] += [int(ceiling(min(places))) - 1, int(floor(max(places))) + 1]
+    for left, right in pairwise(sorted(marks)):
+        boundary.large.avoid_line((right - left) * m + min(marks[right]) - max(marks[left]))
+    if lower.slope == upper.slope:
+        samples = list(boundary.terms(lower.intercepts, upper, 1))
+    else:
+        # A swapped range counts its terms -1 times.
+        sign, (near, far) = 1 if lower < upper else -1, sorted((lower, upper))
+        samples = boundary.carried(min(marks[far.slope]), far, sign)
+        samples += boundary.carried(max(marks[near.slope]), near, -sign)
+        for slope in (slope for slope in marks if near.slope < slope < far.slope):
+            low, stop = min(marks[slope]), max(marks[slope])
+            samples += boundary.carried(low, Line(slope, [stop] * len(weights)), sign)
+            samples.append(boundary.certificate(slope, stop, -sign))
+    return Eventually(Add(*(c * term.xreplace(point) for c, term, point in samples)), boundary.large.start)

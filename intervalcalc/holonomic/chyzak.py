@@ -11,11 +11,17 @@ from sympy import Expr, Mul, S, Symbol, expand
 
 from intervalcalc.algebra import polynomials as poly
 from intervalcalc.algebra.field import Field
+from intervalcalc.algebra.ore import ShiftOperator
 from intervalcalc.algebra.polynomials import Polynomial
 from intervalcalc.algebra.shifts import cleared, field_of
 from intervalcalc.algebra.terms import factorize, product_of, shift_between, shifted, to_polynomial
+from intervalcalc.errors import PoleError, TooLargeError
 from intervalcalc.holonomic.ansatz import Ansatz, Equation, universal_denominator
 from intervalcalc.holonomic.basis import Combination, Monomial, Reader, total
+from intervalcalc.holonomic.boundary import Identity, remainders
+from intervalcalc.holonomic.named import Names
+from intervalcalc.holonomic.regions import UnknownTermError, new_index
+from intervalcalc.holonomic.zeilberger import SumRecurrence
 
 MAX_TELESCOPER_ORDER = 8
 _MOST_UNKNOWNS = 250
@@ -121,3 +127,31 @@ def _numerators(fractions: list[_Fraction], k: Symbol, field: Field) -> list[Pol
     for fraction in fractions:
         common |= fraction.below
     return [to_polynomial(Mul(top, product_of(common - below)), k, field) for top, below in fractions]
+
+
+def chyzak(term: Expr, n: Symbol, k: Symbol, first: Expr, last: Expr, max_order: int) -> SumRecurrence | None:
+    """As `zeilberger`, for a term with factors that have recurrences, such as orthogonal polynomials."""
+    m, index = new_index(n), new_index(k)
+    term, first, last = (part.xreplace({n: m, k: index}) for part in (term, first, last))
+    names = Names(term)
+    reader, ends = Reader((m, index), 0, names), Reader((m,), 0, names)
+    try:
+        found = find_telescoper(reader.read(term), reader, max_order)
+        if found is None:
+            return None
+        certificate = reader.written(found.certificate)
+        part, *others = remainders(
+            Identity(term, found.weights, certificate, m, index), first, last, reader, m
+        )
+        ends.read(term.xreplace({index: last}))  # so that the answer starts from the calls in the last term
+        forcing = ends.written(ends.read(part.formula))
+    except (UnknownTermError, PoleError, TooLargeError):
+        return None
+    if others or any(form.diff(m) < 0 for form in ends.rising):
+        return None
+    *weights, forcing, multiplier = (
+        u.xreplace({m: n, index: k}) for u in (*found.weights, forcing, certificate / term)
+    )
+    return SumRecurrence(
+        ShiftOperator.from_exprs(weights, n), multiplier, forcing, max(part.start, ends.start)
+    )

@@ -14,7 +14,7 @@ from intervalcalc.algebra.terms import line
 from intervalcalc.algebra.zero import is_zero
 from intervalcalc.errors import NoClosedFormError, PoleError, require_at_most
 from intervalcalc.holonomic.basis import Combination, Reader
-from intervalcalc.holonomic.boundary import Remainder, remainders
+from intervalcalc.holonomic.boundary import Eventually, Identity, remainders
 from intervalcalc.holonomic.chyzak import MAX_TELESCOPER_ORDER, find_telescoper
 from intervalcalc.holonomic.definition import Annihilator
 from intervalcalc.holonomic.families import INDEX, Rule
@@ -107,13 +107,14 @@ class Closure:
                 f"no recurrence of order up to {MAX_TELESCOPER_ORDER} was found for a sum"
             )
         certificate = reader.written(found.certificate)
-        parts = remainders(whole, found.weights, certificate, reader, m)
+        identity = Identity(whole.term, found.weights, certificate, n, whole.k)
+        parts = remainders(identity, whole.lower, whole.upper, reader, m)
         stride = len(parts)
         for r, part in enumerate(parts):
             self._require_value(name(stride * m + r), m, part.start)
         reduced, annihilators = zip(*(self._reduced(part, m) for part in parts), strict=True)
         start = max(stride * (part.start - 1) + r + 1 for r, part in enumerate(reduced))
-        exprs = [part.expr for part in reduced]
+        exprs = [part.formula for part in reduced]
         multiplier = None
         if len(term) == 1 and term.keys() >= found.certificate.keys():
             ((monomial, coefficient),) = term.items()
@@ -128,16 +129,16 @@ class Closure:
             start, forcing = max(start, left.start), S.Zero
         return Rule(name(INDEX), tuple(c.xreplace({n: INDEX}) for c in weights), forcing, start)
 
-    def _reduced(self, remainder: Remainder, m: Symbol) -> tuple[Remainder, Annihilator]:
+    def _reduced(self, remainder: Eventually, m: Symbol) -> tuple[Eventually, Annihilator]:
         """The remainder collected, and as 0 if its recurrence and first values show that it is."""
         reader = Reader((m,), remainder.start, self.names)
-        combination = reader.read(remainder.expr)
+        combination = reader.read(remainder.formula)
         collected = reader.written(combination)
         found = self._relation(collected, combination, reader)
         deciding = found.deciding(found.start)
         if all(is_zero(self.names.value(collected, {m: Integer(i)})) for i in deciding):
             collected, found = S.Zero, Annihilator(ShiftOperator.from_exprs([1], m), found.start)
-        return Remainder(collected, found.start), found
+        return Eventually(collected, found.start), found
 
     def _product_rule(self, name: UndefinedFunction, whole: Aggregate) -> Rule:
         _, term, k, lower, upper, (n,) = whole

@@ -45,7 +45,8 @@ from intervalcalc.algebra.terms import is_undefined, line, multiplied_out
 from intervalcalc.algebra.values import exact_value
 from intervalcalc.algebra.zero import vanishes
 from intervalcalc.errors import PoleError
-from intervalcalc.holonomic.strip import Eventually, Strip
+from intervalcalc.holonomic.boundary import Eventually
+from intervalcalc.holonomic.strip import Strip
 from intervalcalc.output.arguments import expand_arguments
 from intervalcalc.output.collect import collected
 from intervalcalc.output.constants import with_lerch_named

@@ -5,7 +5,7 @@ continuous, and the antidifference is needed only at the two ends of the core. S
 inside the range does no harm. The terms outside the core are added one by one.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from math import inf
 from typing import NamedTuple
 
@@ -20,25 +20,26 @@ from sympy import (
     Symbol,
     binomial,
     factorial,
+    sift,
 )
 
-from intervalcalc.algebra.building import added, multiplied, subtracted
+from intervalcalc.algebra.building import added, multiplied, rebuilt, subtracted
+from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.inequalities import Region
-from intervalcalc.algebra.terms import is_undefined, line, multiplied_out, shifted
+from intervalcalc.algebra.terms import is_undefined, line, multiplied_out, split_terms
+from intervalcalc.errors import TooLargeError
+from intervalcalc.holonomic.boundary import Boundary, Eventually, Identity, Sample
+from intervalcalc.holonomic.regions import UnknownTermError, period
 from intervalcalc.output.arguments import expand_arguments
 from intervalcalc.sequences.hazards import Hazard, clear_from, continuous_spelling, hazards, is_whole
-from intervalcalc.sequences.hypergeometric_term import substituted
+from intervalcalc.sequences.hypergeometric_term import similar_groups, substituted
+from intervalcalc.sequences.power_sums import PowerSum, moved_power_sum
 from intervalcalc.sequences.support import vanishes_from
 
 _WIDEST_MARGIN = 40
 """No more terms than this are taken out of the core at one end."""
-
-
-class Eventually(NamedTuple):
-    """A formula that holds for every n from ``start`` on."""
-
-    formula: Expr
-    start: int
+_LATEST_END = 12
+"""An inhomogeneous term that is 0 from an n up to this is dropped, and the recurrence starts there."""
 
 
 class Strip(NamedTuple):
@@ -88,111 +89,111 @@ def summed_identity(
         if (margin := strip.margins(hazard)) is None or (any(margin[:2]) and not hazard.is_jump):
             return None
         margins.append(margin)
-    depths = [max(margin[0] for margin in margins), max(margin[1] for margin in margins)]
-    lower, upper = (
-        _End(f, weights, g, rest, strip, limit, outward).found(depth)
-        for limit, outward, depth in ((strip.first, -1, depths[0]), (strip.last, 1, depths[1]))
-    )
-    if lower is None or upper is None:
+    before, after, start = map(max, zip(*margins, strict=True))
+    identity = Identity(f, weights, g, n, k)
+    try:
+        first, lower = _end(identity, rest, strip, -1, before)
+        stop, upper = _end(identity, rest, strip, 1, after)
+    except (UnknownTermError, TooLargeError):
         return None
-    core = strip._replace(first=lower.point, last=upper.point)
+    core = strip._replace(first=first, last=added(stop, S.NegativeOne))
     start = max(
-        *(margin[2] for margin in margins),
+        start,
         lower.start,
         upper.start,
-        strip.sizes.where(core.first - core.last - 2).maximum(n) + 1,
+        strip.sizes.where(first - stop - 1).maximum(n) + 1,
         clear_from(hazards(rest, strip.ranks), core.region, n),
     )
     inner = Sum(rest, (k, core.first, core.last)) if rest != 0 else S.Zero
-    return None if start == inf else Eventually(lower.terms + upper.terms + inner, int(start))
+    return None if start == inf else Eventually(lower.formula + upper.formula + inner, int(start))
 
 
-class _Boundary(NamedTuple):
-    """The outermost point of the core, and what this end adds for n from ``start`` on."""
+def _end(identity: Identity, rest: Expr, strip: Strip, outward: int, margin: int) -> tuple[Expr, Eventually]:
+    """Where the core begins, or where it has ended, and what that end of the strip adds.
 
-    point: Expr
-    terms: Expr
-    start: float
+    A limit with a floor must add nothing, on each class of n: else the sum has a formula for each.
+    """
+    n, limit = strip.n, strip.first if outward < 0 else added(strip.last, S.One)
+    stride = 1 if line(limit, n) else period(limit, n)
+    depths, starts, total = [], [], S.Zero
+    for residue in range(stride):
+        boundary = Boundary(identity, n, stride, residue)
+        sizes = Region(rebuilt(fact, {n: boundary.sizes[0]}) for fact in strip.sizes.facts)
+        depth, found = _inside(boundary, limit, rest, strip._replace(sizes=sizes), outward, margin)
+        if stride > 1:
+            left = gathered(found, n, sizes)
+            if left is None or left.formula != 0 or rest != 0:
+                raise UnknownTermError(limit)
+            found = left
+        total = found.formula
+        depths.append(depth)
+        starts.append(stride * (max(found.start, boundary.large.start) - 1) + residue + 1)
+    return added(limit, S(-outward * max(depths))), Eventually(total, max(starts))
 
 
-class _End(NamedTuple):
-    f: Expr
-    weights: Sequence[Expr]
-    g: Expr
-    rest: Expr
-    strip: Strip
-    limit: Expr
-    outward: int
+def _inside(
+    boundary: Boundary, limit: Expr, rest: Expr, strip: Strip, outward: int, margin: int
+) -> tuple[int, Eventually]:
+    """The least depth inside a limit at which the certificate is continuous, and what is outside that."""
+    k, n, _, _, sizes = strip
+    end = boundary.line(limit)
+    of_g, of_rest = hazards(boundary.identity.g, strip.ranks), hazards(rest, strip.ranks)
+    # Each factor of a denominator can spoil one place, and a factorial a run of them.
+    for depth in range(margin, _WIDEST_MARGIN):
+        edge = min(end.intercepts) - depth if outward > 0 else max(end.intercepts) + depth
+        point = boundary.certificate(end.slope, edge, outward).point
+        inner = point | {k: point[k] - 1} if outward > 0 and of_rest else point
+        doubts = [hazard.at(point) for hazard in of_g] + [hazard.at(inner) for hazard in of_rest]
+        if (start := clear_from(doubts, sizes, n)) == inf:
+            continue
+        values = (_value(sample, strip) for sample in boundary.carried(edge, end, outward))
+        if (certificate := next(values)) is None:
+            continue
+        if (total := added_up([Eventually(S.Zero, int(max(start, 0))), certificate, *values])) is None:
+            break
+        return outward * (end.intercepts[0] - edge), total
+    raise UnknownTermError(limit)
 
-    def found(self, least_depth: int) -> _Boundary | None:
-        k, n = self.strip.k, self.strip.n
-        limits = [multiplied_out(shifted(self.limit, n, j)) for j in range(len(self.weights))]
-        is_straight = line(self.limit, n) is not None
-        if least_depth and not is_straight:
+
+def _value(sample: Sample, strip: Strip) -> Eventually | None:
+    value = expand_arguments(substituted(sample.term, sample.point))
+    found = None if is_undefined(value) else settled(value, strip.n, strip.sizes)
+    return found and found._replace(formula=multiplied(sample.weight, found.formula))
+
+
+def added_up(parts: Iterable[Eventually | None]) -> Eventually | None:
+    found = []
+    for part in parts:
+        if part is None:
             return None
-        of_g, of_rest = hazards(self.g, self.strip.ranks), hazards(self.rest, self.strip.ranks)
-        # Each factor of a denominator can spoil one place, and a factorial a run of them.
-        for depth in range(least_depth, _WIDEST_MARGIN):
-            point = self._edge(limits, depth, is_straight)
-            if point is None:
-                return None
-            at = {k: point + (1 if self.outward > 0 else 0)}
-            doubts = [hazard.at(at) for hazard in of_g] + [hazard.at({k: point}) for hazard in of_rest]
-            if (start := clear_from(doubts, self.strip.sizes, n)) == inf:
-                continue
-            if (end := self._inside(limits, point) if is_straight else self._outside(limits, point)) is None:
-                return None
-            if (
-                value := self._value(self.g, at[k]) if is_straight else self._zero(self.g, at[k])
-            ) is not None:
-                terms = end.terms + self.outward * value.formula
-                return _Boundary(point, terms, max(start, end.start, value.start))
-        return None
+        found.append(part)
+    return Eventually(Add(*(part.formula for part in found)), max((part.start for part in found), default=0))
 
-    def _edge(self, limits: list[Expr], depth: int, is_straight: bool) -> Expr | None:
-        """The core ends ``depth`` inside the shortest range or, if there is a floor, past the longest."""
-        outward, sizes = self.outward, self.strip.sizes
-        if is_straight:
-            return min(limits, key=lambda limit: outward * (limit - limits[0])) - outward * depth
-        longest = (limit for limit in limits if all(sizes.proves(outward * (limit - u)) for u in limits))
-        return next((limit + outward * depth for limit in longest), None)
 
-    def _inside(self, limits: list[Expr], point: Expr) -> _Boundary | None:
-        """The terms between the core and the limits, one by one."""
-        outward = self.outward
-        terms, start = [], -inf
-        for j, (weight, limit) in enumerate(zip(self.weights, limits, strict=True)):
-            for i in range(outward * (limit - point)):
-                if (value := self._value(self.f, limit - outward * i, j)) is None:
-                    return None
-                terms.append(multiplied(weight, value.formula))
-                start = max(start, value.start)
-        return _Boundary(point, Add(*terms), start)
+def gathered(summed: Eventually, n: Symbol, sizes: Region) -> Eventually | None:
+    """Boundary terms with the similar ones joined, and without those that soon end."""
+    sums, ends = sift(Add.make_args(summed.formula), lambda part: isinstance(part, Sum), binary=True)
+    parts, start = [], float(summed.start)
+    terms = {S.One: S.Zero} | split_terms(_at_lowest(Add(*ends)), n)
+    for kernel, coefficient in similar_groups(terms, n).items():
+        part = tidy(coefficient) * kernel
+        start = max(start, clear_from(hazards(part, {n: 0}), sizes, n))
+        if (end := vanishes_from(part, sizes, n)) <= _LATEST_END:
+            start = max(start, end)
+        else:
+            parts.append(part)
+    return None if start == inf else Eventually(Add(*parts, *sums), int(start))
 
-    def _outside(self, limits: list[Expr], point: Expr) -> _Boundary | None:
-        """A limit with a floor must end the support, so that the terms past it are 0."""
-        k, n, _, _, sizes = self.strip
-        outward, start = self.outward, -inf
-        for j, limit in enumerate(limits):
-            term, beyond = (
-                shifted(self.f, n, j),
-                sizes.where(outward * (k - limit) - 1, outward * (point - k)),
-            )
-            start = max(
-                start, vanishes_from(term, beyond, n), clear_from(hazards(term, self.strip.ranks), beyond, n)
-            )
-        return None if start == inf else _Boundary(point, S.Zero, start)
 
-    def _zero(self, term: Expr, point: Expr) -> Eventually | None:
-        k, n = self.strip.k, self.strip.n
-        start = vanishes_from(term, self.strip.sizes.where(k - point, point - k), n)
-        return None if start == inf else Eventually(S.Zero, int(max(start, 0)))
-
-    def _value(self, term: Expr, point: Expr, shift: int = 0) -> Eventually | None:
-        value = expand_arguments(
-            substituted(term, {self.strip.k: point, self.strip.n: added(self.strip.n, S(shift))})
-        )
-        return None if is_undefined(value) else settled(value, self.strip.n, self.strip.sizes)
+def _at_lowest(expr: Expr) -> Expr:
+    """The power sums that are whole steps apart, in terms of the lowest of them."""
+    calls = [call for call in expr.atoms(PowerSum) if call.args[1] == 1]
+    changes = {}
+    for call in calls:
+        order, _, u = call.args
+        gap = max(gap for other in calls if other.args[0] == order and (gap := u - other.args[2]).is_Integer)
+        changes[call] = moved_power_sum(order, u - gap, gap)
+    return expr.xreplace(changes)
 
 
 def settled(term: Expr, n: Symbol, sizes: Region) -> Eventually | None:

@@ -3,26 +3,24 @@
 from math import inf
 from typing import NamedTuple
 
-from sympy import Add, Dummy, Expr, Mul, S, Sum, Symbol, expand, sift
+from sympy import Add, Dummy, Expr, Mul, S, Symbol, expand, sift
 
 from intervalcalc.algebra import polynomials
-from intervalcalc.algebra.field import Field, tidy
+from intervalcalc.algebra.field import Field
 from intervalcalc.algebra.inequalities import Region
 from intervalcalc.algebra.ore import ShiftOperator
 from intervalcalc.algebra.rational import is_rational
-from intervalcalc.algebra.terms import factorize, join_terms, line, nonzero_terms, shifted, split_terms
+from intervalcalc.algebra.terms import factorize, join_terms, line, nonzero_terms, shifted
+from intervalcalc.holonomic.boundary import Eventually
 from intervalcalc.holonomic.gosper import Telescoper, telescoper
-from intervalcalc.holonomic.strip import Eventually, Strip, summed_identity
-from intervalcalc.sequences.hazards import clear_from, hazards
-from intervalcalc.sequences.hypergeometric_term import similar_groups, term_ratio
+from intervalcalc.holonomic.strip import Strip, gathered, summed_identity
+from intervalcalc.sequences.hypergeometric_term import term_ratio
 from intervalcalc.sequences.power_sums import PowerSum, moved_power_sum
 from intervalcalc.sequences.support import support_ends, vanishes_from
 
 MAX_ORDER = 4
 _MOST_FACTORS = 16
 """With more factors in the ratio of its terms, a sum's recurrence takes many seconds to find."""
-_LATEST_END = 12
-"""An inhomogeneous term that is 0 from an n up to this is dropped, and the recurrence starts there."""
 
 
 class SumRecurrence(NamedTuple):
@@ -132,9 +130,9 @@ def _recurrence(term: Expr, strip: Strip, max_order: int) -> tuple[list[Expr], E
         rest -= shifted(certificate, k, 1) * in_k * _change(harmonic, k, 1)
         rest = join_terms(nonzero_terms(rest * kernel, k))
     summed = summed_identity(term, weights, certificate * kernel * harmonic, strip, rest)
-    if summed is None or (gathered := _gathered(summed, strip)) is None:
+    if summed is None or (forcing := gathered(summed, n, strip.sizes)) is None:
         return None
-    return weights, certificate / coefficient, gathered
+    return weights, certificate / coefficient, forcing
 
 
 def _verified(found: Telescoper, rationals: list[Expr], ratio: Expr, k: Symbol, n: Symbol) -> Telescoper:
@@ -163,31 +161,3 @@ def _change(harmonic: Expr, variable: Symbol, amount: int) -> Expr:
         for gap in _steps(call, variable) or ()
     }
     return harmonic.xreplace(changes) - harmonic
-
-
-def _gathered(summed: Eventually, strip: Strip) -> Eventually | None:
-    """The boundary terms with the similar ones joined, and without those that soon end."""
-    n, sizes = strip.n, strip.sizes
-    sums, ends = sift(Add.make_args(summed.formula), lambda part: isinstance(part, Sum), binary=True)
-    parts, start = [], float(summed.start)
-    for kernel, coefficient in similar_groups(
-        {S.One: S.Zero} | split_terms(_at_lowest(Add(*ends)), n), n
-    ).items():
-        part = tidy(coefficient) * kernel
-        start = max(start, clear_from(hazards(part, {n: 0}), sizes, n))
-        if (end := vanishes_from(part, sizes, n)) <= _LATEST_END:
-            start = max(start, end)
-        else:
-            parts.append(part)
-    return None if start == inf else Eventually(Add(*parts, *sums), int(start))
-
-
-def _at_lowest(expr: Expr) -> Expr:
-    """The power sums that are whole steps apart, in terms of the lowest of them."""
-    calls = [call for call in expr.atoms(PowerSum) if call.args[1] == 1]
-    changes = {}
-    for call in calls:
-        order, _, u = call.args
-        gap = max(gap for other in calls if other.args[0] == order and (gap := u - other.args[2]).is_Integer)
-        changes[call] = moved_power_sum(order, u - gap, gap)
-    return expr.xreplace(changes)

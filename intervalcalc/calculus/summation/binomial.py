@@ -1,6 +1,6 @@
 """Finite sums of factorials and binomials: by telescoping, or by the recurrence in the size of the range."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from math import inf, lcm
 
 from sympy import (
@@ -40,13 +40,14 @@ from intervalcalc.calculus.summation.angles import sum_over_period
 from intervalcalc.calculus.summation.exponential import sum_by_modes
 from intervalcalc.calculus.summation.indefinite import antidifference
 from intervalcalc.errors import PoleError
-from intervalcalc.holonomic.boundary import holonomic_recurrence
+from intervalcalc.holonomic.boundary import Eventually
+from intervalcalc.holonomic.chyzak import chyzak
 from intervalcalc.holonomic.closed_form import closed_form
 from intervalcalc.holonomic.families import family_rule
 from intervalcalc.holonomic.gosper import telescoper
 from intervalcalc.holonomic.recurrence import Calculus
 from intervalcalc.holonomic.sizes import IntegerSum, eventual
-from intervalcalc.holonomic.strip import Eventually, Strip, settled, summed_identity
+from intervalcalc.holonomic.strip import Strip, added_up, settled, summed_identity
 from intervalcalc.holonomic.term import HolonomicTerm
 from intervalcalc.holonomic.zeilberger import MAX_ORDER, zeilberger
 from intervalcalc.output.arguments import expand_arguments
@@ -143,15 +144,6 @@ def _to_floor(f: Expr, span: Span, summer: Summer) -> Expr | None:
     return Piecewise(*branches)
 
 
-def _added(parts: Iterable[Eventually | None]) -> Eventually | None:
-    found = []
-    for part in parts:
-        if part is None:
-            return None
-        found.append(part)
-    return Eventually(Add(*(part.formula for part in found)), max((part.start for part in found), default=0))
-
-
 class _Methods:
     """The ways to sum a term over a strip. They may call on ``summer`` for simpler sums."""
 
@@ -164,13 +156,13 @@ class _Methods:
         if found == 0:
             return None
         ends = summed_identity(f - rest, [S.One], collected(found, [strip.k]), strip)
-        return ends if rest == 0 or ends is None else _added([ends, self.by_size(rest, strip)])
+        return ends if rest == 0 or ends is None else added_up([ends, self.by_size(rest, strip)])
 
     def by_size(self, f: Expr, strip: Strip) -> Eventually | None:
         terms = split_terms(f, strip.k, strip.n).items()
         if _recurrent_factors(f, strip.k) and (found := self._by_recurrence(f, strip)) is not None:
             return found
-        found = _added(self._one_term(c, kernel, strip) for kernel, c in terms)
+        found = added_up(self._one_term(c, kernel, strip) for kernel, c in terms)
         return found if found is None or f.has(I) else found._replace(formula=in_real_terms(found.formula))
 
     def _one_term(self, coefficient: Expr, kernel: Expr, strip: Strip) -> Eventually | None:
@@ -189,7 +181,7 @@ class _Methods:
 
         def plain(term: Expr) -> Expr | None:
             terms = split_terms(term, strip.k, strip.n).items()
-            if (found := _added(self._by_recurrence(c * t, strip) for t, c in terms)) is None:
+            if (found := added_up(self._by_recurrence(c * t, strip) for t, c in terms)) is None:
                 return None
             starts.append(found.start)
             return found.formula
@@ -210,7 +202,7 @@ class _Methods:
         parameters = sorted(f.free_symbols - {k, n}, key=default_sort_key)
         order = min(most, max(2, MAX_ORDER - len(parameters)))
         if count := _recurrent_factors(f, k):
-            found = holonomic_recurrence(f, n, k, first, last, 2 if f.has(n) and count == 1 else 0)
+            found = chyzak(f, n, k, first, last, 2 if f.has(n) and count == 1 else 0)
         else:
             found = zeilberger(f, n, k, first, last, 1 if parameters else order)
             if parameters and found is None and self._closes_for_numbers(f, parameters, strip, order):
@@ -218,7 +210,7 @@ class _Methods:
         if found is None:
             return None
         operator = found.operator
-        forcing = _added(
+        forcing = added_up(
             self._inner(part.function, k, part.limits[0][1], part.limits[0][2], n)
             if isinstance(part, Sum)
             else Eventually(part, 0)
@@ -278,7 +270,7 @@ def _ended(f: Expr, strip: Strip, most: int) -> Eventually | None:
     if end is None or (start := sizes.where(end - last - 1).maximum(n) + 1) == inf:
         return None
     values = (settled(expand_arguments(at_index(f, k, i)), n, sizes) for i in range(first, end + 1))
-    return _added([Eventually(S.Zero, int(max(start, 0))), *values])
+    return added_up([Eventually(S.Zero, int(max(start, 0))), *values])
 
 
 def _highest_difference(coefficient: Expr, kernel: Expr, strip: Strip) -> Eventually | None:

@@ -47,9 +47,10 @@ from intervalcalc.algebra.zero import generic_point
 from intervalcalc.asymptotics.expansion import limit_at_infinity
 from intervalcalc.calculus.summation.classical import Family, Series, families
 from intervalcalc.calculus.summation.finite import finite_sum
+from intervalcalc.holonomic.boundary import Eventually
 from intervalcalc.holonomic.gosper import Telescoper, telescoper
 from intervalcalc.holonomic.sizes import IntegerSum
-from intervalcalc.holonomic.strip import Eventually, Strip
+from intervalcalc.holonomic.strip import Strip
 from intervalcalc.output.arguments import expand_arguments
 from intervalcalc.sequences.hazards import hazards
 from intervalcalc.sequences.hypergeometric_term import (
