@@ -49,8 +49,6 @@ def read_sequence(f: Expr, lattice: Lattice) -> Sequence:
         return Sequence({}, {}, [])
     k, sampled = lattice.k, lattice.sample(f)
     found = windows(sampled, lattice)
-    if found is None:
-        return Sequence({}, {}, [Window(S.Zero, S.Infinity, sampled)])
     changes: dict[Expr, Expr] = defaultdict(lambda: S.Zero)
     pulses: dict[Expr, Expr] = defaultdict(lambda: S.Zero)
     sequence = Sequence({}, {}, [])

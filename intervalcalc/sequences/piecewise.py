@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Iterator
-from functools import cmp_to_key
+from functools import cmp_to_key, partial
 from typing import NamedTuple
 
 from sympy import (
@@ -15,8 +15,10 @@ from sympy import (
     KroneckerDelta,
     Max,
     Min,
+    Mul,
     S,
     ceiling,
+    default_sort_key,
     expand_mul,
     floor,
     sign,
@@ -35,9 +37,10 @@ class Window(NamedTuple):
 
 
 class _Switch(NamedTuple):
-    """An atom that takes each of ``values`` in turn, changing at each of ``indices``."""
+    """An atom that takes each of ``values`` in turn, changing at ``indices``, which are near ``root``."""
 
     atom: Basic
+    root: Expr
     indices: list[Expr]
     values: list[Basic]
 
@@ -46,10 +49,11 @@ class _UnorderedError(Exception):
     """Two symbolic thresholds whose order is not known."""
 
 
-def windows(sequence: Expr, lattice: Lattice) -> list[Window] | None:
-    """Windows that add up to ``sequence`` for k >= 0; None if its thresholds cannot be put in order.
+def windows(sequence: Expr, lattice: Lattice) -> list[Window]:
+    """Windows that add up to ``sequence`` for k >= 0.
 
-    An undeclared delay is taken to be 0 or more. A switch that is not linear in k stays in the formula.
+    A threshold may be any real number that its symbols allow, but a step of unknown sign is taken to be
+    positive. A switch that is not linear in k stays in the formula.
     """
     if not sequence.has(*KINDS):
         return [Window(S.Zero, S.Infinity, sequence)]
@@ -57,16 +61,13 @@ def windows(sequence: Expr, lattice: Lattice) -> list[Window] | None:
     # Pulses go apart, lest they cut the other terms in three.
     pulses = [term for term in Add.make_args(sequence) if term.has(KroneckerDelta)]
     rest = Add(*(term for term in Add.make_args(sequence) if not term.has(KroneckerDelta)))
-    try:
-        return [window for part in (rest, *pulses) for window in _windows_of_sum(part, lattice)]
-    except _UnorderedError:
-        return None
+    return [window for part in (rest, *pulses) for window in _windows_of_sum(part, lattice)]
 
 
 def _in_unit_steps(switch: _Switch) -> Basic:
     """A jump with a value of its own is two steps, if it may fall between the points of the lattice."""
-    atom, indices, _ = switch
-    if len(indices) < 2 or not isinstance(atom, (Heaviside, sign)) or _is_index(indices[0], atom):
+    atom, _, indices, _ = switch
+    if len(indices) < 2 or not isinstance(atom, (Heaviside, sign)) or switch.root.is_integer:
         return atom
     argument, (before, at, after) = cases(atom)
     return (
@@ -80,28 +81,43 @@ def thresholds(sequence: Expr, lattice: Lattice) -> list[Expr]:
 
 
 def _windows_of_sum(sequence: Expr, lattice: Lattice) -> list[Window]:
+    for pulse in Mul.make_args(sequence):
+        switch = _switch(pulse, lattice) if isinstance(pulse, KroneckerDelta) else None
+        if switch and not (root := switch.root).is_number:
+            # Its place may be no index at all, and then its weight is 0.
+            weight = KroneckerDelta(root, floor(root if _is_reached(root, lattice) else Abs(root)))
+            return [Window(root, root + 1, weight * sequence.xreplace({pulse: S.One}))]
     try:
-        return list(_sweep(sequence, lattice, S.Zero, S.Infinity))
+        found = _sweep(sequence, lattice, S.Zero, S.Infinity)
+        return [Window(_clipped(a, lattice), _clipped(b, lattice), formula) for a, b, formula in found]
     except _UnorderedError:
         terms = Add.make_args(sequence if sequence.is_Add else expand_mul(sequence, deep=False))
-        if len(terms) == 1:
-            raise
+    if len(terms) > 1:
         return [window for term in terms for window in _windows_of_sum(term, lattice)]
+    # Thresholds in no known order cut one after another, and some of the windows will be empty.
+    atom, _, indices, values = min(_switches(sequence, lattice), key=lambda s: default_sort_key(s.atom))
+    return [
+        Window(first := Max(start, left), Max(first, Min(stop, right)), formula)
+        for left, right, value in zip([S.Zero, *indices], [*indices, S.Infinity], values, strict=True)
+        for start, stop, formula in _windows_of_sum(settled(sequence, {atom: value}), lattice)
+    ]
 
 
 def _sweep(sequence: Expr, lattice: Lattice, start: Expr, stop: Expr) -> Iterator[Window]:
+    """Here a negative index stands for 0."""
     switches = _switches(sequence, lattice)
     if not switches:
         if sequence is not S.Zero:
             yield Window(start, stop, sequence)
         return
-    switches = [s._replace(indices=[_clipped(i, s.atom) for i in s.indices]) for s in switches]
-    inside = {
-        i for switch in switches for i in switch.indices if _order(start, i) <= 0 and _order(i, stop) <= 0
-    }
-    cuts = sorted(inside - {start, stop}, key=cmp_to_key(_order))
+    order = partial(_order, lattice)
+    switches = [
+        s._replace(indices=[S.Zero if _is_reached(-i, lattice) else i for i in s.indices]) for s in switches
+    ]
+    inside = {i for switch in switches for i in switch.indices if order(start, i) < 0 and order(i, stop) < 0}
+    cuts = sorted(inside, key=cmp_to_key(order))
     for left, right in zip([start, *cuts], [*cuts, stop], strict=True):
-        values = {s.atom: s.values[sum(_order(i, left) <= 0 for i in s.indices)] for s in switches}
+        values = {s.atom: s.values[sum(order(i, left) <= 0 for i in s.indices)] for s in switches}
         for atom, value in values.items():
             warn_of_half(atom, value)
         # Settling the inner switches can make outer ones linear, as in Abs(Abs(k - 3) - 1).
@@ -137,19 +153,17 @@ def _switch(atom: Basic, lattice: Lattice) -> _Switch | None:
         return None
     root = expand_position(-offset / slope)
     if root.is_number and not root.is_real:
-        return _Switch(atom, [], [before]) if before == after else None
-    first, past = (root, root + 1) if _is_index(root, atom) else (ceiling(root), floor(root) + 1)
+        return _Switch(atom, root, [], [before]) if before == after else None
+    first, past = (root, root + 1) if root.is_integer else (ceiling(root), floor(root) + 1)
     if at == after or at is None:
-        return _Switch(atom, [first], [before, after])
+        return _Switch(atom, root, [first], [before, after])
     if at == before or first == past:
-        return _Switch(atom, [past], [before, after]) if before != after else _Switch(atom, [], [before])
-    if (
-        isinstance(atom, KroneckerDelta)
-        and root.free_symbols <= lattice.h.free_symbols
-        and not root.is_integer
-    ):
-        at = KroneckerDelta(root, floor(root))  # whether a number is on the lattice depends on the step
-    return _Switch(atom, [root, root + 1], [before, at, after])
+        return (
+            _Switch(atom, root, [past], [before, after])
+            if before != after
+            else _Switch(atom, root, [], [before])
+        )
+    return _Switch(atom, root, [first, past], [before, at, after])
 
 
 def is_whole(index: Expr) -> bool:
@@ -160,32 +174,31 @@ def is_whole(index: Expr) -> bool:
     return all(count.is_Integer and (rest.is_Symbol or rest.is_integer) for count, rest in terms)
 
 
-def _clipped(index: Expr, atom: Basic) -> Expr:
-    generic = _as_counts(index) if _is_delay(index, atom) else index
-    return index if generic.is_nonnegative else S.Zero if index.is_nonpositive else Max(0, index)
-
-
-def _is_delay(index: Expr, atom: Basic) -> bool:
-    """In a step or a pulse, a symbol of which nothing is declared counts steps. Any other may be anything."""
-    is_undeclared = any(symbol.is_real is None for symbol in index.free_symbols)
-    return is_undeclared and not isinstance(atom, (Abs, Min, Max))
-
-
-def _order(first: Expr, second: Expr) -> int:
+def _order(lattice: Lattice, first: Expr, second: Expr) -> int:
     if first == second:
         return 0
-    difference = (
-        S.One if first is S.Infinity else -S.One if second is S.Infinity else _as_counts(first - second)
+    if first is S.Zero or second is S.Infinity:
+        return -1
+    if second is S.Zero or first is S.Infinity:
+        return 1
+    gap = first - second
+    # A ceiling is its floor, or 1 more.
+    extremes = (
+        [gap.replace(ceiling, lambda u, j=j: floor(u) + j) for j in (0, 1)]
+        if len(gap.atoms(ceiling)) == 1
+        else [gap]
     )
-    if difference.is_nonnegative or difference.is_nonpositive:
-        return 1 if difference.is_nonnegative else -1
+    for side in (1, -1):
+        if all(_is_reached(side * extreme, lattice) for extreme in extremes):
+            return side
     raise _UnorderedError
 
 
-def _as_counts(index: Expr) -> Expr:
-    unsigned = (s for s in index.free_symbols if s.is_nonnegative is None and not s.is_nonpositive)
-    return index.xreplace({symbol: Dummy(positive=True) for symbol in unsigned})
+def _clipped(index: Expr, lattice: Lattice) -> Expr:
+    return index if _is_reached(index, lattice) else Max(0, index)
 
 
-def _is_index(root: Expr, atom: Basic) -> bool:
-    return is_whole(root) if _is_delay(root, atom) else bool(root.is_integer)
+def _is_reached(index: Expr, lattice: Lattice) -> bool:
+    """Whether it is known not to be negative."""
+    unsigned = {h: Dummy(positive=True) for h in lattice.h.free_symbols if h.is_nonnegative is None}
+    return bool(index.xreplace(unsigned).is_extended_nonnegative)

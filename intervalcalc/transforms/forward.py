@@ -7,15 +7,19 @@ from typing import Any
 from sympy import (
     Abs,
     Add,
+    And,
     Dummy,
+    Eq,
     Expr,
     Lambda,
     Piecewise,
     RootSum,
     S,
     Symbol,
+    Tuple,
     expand_func,
     expand_mul,
+    floor,
     ordered,
     sin,
     sinc,
@@ -28,14 +32,15 @@ from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.algebra.rootsum import SumOverRoots
 from intervalcalc.algebra.switches import KINDS
 from intervalcalc.calculus.derivative import DiscreteDerivative
-from intervalcalc.errors import DivergenceError, InputError
+from intervalcalc.errors import DivergenceError, InputError, PoleError
 from intervalcalc.output.floats import inexact
 from intervalcalc.sequences.delays import Sequence, read_sequence
+from intervalcalc.sequences.hypergeometric_term import GAMMA_LIKE
 from intervalcalc.sequences.piecewise import Window, thresholds, windows
 from intervalcalc.transforms.generating import Generating, has_undefined
 from intervalcalc.transforms.images import collected_image, written_image
 from intervalcalc.transforms.operators import Transform, unevaluated_image
-from intervalcalc.transforms.periodic import is_periodic
+from intervalcalc.transforms.periodic import STAIRS, is_periodic
 from intervalcalc.transforms.rational import rational_image
 from intervalcalc.transforms.refusals import require_finite_samples, require_slow_growth
 from intervalcalc.transforms.views import Kind, NoRuleError, View, apply_exactly, entrywise
@@ -131,13 +136,7 @@ def _modified(kind: Kind, f: Any, x: Symbol, v: Symbol, m: Any, h: Any) -> Any:
 
 def advanced_image(f: Expr, x: Symbol, view: View, fraction: Expr) -> Expr:
     """The image of the exact ``f(x + fraction*h)``."""
-    if fraction.is_number or not f.has(*KINDS):
-        return image_of(f.subs(x, x + fraction * view.h), x, view)
-    # In a threshold a bare symbol would be read as a whole number of steps, which its modulus is not.
-    part = Dummy(real=True)
-    return image_of(f.subs(x, x + Abs(part) * view.h), x, view).xreplace(
-        {Abs(part): fraction, part: fraction}
-    )
+    return image_of(f.subs(x, x + fraction * view.h), x, view)
 
 
 def transform(kind: Kind, f: Any, x: Symbol, v: Symbol, h: Any) -> Any:
@@ -172,6 +171,17 @@ def image_of(f: Expr, x: Symbol, view: View) -> Expr:
         return _with_root_sums(f, x, view)
     if f.has(DiscreteDerivative):
         return _with_derivatives(f, x, view)
+    with suppress(NoRuleError):
+        return _closed_image(f, x, view)
+    constant, varying = f.as_independent(x, as_Add=False)
+    if varying.is_Add:
+        # Terms that diverge one by one may cancel in their sum.
+        with suppress(DivergenceError):
+            return constant * Add(*(image_of(term, x, view) for term in varying.args))
+    return constant * _for_counts(varying, x, view)
+
+
+def _closed_image(f: Expr, x: Symbol, view: View) -> Expr:
     lattice = Lattice(x, view.h)
     sequence = read_sequence(f.rewrite(sinc, sin) if f.has(sinc) else f, lattice)
     if not sequence.rest:
@@ -188,12 +198,24 @@ def image_of(f: Expr, x: Symbol, view: View) -> Expr:
         return rational_image(Sequence(whole.waves, {}, []), view) + _image_by_rules(whole, lattice, view)
     except NoRuleError:
         require_slow_growth(f, sequence.rest, lattice)
-    constant, varying = f.as_independent(x, as_Add=False)
-    if varying.is_Add:
-        # Terms that diverge one by one may cancel in their sum.
-        with suppress(DivergenceError):
-            return constant * Add(*(image_of(term, x, view) for term in varying.args))
-    return constant * unevaluated_image(varying, x, view, view.v)
+        raise
+
+
+def _for_counts(f: Expr, x: Symbol, view: View) -> Expr:
+    """The transform left undone, but where the symbols that may be orders or periods are counts."""
+    undone = unevaluated_image(f, x, view, view.v)
+    calls = (call for call in f.atoms(*GAMMA_LIKE, *STAIRS) if call.has(x))
+    symbols = [
+        m
+        for m in ordered(Tuple(*calls).free_symbols - {x} - view.h.free_symbols)
+        if m.is_integer is not False and not m.is_negative and not (m.is_integer and m.is_nonnegative)
+    ]
+    for chosen in [[m] for m in symbols] + [symbols] * (len(symbols) > 1):
+        counts = {m: Dummy(m.name, **m.assumptions0 | {"integer": True, "nonnegative": True}) for m in chosen}
+        with suppress(DivergenceError, NoRuleError, PoleError):
+            image = _closed_image(f.xreplace(counts), x, view).xreplace({c: m for m, c in counts.items()})
+            return Piecewise((image, And(*(Eq(m, floor(Abs(m))) for m in chosen))), (undone, True))
+    return undone
 
 
 def _image_by_rules(sequence: Sequence, lattice: Lattice, view: View) -> Expr:

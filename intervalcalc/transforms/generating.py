@@ -22,6 +22,7 @@ from sympy import (
     factorial2,
     gamma,
     hyper,
+    lerchphi,
     polygamma,
     roots,
     sift,
@@ -168,13 +169,15 @@ class Generating:
         return Add(image / w**steps, *(sign * self._value(f, i) * w ** (i - steps) for i in indices))
 
     def _tabulated(self, core: Expr, w: Expr) -> Expr | None:
-        core = core.replace(gamma, lambda u: factorial(u - 1))
+        """Lerch's function takes any shift, so it waits for a plainer row."""
+        core, general = core.replace(gamma, lambda u: factorial(u - 1)), None
         for steps in dict.fromkeys(_shifts(core, self.k)):
             row = self._shifted(core, -steps)
             image = look_up(forward_table(), row, self.k, w)
-            if image is not None:
+            if image is not None and not image.has(lerchphi):
                 return self._advanced(image, row, steps, w)
-        return None
+            general = general if steps else image
+        return general
 
     def _even_samples(self, core: Expr, w: Expr) -> Expr | None:
         """f(2*k) has the even part of the generating function of f, at the square root of w."""

@@ -7,19 +7,18 @@ from sympy import Add, Dummy, Expr, Heaviside, Mod, Pow, S, Symbol, ceiling, exp
 from intervalcalc.algebra.terms import is_undefined, line
 from intervalcalc.errors import MAX_DEGREE, require_at_most
 from intervalcalc.sequences.periodic import period, residue_class
-from intervalcalc.sequences.piecewise import is_whole
 from intervalcalc.transforms.views import NoRuleError
 
 Series = Callable[[Expr, Expr], Expr]
 """The generating function of a sequence, taken at a point."""
 
-_STAIRS = (Mod, floor, ceiling, frac)
+STAIRS = (Mod, floor, ceiling, frac)
 _MOST_BLOCKS = 12
 
 
 def is_periodic(f: Expr, k: Symbol) -> bool:
     """Whether ``f`` has a part that repeats."""
-    return period(f, k) > 1 or any(call.has(k) for call in f.atoms(*_STAIRS))
+    return period(f, k) > 1 or any(call.has(k) for call in f.atoms(*STAIRS))
 
 
 def periodic_series(f: Expr, k: Symbol, w: Expr, series: Series) -> Expr:
@@ -35,7 +34,7 @@ def periodic_series(f: Expr, k: Symbol, w: Expr, series: Series) -> Expr:
 
 def _by_blocks(f: Expr, k: Symbol, w: Expr, series: Series) -> Expr:
     """With k = length*q + r, each term must be a function of q times one of r."""
-    floors = f.replace(lambda node: isinstance(node, _STAIRS) and node.has(k), _as_floor)
+    floors = f.replace(lambda node: isinstance(node, STAIRS) and node.has(k), _as_floor)
     stairs = {call: _stair(call, k) for call in floors.atoms(floor) if call.has(k)}
     widths = {width for width, _ in stairs.values()}
     length = next((big for big in widths if all((big / width).is_Integer for width in widths)), None)
@@ -77,6 +76,6 @@ def _stair(call: Expr, k: Symbol) -> tuple[Expr, Expr]:
         raise NoRuleError
     width, offset = 1 / slope, expand(intercept / slope)
     is_inside = not offset or (offset.is_Integer and offset > 0 and (width - offset).is_positive)
-    if not (is_whole(width) and is_inside) or width.could_extract_minus_sign():
+    if not (width.is_integer and width.is_nonnegative and is_inside):
         raise NoRuleError
     return width, offset

@@ -23,9 +23,9 @@ _ROUNDING = Rational(1, 10**12)
 
 def last_formula(f: Expr, lattice: Lattice) -> Expr:
     """What ``f`` is, in the index, once every switch in it has been passed."""
-    found = windows(lattice.sample(f), lattice)
-    if found is None or f.has(Transform):
+    if f.has(Transform):
         raise NoExpansionError
+    found = windows(lattice.sample(f), lattice)
     return Add(*(window.formula for window in found if window.stop is S.Infinity))
 
 

@@ -9,7 +9,6 @@ from functools import cache
 from sympy import (
     Basic,
     Contains,
-    Eq,
     Expr,
     I,
     KroneckerDelta,
@@ -30,7 +29,6 @@ from sympy import (
     euler,
     exp,
     factorial,
-    floor,
     gegenbauer,
     harmonic,
     hermite,
@@ -41,7 +39,6 @@ from sympy import (
     pi,
     polygamma,
     polylog,
-    re,
     sin,
     sinh,
     sqrt,
@@ -53,7 +50,7 @@ from sympy import (
     zeta,
 )
 
-from intervalcalc.algebra.table import Row, Table
+from intervalcalc.algebra.table import Match, Row, Table
 from intervalcalc.algebra.terms import is_undefined
 from intervalcalc.functions import DiscreteCos, DiscretePower, DiscreteSin
 
@@ -114,7 +111,7 @@ def forward_table() -> Table:
             "DLMF 25.14.1",
             (b * n + a) ** -p,
             lerchphi(w, p, a / b) / b**p,
-            (b > 0) & Ne(a, 0) & Eq(floor(re(a / b)), 0),
+            (b > 0) & Ne(a, 0),
         ),
         _row(
             "discrete power",
@@ -256,5 +253,10 @@ def inverse_table() -> Table:
 
 def look_up(table: Table, expr: Expr, *variables: Expr) -> Expr | None:
     """The first row that fits. Parameters are generic, so a condition holds unless it is known to fail."""
-    results = (match.result for match in table.matches(expr, *variables))
+    results = (match.result for match in table.matches(expr, *variables) if _holds(match))
     return next((result for result in results if not is_undefined(result)), None)
+
+
+def _holds(match: Match) -> bool:
+    """An order is whole by its nature in a discrete power or in an image, but not in a binomial."""
+    return not (match.conditions.has(Contains) and match.row.pattern.has(binomial))

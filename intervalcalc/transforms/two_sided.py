@@ -20,6 +20,7 @@ from sympy import (
     S,
     Symbol,
     Tuple,
+    ceiling,
     cos,
     exp,
     expand_mul,
@@ -30,10 +31,11 @@ from sympy import (
 
 from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.inputs import Form, as_expr
-from intervalcalc.algebra.lattice import Lattice
+from intervalcalc.algebra.lattice import Lattice, expand_position
 from intervalcalc.algebra.rational import is_rational
 from intervalcalc.algebra.rootsum import SumOverRoots
-from intervalcalc.algebra.switches import KINDS
+from intervalcalc.algebra.switches import KINDS, cases
+from intervalcalc.algebra.terms import line
 from intervalcalc.algebra.zero import vanishes
 from intervalcalc.errors import DivergenceError, InputError, NoClosedFormError, PoleError
 from intervalcalc.output.combinations import Terms, assemble
@@ -70,13 +72,8 @@ def two_sided_z_transform(f: Any, x: Symbol, z: Symbol, h: Any = 1) -> tuple[Exp
 
     def work(signal: Expr, step: Expr, digits: int | None) -> Expr:
         t, w = Dummy("t") if x == z else x, Dummy("w")
-        # Both halves must take a symbolic threshold to lie on the same side of 0.
-        unsigned = {p for p in _threshold_symbols(signal, x) if p.is_nonnegative is None}
-        signs = {
-            p: Dummy(p.name, **p.assumptions0 | {"positive": True}) for p in unsigned if not p.is_nonpositive
-        }
-        back, step = {new: old for old, new in signs.items()}, step.xreplace(signs)
-        signal, lattice, view = signal.xreplace(signs).subs(x, t), Lattice(t, step), View("Z", w, step)
+        late, back = _delayed_past_zero(signal, Lattice(x, step))
+        signal, lattice, view = late.subs(x, t), Lattice(t, step), View("Z", w, step)
         inner, later = convergence_radius(signal, lattice), image_of(signal, t, view)
         mirrored = signal.subs(t, -t - step)
         try:
@@ -96,8 +93,21 @@ def two_sided_z_transform(f: Any, x: Symbol, z: Symbol, h: Any = 1) -> tuple[Exp
     return apply_exactly(work, as_expr(f, "the signal"), x, z, h, "the signal"), And(*bounds)
 
 
-def _threshold_symbols(signal: Expr, x: Symbol) -> set[Symbol]:
-    return {p for switch in signal.atoms(*KINDS) if switch.has(x) for p in switch.free_symbols} - {x}
+def _delayed_past_zero(signal: Expr, lattice: Lattice) -> tuple[Expr, dict[Symbol, Expr]]:
+    """A symbol that moves all the thresholds alike is made so large that they lie after 0; and the way back.
+
+    The side of 0 on which they lie together makes no difference to the sum of the two halves.
+    """
+    quantities = (cases(atom)[0] for atom in signal.atoms(*KINDS) if atom.has(lattice.x))
+    lines = [line(lattice.sample(u), lattice.k) for u in quantities]
+    roots = [expand_position(-u[1] / u[0]) if u and u[0] else S.Zero for u in lines]
+    delays = {root.as_coeff_Add()[1] for root in roots}
+    sign, p = delays.pop().as_coeff_Mul() if len(delays) == 1 else (S.One, S.One)
+    if abs(sign) != 1 or not p.is_Symbol or lattice.h.has(p):
+        return signal, {}
+    lead = ceiling(-min(root.as_coeff_Add()[0] for root in roots))
+    beyond = Dummy(p.name, nonnegative=True, integer=p.is_integer or None)
+    return signal.xreplace({p: sign * (beyond + lead)}), {beyond: sign * p - lead}
 
 
 def _joined(later: Expr, earlier: Expr, z: Symbol) -> Expr:

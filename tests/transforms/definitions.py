@@ -5,7 +5,8 @@ from sympy import I, Rational, S, parse_expr, symbols
 import intervalcalc
 from intervalcalc import InverseKTransform, InverseZTransform, KTransform, ZTransform
 
-a, b, m, n, s, t, x, z = symbols("a b m n s t x z")
+a, b, n, s, t, x, z = symbols("a b n s t x z")
+m = symbols("m", integer=True, nonnegative=True)
 h = symbols("h", positive=True)
 POINT = {a: Rational(2, 3), b: Rational(-3, 5), m: 3, h: Rational(1, 2)}
 UNDONE = (KTransform, ZTransform, InverseKTransform, InverseZTransform)
@@ -41,5 +42,5 @@ def assert_same(first, second):
 
 def read(text):
     """The expressions in a text, which semicolons and line ends separate."""
-    names = {name: getattr(intervalcalc, name) for name in intervalcalc.__all__} | {"h": h}
+    names = {name: getattr(intervalcalc, name) for name in intervalcalc.__all__} | {"h": h, "m": m}
     return [parse_expr(item, names) for line in text.strip().splitlines() for item in line.split(";")]

@@ -24,7 +24,8 @@ from intervalcalc import (
 )
 
 PAGE = Path(__file__).parents[2] / "docs" / "transforms.md"
-a, b, j, m, n, s, t, x, z = symbols("a b j m n s t x z")
+a, b, j, n, s, t, x, z = symbols("a b j n s t x z")
+m = symbols("m", integer=True, nonnegative=True)
 h, f, g = symbols("h", positive=True), Function("f"), Function("g")
 
 

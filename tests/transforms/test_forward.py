@@ -52,6 +52,7 @@ from tests.transforms.definitions import (
     assert_k_pair,
     assert_same,
     assert_z_pair,
+    b,
     h,
     m,
     n,
@@ -136,7 +137,10 @@ def test_an_image_has_the_form_in_the_tables(f, image):
         (sympy.Abs(n - m), {}, (Rational(7, 2), -2)),
         (sympy.Max(n, m), {"integer": True}, (3, -2)),
         (sympy.Min(n, m) / 2**n, {"positive": True}, (Rational(1, 2), 3)),
-        (UnitStep(n - m), {"real": True}, (Rational(1, 2), -2)),
+        (UnitStep(n - m), {}, (Rational(1, 2), -2)),
+        (n * UnitPulse(n - m), {}, (Rational(1, 2), -2, 3)),
+        (UnitStep(n - m) / (n + 1), COUNT, (0, 2)),
+        (UnitStep(n + m) * UnitStep(2 * m + 3 - n), {}, (Rational(-1, 2), -2, 1)),
         (sympy.sign(n - m), {"real": True}, (Rational(1, 2), 3, -1)),
         ((UnitStep(m - 3) - UnitStep(m - 4)) * n, {}, (Rational(7, 2),)),
         (n**m, COUNT, (0, 2)),
@@ -275,3 +279,10 @@ def test_a_hypergeometric_term_times_several_waves():
     f = sin(n) * cos(pi * n / 3) * fibonacci(n + 1) * binomial(2 * n, n) / 4**n
     series = sum(float(f.subs(n, j)) / 30**j for j in range(14))
     assert complex(z_transform(f, n, z).subs(z, 30).evalf()) == pytest.approx(series, rel=1e-10)
+
+
+@pytest.mark.parametrize("f", [sympy.binomial(n, m), sympy.Mod(n, m), 1 / factorial(n - m)], ids=str)
+def test_a_formula_for_counts_is_given_for_counts_alone(f):
+    image = z_transform(f.subs(m, b), n, z)
+    assert_z_pair(samples(f, n), image.subs(b, 3))
+    assert all(image.subs(b, value).has(ZTransform) for value in (Rational(1, 2), -2))

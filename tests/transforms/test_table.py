@@ -3,7 +3,7 @@
 import pytest
 from sympy import Rational, S
 
-from intervalcalc.transforms.table import forward_table, inverse_table, look_up, n, w
+from intervalcalc.transforms.table import forward_table, inverse_table, n, w
 from tests.transforms.tables import PAGE, current_page
 
 PAIRS = [pytest.param(row, row.pattern, row.result, id=row.name) for row in forward_table().rows]
@@ -23,7 +23,7 @@ def test_a_row_is_the_sum_of_its_series(row, sequence, function):
 
 @pytest.mark.parametrize("table", [forward_table(), inverse_table()], ids=["forward", "inverse"])
 def test_every_row_is_found_by_its_own_pattern(table):
-    assert [row.name for row in table.rows if look_up(table, row.pattern, *table.variables) is None] == []
+    assert [row.name for row in table.rows if not any(table.matches(row.pattern, *table.variables))] == []
 
 
 def test_the_page_is_current():

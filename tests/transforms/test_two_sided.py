@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from sympy import Abs, Rational, S, cos, cosh, exp, factorial, lambdify, log, pi, symbols
+from sympy import Abs, Rational, S, Symbol, cos, cosh, exp, factorial, lambdify, log, pi, symbols
 
 from intervalcalc import (
     DivergenceError,
@@ -92,3 +92,11 @@ def test_the_one_sided_transform_warns_of_what_it_cannot_see():
     with pytest.warns(UserWarning, match="two_sided_z_transform") as caught:
         assert z_transform(-(2**n) * UnitStep(-n - 1), n, z) == 0
     assert caught[0].filename == __file__
+
+
+@pytest.mark.parametrize("value", [Rational(-5, 2), -2, 0, 3])
+def test_a_delay_may_lie_on_either_side_of_zero(value):
+    m = Symbol("m")
+    for f in (UnitPulse(n + m), UnitStep(n + m) * UnitStep(m - n), UnitStep(n - m) * UnitStep(5 - Abs(n))):
+        want = sum(f.subs({m: value, n: i}) * Rational(3, 2) ** -i for i in range(-8, 8))
+        assert two_sided_z_transform(f, n, z)[0].subs({m: value, z: Rational(3, 2)}) == want

@@ -60,7 +60,6 @@ from intervalcalc.sequences.hypergeometric_term import (
     term_ratio,
     with_zeros_seen,
 )
-from intervalcalc.sequences.piecewise import is_whole
 from intervalcalc.sequences.span import Span, at_index
 from intervalcalc.sequences.support import late_starters, natural_span, vanishes_on, zero_if_reversed
 
@@ -201,17 +200,11 @@ def power_series(term: Expr, k: Symbol, w: Expr) -> Expr | None:
     if ratio is None or ratio.regular_from > _LONGEST_HEAD:
         return None
     index, late = Dummy(integer=True, nonnegative=True), symbolic_counts(ratio.below)
-    if len(late) == 1 and is_whole(start := late[0] + 1) and start.as_coeff_Add()[0] >= 0:
-        # Such a term as 1/factorial(k - m) is 0 before a symbolic index.
-        counts = {s: Dummy(integer=True, nonnegative=True) for s in start.free_symbols}
-        counted, first = term.xreplace(counts), start.xreplace(counts)
-        if vanishes_on(counted.xreplace({k: index}), Region([first - index - 1])):
-            series = power_series(expand_arguments(shifted(counted, k, first)), k, w)
-            return (
-                None
-                if series is None
-                else (1 / w) ** -start * series.xreplace({v: s for s, v in counts.items()})
-            )
+    # Such a term as 1/factorial(k - m) is 0 before a symbolic index.
+    is_late = len(late) == 1 and (start := late[0] + 1).is_integer and start.is_nonnegative
+    if is_late and vanishes_on(term.xreplace({k: index}), Region([start - index - 1])):
+        series = power_series(expand_arguments(shifted(term, k, start)), k, w)
+        return None if series is None else (1 / w) ** -start * series
     generic = {s: Dummy(s.name) for s in term.free_symbols - {k} if s.is_integer}
     series = _generic_power_series(term.xreplace(generic), k, w)
     if series is None or (late and series.has(hyper)):

@@ -115,8 +115,6 @@ def is_null(sequence: Expr, k: Symbol) -> bool:
 def _windows(sequence: Expr, k: Symbol) -> list[Window]:
     lattice = Lattice(k)
     found = windows(sequence.subs(k, lattice.k), lattice)
-    if found is None:
-        raise UndecidedError
     return [window._replace(formula=window.formula.subs(lattice.k, k)) for window in found]
 
 

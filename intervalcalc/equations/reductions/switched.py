@@ -31,7 +31,7 @@ def solve_switched(problem: Problem, sheet: Worksheet) -> list[Expr] | None:
     names = {sample: Dummy() for sample in shifts}
     # Inside one function the terms are cut at the same points.
     whole = Function("whole")(expr.xreplace(names).subs(x, lattice.point(lattice.k - lowest)))
-    stretches = windows(whole, lattice) or []
+    stretches = windows(whole, lattice)
     if (
         given is None
         or set(given) != set(first)
