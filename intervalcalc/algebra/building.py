@@ -4,7 +4,7 @@ SymPy puts several questions about assumptions to each new number, which costs m
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import cmp_to_key
+from functools import cmp_to_key, partial
 from math import isqrt
 from operator import is_
 from typing import Any
@@ -14,6 +14,7 @@ from sympy import (
     Basic,
     Eq,
     Expr,
+    Function,
     Integer,
     Mul,
     Piecewise,
@@ -22,8 +23,10 @@ from sympy import (
     S,
     Symbol,
     binomial,
+    ceiling,
     cos,
     factorial,
+    floor,
     harmonic,
     log,
     sin,
@@ -32,6 +35,7 @@ from sympy import (
 from intervalcalc.algebra.trees import nodes
 
 _LARGEST_RADICAND = 10**4
+_SPECIAL_VALUES = frozenset((fact, True) for fact in ("even", "odd", "imaginary", "infinite"))
 _ORDER = cmp_to_key(Basic.compare)
 
 
@@ -95,13 +99,40 @@ def replaced(expr: Expr, x: Symbol, point: Expr) -> Expr:
 
 
 def rebuilt(expr: Expr, changes: Mapping[Any, Expr]) -> Expr:
-    """``expr.xreplace(changes)``."""
+    """``expr.xreplace(changes)``, but a branch that is not chosen is not worked out."""
     if not changes or not expr.args or expr in changes:
         return changes.get(expr, expr)
-    if (build := _BUILDERS.get(type(expr))) is None:
+    if expr.is_Piecewise:
+        return _rebuilt_cases(expr, changes)
+    if type(expr) not in _BUILDERS and not (isinstance(expr, Function) or expr.is_Relational):
         return expr.xreplace(changes)
     args = [rebuilt(arg, changes) for arg in expr.args]
-    return expr if all(map(is_, args, expr.args)) else build(*args)
+    return expr if all(map(is_, args, expr.args)) else _BUILDERS.get(type(expr), expr.func)(*args)
+
+
+def _rebuilt_cases(cases: Piecewise, changes: Mapping[Any, Expr]) -> Expr:
+    pairs = []
+    for value, condition in cases.args:
+        if (case := rebuilt(condition, changes)) is not S.false:
+            pairs.append((rebuilt(value, changes), case))
+        if case is S.true:
+            break
+    if pairs == [pair.args for pair in cases.args]:
+        return cases
+    return branched(*pairs) if pairs else S.NaN
+
+
+def rounded(rounding: type[Function], expr: Expr) -> Expr:
+    """``floor(expr)`` or ``ceiling(expr)``."""
+    whole, rest = [], []
+    for term in Add.make_args(expr):
+        scale, symbol = term.as_coeff_Mul()
+        is_plain = symbol.is_Symbol and _SPECIAL_VALUES.isdisjoint(symbol.assumptions0.items())
+        if not (scale.is_Rational and (symbol is S.One or is_plain)):
+            return rounding(expr)
+        (whole if scale.q == 1 and (symbol is S.One or _is(symbol, "integer")) else rest).append(term)
+    fraction = added(*rest)
+    return added(*whole, rounding(fraction, evaluate=fraction.is_Rational))
 
 
 def chosen(top: Expr, bottom: Expr) -> Expr:
@@ -258,7 +289,7 @@ def equated(left: Expr, right: Expr) -> Basic:
 def branched(*pairs: tuple[Expr, Any]) -> Expr:
     """``Piecewise(*pairs)``."""
     if len(pairs) != 2:
-        return pairs[0][0] if len(pairs) == 1 and pairs[0][1] is True else Piecewise(*pairs)
+        return pairs[0][0] if len(pairs) == 1 and pairs[0][1] in (True, S.true) else Piecewise(*pairs)
     (value, case), (other, rest) = pairs
     is_plain = isinstance(case, Eq) and _is_open(*case.args) and rest in (True, S.true) and value != other
     return Piecewise(*pairs, evaluate=not is_plain or value.is_Piecewise or other.is_Piecewise)
@@ -269,4 +300,5 @@ def _is_open(left: Expr, right: Expr) -> bool:
 
 
 _BUILDERS: dict[type, Callable[..., Expr]] = {Add: added, Mul: multiplied, Pow: raised, binomial: chosen}
+_BUILDERS |= {rounding: partial(rounded, rounding) for rounding in (floor, ceiling)}
 _BUILDERS |= {function: function for function in (cos, factorial, harmonic, log, sin)}

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from sympy import Dummy, Expr, Pow, S, Symbol, factor_terms, gamma
 from sympy.functions.combinatorial.factorials import CombinatorialFunction
 
+from intervalcalc.algebra.building import replaced
 from intervalcalc.algebra.enclosures import NoEnclosureError, enclose
 from intervalcalc.algebra.zero import vanishes
 
@@ -86,7 +87,7 @@ def _pieces(
 ) -> Iterator[tuple[Expr, Expr, frozenset[int]]]:
     """Bisects from left to right until the signs on each piece are in one of the classes, or it gives up."""
     index = Dummy("k", integer=True, nonnegative=bool(start >= 0) or None)
-    expr = _without_cancellation(S(expr).xreplace({k: index}), index)
+    expr = _without_cancellation(replaced(S(expr), k, index), index)
     pending = [(int(start), None if stop is S.Infinity else int(stop) - 1)] if start < stop else []
     while pending and budget > 0:
         first, last = pending.pop()

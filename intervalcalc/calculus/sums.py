@@ -12,12 +12,12 @@ from intervalcalc.algebra.terms import split_by
 from intervalcalc.algebra.trees import find
 from intervalcalc.calculus.derivative import DiscreteDerivative
 from intervalcalc.calculus.digits import evaluated
+from intervalcalc.calculus.nested import exchanged
 from intervalcalc.calculus.products import DiscreteProduct
 from intervalcalc.calculus.ranges import Range, one_at_a_time
 from intervalcalc.calculus.summation import (
     FEW,
     any_sum,
-    exchanged,
     generic_row,
     indefinite_sum,
     sum_for_counts,

@@ -28,6 +28,7 @@ from sympy import (
 from sympy.core.relational import Relational
 
 from intervalcalc.algebra.binding import fold_piecewise
+from intervalcalc.algebra.building import rebuilt
 from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.algebra.terms import is_undefined, line, multiplied_out
@@ -151,7 +152,7 @@ def with_whole(expr: Expr, counts: Sequence[Symbol]) -> Expr:
     whole = {n: Dummy(**n.assumptions0 | {"integer": True}) for n in counts if n.is_integer is None}
     back = {dummy: n for n, dummy in whole.items()}
     changes = {
-        node: _without_turns(node, counts) if node.is_Pow else node.xreplace(whole).xreplace(back)
+        node: _without_turns(node, counts) if node.is_Pow else rebuilt(rebuilt(node, whole), back)
         for node in nodes
     }
     return expr.xreplace({node: new for node, new in changes.items() if new != node})

@@ -34,7 +34,7 @@ from sympy import (
 )
 
 from intervalcalc.algebra import polynomials
-from intervalcalc.algebra.building import multiplied, raised
+from intervalcalc.algebra.building import multiplied, raised, rebuilt
 from intervalcalc.algebra.lattice import expand_position
 from intervalcalc.output.constants import with_reflections
 from intervalcalc.output.powers import MAX_OFFSET
@@ -79,19 +79,23 @@ def _classical(
     if u.is_Rational and (order.is_Integer or u == 1 or u == S.Half):
         return _at_rational(order, u)
     constant, varying = u.as_coeff_Add()
-    is_count = varying.xreplace({symbol: Dummy(integer=True) for symbol in variables}).is_integer
+    is_count = (
+        constant.is_Integer and rebuilt(varying, {n: Dummy(integer=True) for n in variables}).is_integer
+    )
     if is_count and constant == 0 and order.is_negative:  # harmonic(-1, order) is not defined
         return _classical(order, step, u + 1, variables) - u**-order
-    lowest = u.xreplace({symbol: Dummy(integer=True, nonnegative=True) for symbol in counts})
-    if not order.is_number and lowest.is_integer and not lowest.is_nonnegative:
+    naturals = {n: Dummy(integer=True, nonnegative=True) for n in counts}
+    if not order.is_number and (lowest := rebuilt(u, naturals)).is_integer and not lowest.is_nonnegative:
         return as_lnd(order, step, u)  # harmonic numbers stop at 0, and their order hides that they do
-    if is_count and constant.is_Integer and (varying != 0 or not order.is_number):
+    if is_count and (varying != 0 or not order.is_number):
         return harmonic(u - 1, order) + _at_rational(order, S.One)
     # Left of 0 the harmonic numbers have poles, which the sum over the half-integers has not.
-    whole = u - S.Half
-    natural = whole.xreplace({symbol: Dummy(integer=True, nonnegative=True) for symbol in counts})
-    if order.is_Integer and natural.is_integer and natural.is_nonnegative:
-        return 2**order * harmonic(2 * whole, order) - harmonic(whole, order) + _at_rational(order, S.Half)
+    if order.is_Integer and constant.is_Rational and constant.q <= 2:
+        whole = u - S.Half
+        if (natural := rebuilt(whole, naturals)).is_integer and natural.is_nonnegative:
+            return (
+                2**order * harmonic(2 * whole, order) - harmonic(whole, order) + _at_rational(order, S.Half)
+            )
     if order == 1:
         return polygamma(0, u) + EulerGamma
     if order.is_Integer and not u.is_real:  # SymPy's polygamma evaluates at complex points more readily
@@ -173,7 +177,7 @@ def name_power_sums(
         form = in_classical_functions(form, variables, counts) if h is None else in_lnd(form, h)
         form = form.replace(lambda node: isinstance(node, RootSum) and node.has(EulerGamma), _without_euler)
         if known and form.has(I):
-            form = in_real_terms(form.xreplace(known)).xreplace({dummy: n for n, dummy in known.items()})
+            form = rebuilt(in_real_terms(rebuilt(form, known)), {dummy: n for n, dummy in known.items()})
         forms.append(form)
     return forms
 

@@ -24,7 +24,7 @@ from sympy import (
 from sympy.functions.combinatorial.factorials import CombinatorialFunction
 from sympy.functions.special.gamma_functions import gamma, loggamma
 
-from intervalcalc.algebra.building import added, rebuilt, subtracted
+from intervalcalc.algebra.building import added, rebuilt, replaced, subtracted
 from intervalcalc.algebra.inequalities import Region
 from intervalcalc.algebra.terms import line, multiplied_out
 from intervalcalc.errors import MAX_EXACT_BITS, require_at_most
@@ -32,6 +32,7 @@ from intervalcalc.errors import MAX_EXACT_BITS, require_at_most
 UNKNOWN = Symbol("<no closed form>")
 """Stands for the sum itself, in a branch of a Piecewise that has no closed form."""
 
+_REAL, _STEPS = Dummy(real=True), Dummy(integer=True, nonnegative=True)
 _ALWAYS_SMALL = 10
 _LARGEST_WRITTEN_FACTORIAL = 1000
 
@@ -109,7 +110,7 @@ class Span:
         """``expr`` in symbols whose assumptions say that the span is not empty."""
         if expr.is_Number or not self.size:
             return expr
-        expr = expr.xreplace(self.size.forward)
+        expr = rebuilt(expr, self.size.forward)
         return (
             expr
             if expr.has(Function) or (expr.is_Mul and not line(expr, self.size.n))
@@ -141,14 +142,13 @@ class Span:
     def is_positive(self, expr: Expr, *, or_zero: bool = False) -> bool:
         """Whether ``expr`` is known to be positive all along the span."""
         if self.is_indefinite:
-            values = [expr.xreplace({self.k: Dummy(real=True)})]
+            places = [_REAL]
         elif self.last.is_finite is not False and (parts := line(expr, self.k)) and not parts[0].is_positive:
-            values = [expr.xreplace({self.k: end}) for end in (self.first, self.last)]
+            places = [self.first, self.last]
         else:
-            values = [expr.xreplace({self.k: self.first + Dummy(integer=True, nonnegative=True)})]
-        return all(
-            value.is_nonnegative if or_zero else value.is_positive for value in map(self.assuming, values)
-        )
+            places = [added(self.first, _STEPS)]
+        values = (self.assuming(replaced(expr, self.k, place)) for place in places)
+        return all(value.is_nonnegative if or_zero else value.is_positive for value in values)
 
     def is_nonnegative(self, expr: Expr) -> bool | None:
         """For an ``expr`` without the index. SymPy is slow to decide a line in the size."""

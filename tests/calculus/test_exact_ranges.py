@@ -7,6 +7,7 @@ import pytest
 from sympy import (
     Abs,
     Add,
+    Eq,
     Heaviside,
     I,
     KroneckerDelta,
@@ -32,6 +33,7 @@ from sympy import (
     oo,
     prod,
     rf,
+    sin,
     sqrt,
     symbols,
 )
@@ -42,6 +44,7 @@ from intervalcalc import (
     PoleError,
     UnitPulse,
     UnitStep,
+    discrete_integrate,
     discrete_product,
     discrete_sum,
 )
@@ -69,6 +72,7 @@ def error(answer, term, lower, upper, point):
     [
         ((Max(a, 2) - 2) * k, 1, n, [7, 1]),
         ((a - conjugate(a)) * k, 1, n, [I, 2]),
+        ((k**2 + 2) * Max(a, k) / (k + 2), 0, n - 1, [HALF, 3, -4]),
         (Abs(k - a), 0, 3, [HALF, 2, -1, 7]),
         (Abs(k - a), 0, n, [HALF, 2, -1, Rational(13, 2)]),
         (k * KroneckerDelta(k, a), 0, n, [HALF, 2, I]),
@@ -209,3 +213,25 @@ def test_a_resonance_is_decided_at_a_fractional_step():
     assert complex(value) == pytest.approx(
         sum(complex(term.subs({n: 1, k: i * Rational(2, 3)})) for i in (0, 1))
     )
+
+
+def test_a_piece_has_no_case_that_it_rules_out():
+    assert not discrete_sum(Abs(2 * k - n) / ((k + 1) * (k + 6)), (k, 0, n)).has(Piecewise)
+
+
+@pytest.mark.parametrize("start", [m, a])
+def test_a_periodic_term_from_a_symbolic_start_has_a_case_for_each_remainder(start):
+    term = Piecewise((1, Eq(Mod(k, 3), 1)), (-3, True)) + 2**k
+    answer = discrete_sum(term, (k, start, n))
+    assert len(answer.args) <= 5
+    for first in (0, 1, 2, 7):
+        assert error(answer, term, start, n, {start: S(first), n: S(11)}) == 0
+
+
+def test_an_antiderivative_has_a_case_where_its_divisor_is_0_on_a_half_line():
+    answer = discrete_integrate((Abs(a) - a + 1) ** k, k)
+    assert [answer.subs(a, value).doit() for value in (2, -1)] == [k, 3**k / 2]
+
+
+def test_a_fourier_series_is_left_undone_at_a_complex_angle():
+    assert is_undone(discrete_sum(sin(k * a) / k, (k, 1, oo)).subs(a, I))

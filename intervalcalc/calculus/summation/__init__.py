@@ -2,7 +2,6 @@
 
 from intervalcalc.calculus.summation.finite import FEW, indefinite_sum
 from intervalcalc.calculus.summation.infinite import any_sum, sum_for_counts, sum_recentred
-from intervalcalc.calculus.summation.nested import exchanged
 from intervalcalc.calculus.summation.pfq import power_series
 from intervalcalc.calculus.summation.products import product_over
 from intervalcalc.calculus.summation.table import generic_row
@@ -11,7 +10,6 @@ from intervalcalc.calculus.summation.telescoping import where_logs_split
 __all__ = [
     "FEW",
     "any_sum",
-    "exchanged",
     "generic_row",
     "indefinite_sum",
     "power_series",

@@ -2,6 +2,7 @@
 
 from sympy import Add, Dummy, Eq, Expr, Mod, Piecewise, S, Symbol, ceiling, exp, expand, floor, frac, log
 
+from intervalcalc.algebra.building import rounded
 from intervalcalc.algebra.terms import is_undefined, line, shifted
 from intervalcalc.algebra.trees import free_nodes
 from intervalcalc.errors import PoleError
@@ -21,7 +22,10 @@ def sum_by_residues(f: Expr, span: Span, summer: Summer) -> Expr | None:
     totals = []
     for residue in range(modulus):
         term = residue_class(f, k, modulus, S(residue))
-        first, last = ceiling((span.first - residue) / modulus), floor((span.last - residue) / modulus)
+        first, last = (
+            rounded(ceiling, (span.first - residue) / modulus),
+            rounded(floor, (span.last - residue) / modulus),
+        )
         total = (
             summer(term, span.reindexed(residue + modulus * k, first, last)) if period(term, k) == 1 else None
         )

@@ -1,4 +1,4 @@
-"""Infinite and two-sided sums: convergence first, and then the order in which the methods are tried."""
+"""Infinite sums: convergence first, and then the order in which the methods are tried."""
 
 from sympy import (
     Abs,
@@ -13,7 +13,6 @@ from sympy import (
     Mul,
     Ne,
     Piecewise,
-    RootSum,
     S,
     Symbol,
     ceiling,
@@ -44,8 +43,8 @@ from intervalcalc.calculus.summation.pieces import (
     sum_by_cases,
     sum_in_pieces,
 )
-from intervalcalc.calculus.summation.rational import partial_fractions, two_sided_sum
 from intervalcalc.calculus.summation.telescoping import centres
+from intervalcalc.calculus.summation.two_sided import mirrored, two_sided_series
 from intervalcalc.calculus.summation.zeta_series import logarithmic_series, series_of_zetas, zeta_starts
 from intervalcalc.errors import DivergenceError
 from intervalcalc.holonomic.generating import generating_function_of
@@ -54,7 +53,7 @@ from intervalcalc.output.constants import with_lerch_named, with_reflections
 from intervalcalc.output.power_sums import in_classical_functions, with_known_values
 from intervalcalc.output.real import in_real_terms
 from intervalcalc.output.values import shortest_value
-from intervalcalc.sequences.cuts import Cut, find_cut, has_switches
+from intervalcalc.sequences.cuts import has_switches
 from intervalcalc.sequences.hypergeometric_term import read_ratio, term_ratio
 from intervalcalc.sequences.periodic import period, residue_class
 from intervalcalc.sequences.poles import find_poles, pole_error
@@ -82,7 +81,7 @@ def any_sum(f: Expr, span: Span) -> Expr | None:
     if (shorter.first, shorter.last) != (span.first, span.last):
         return zero_if_reversed(any_sum(f, shorter), shorter)
     if span.first is S.NegativeInfinity:
-        total = _two_sided(f, span) if span.last is S.Infinity else any_sum(*_mirrored(f, span))
+        total = two_sided_series(f, span, any_sum) if span.last is S.Infinity else any_sum(*mirrored(f, span))
     else:
         total = _one_sided(f, span)
     if total is S.NaN:
@@ -116,67 +115,6 @@ def divergence_error(span: Span) -> DivergenceError:
     return DivergenceError(
         f"the series of {term} in {variable} has no limit; sum it to a finite limit instead"
     )
-
-
-def _mirrored(f: Expr, span: Span) -> tuple[Expr, Span]:
-    return expand_arguments(f.xreplace({span.k: -span.k})), span.reindexed(-span.k, -span.last, -span.first)
-
-
-def _two_sided(f: Expr, span: Span) -> Expr | None:
-    """The limit is taken symmetrically if the terms tend to 0; otherwise each half must have its own."""
-    k = span.k
-    if moving := _moving_poles(f, span):
-        if not span.source.skip_poles:
-            raise pole_error(moving[0], span)
-        f, span = (
-            expand_arguments(shifted(f, k, moving[0])),
-            span.reindexed(k + moving[0], span.first, span.last),
-        )
-        if _moving_poles(f, span):
-            return None
-    sides = [(f, span.between(S.Zero, S.Infinity)), _mirrored(f, span.between(S.NegativeInfinity, -S.One))]
-    tails = [tail for side in sides if (tail := _tail(*side)) is not None]
-    ends = [limit_at_infinity(term, k) for term, _ in tails]
-    if ends != [Limit(S.Zero)] * 2:
-        first, second = (any_sum(*side) for side in sides)
-        total = None if first is None or second is None else first + second
-        return None if total is S.NaN and (len(ends) < 2 or None in ends) else total
-    edge = max(last for _, last in tails)
-    middle = finite_sum(f, span.between(-edge, edge))
-    outer = _series(Add(*(term for term, _ in tails)), span.between(edge + 1, S.Infinity))
-    if (
-        outer is not None
-        and outer.has(RootSum)
-        and edge == 0
-        and is_rational(f, k)
-        and not _has_pole_at_0(f, k)
-    ):
-        return Add(*(two_sided_sum(pole, k) for pole in partial_fractions(f, k)[1]))
-    return None if middle is None or outer is None else middle + outer
-
-
-def _moving_poles(f: Expr, span: Span) -> list[Expr]:
-    """The poles at symbolic integers, of which neither half of the line is sure."""
-    return [] if has_switches(f, span) else [p for p in find_poles(f, span).inside if p.free_symbols]
-
-
-def _has_pole_at_0(f: Expr, k: Symbol) -> bool:
-    return is_undefined(f.xreplace({k: S.Zero}))
-
-
-def _tail(f: Expr, span: Span) -> tuple[Expr, Expr] | None:
-    """The formula that holds, without a pole, after some index; and that index."""
-    edge = S.Zero
-    while has_switches(f, span):
-        cut = find_cut(f, span)
-        if cut is None or (isinstance(cut, Cut) and not (cut.root.is_number and cut.root.is_real)):
-            return None
-        f, edge = (cut.after, max(edge, floor(cut.root))) if isinstance(cut, Cut) else (cut, edge)
-    poles = find_poles(f, span)
-    edge = max([edge, *(poles.through[pole] for pole in poles.inside if pole.is_Integer)])
-    if not poles.are_located or edge.is_infinite or find_poles(f, span.between(edge + 1, S.Infinity)).inside:
-        return None
-    return f, edge
 
 
 def _one_sided(f: Expr, span: Span) -> Expr | None:
@@ -245,8 +183,10 @@ def _series(f: Expr, span: Span) -> Expr | None:
     if assumed and convergence(in_families(f, span), k) == Limit(S.Zero):
         premises = S.true
     condition = _with_real_angles(verdict.condition)
-    cases = [(part.xreplace(back), case.xreplace(back)) for part, case in _first_turn(value, condition)]
-    cases.append((value.xreplace(back), condition.xreplace(back) & premises))
+    cases = [
+        (part.xreplace(back), case.xreplace(back) & premises)
+        for part, case in (*_first_turn(value, condition), (value, condition))
+    ]
     return Piecewise(*_special_points(f, span, *cases[-1]), *cases, (UNKNOWN, True))
 
 
