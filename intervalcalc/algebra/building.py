@@ -22,6 +22,7 @@ from sympy import (
     Rational,
     S,
     Symbol,
+    Tuple,
     binomial,
     ceiling,
     cos,
@@ -31,6 +32,7 @@ from sympy import (
     log,
     sin,
 )
+from sympy.core.relational import Relational
 
 from intervalcalc.algebra.trees import nodes
 
@@ -104,7 +106,7 @@ def rebuilt(expr: Expr, changes: Mapping[Any, Expr]) -> Expr:
         return changes.get(expr, expr)
     if expr.is_Piecewise:
         return _rebuilt_cases(expr, changes)
-    if type(expr) not in _BUILDERS and not (isinstance(expr, Function) or expr.is_Relational):
+    if type(expr) not in _BUILDERS and not isinstance(expr, (Function, Relational, Tuple)):
         return expr.xreplace(changes)
     args = [rebuilt(arg, changes) for arg in expr.args]
     return expr if all(map(is_, args, expr.args)) else _BUILDERS.get(type(expr), expr.func)(*args)

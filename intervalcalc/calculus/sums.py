@@ -10,6 +10,7 @@ from intervalcalc.algebra.floats import exact
 from intervalcalc.algebra.inputs import Form, as_variable, check_form
 from intervalcalc.algebra.terms import split_by
 from intervalcalc.algebra.trees import find
+from intervalcalc.calculus.degenerate import with_degenerate_cases
 from intervalcalc.calculus.derivative import DiscreteDerivative
 from intervalcalc.calculus.digits import evaluated
 from intervalcalc.calculus.nested import exchanged
@@ -186,6 +187,7 @@ def discrete_integrate(
     term, span = _with_inner_operators_done(problem).on_line()
     total, step = indefinite_sum(term, span), exact(problem.h)
     if total is not None:
+        total = with_degenerate_cases(total, term, span, indefinite_sum)
         total = Piecewise((total, where_logs_split(term, span.k)), (UNKNOWN, True))
     return problem.answer(
         None if total is None else step * total.subs(span.k, problem.x / step), undone, form

@@ -1,5 +1,6 @@
 """The cases of an answer: one for each remainder of n, or one for each exceptional n."""
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from math import lcm
 
@@ -21,6 +22,7 @@ from sympy import (
     cos,
     cosh,
     floor,
+    ordered,
     pi,
     sin,
     sinh,
@@ -47,8 +49,29 @@ def fold_cases(expr: Expr, variables: Sequence[Symbol]) -> Expr:
     if len(variables) == 1 and find(floor, expr):
         expr = _floors_by_residues(expr, *variables)
     if find(Piecewise, *(expr.args if expr.is_Piecewise else [expr])):
-        expr = fold_piecewise(_side_by_side(_with_exceptions_joined(expr)))
+        expr = fold_piecewise(_side_by_side(_by_one_remainder(_with_exceptions_joined(expr))))
     return map_cases(_with_resonance_used, expr) if expr.is_Piecewise else expr
+
+
+def _by_one_remainder(expr: Expr) -> Expr:
+    """Conditions on ``Mod(m, 3)``, ``Mod(m + 1, 3)``, ... exclude one another, which SymPy does not see."""
+    tests: dict[Expr, dict[Basic, Expr]] = defaultdict(dict)
+    for case in free_nodes((Eq, Ne), expr):
+        if isinstance(case.lhs, Mod) and case.rhs.is_Integer:
+            (offset, u), modulus = case.lhs.args[0].as_coeff_Add(), case.lhs.args[1]
+            if offset.is_Integer and modulus.is_Integer and 0 <= case.rhs < modulus:
+                tests[Mod(u, modulus)][case] = (case.rhs - offset) % modulus
+    remainder = next((u for u in ordered(tests) if len({case.lhs for case in tests[u]}) > 1), None)
+    if not isinstance(remainder, Mod):
+        return expr
+
+    def where(value: Expr | None) -> Expr:
+        return rebuilt(expr, {case: S(isinstance(case, Eq) == (r == value)) for case, r in found.items()})
+
+    found = tests[remainder]
+    values = sorted(set(found.values()))
+    rest = values.pop() if remainder.is_integer and len(values) == remainder.args[1] else None
+    return Piecewise(*((where(r), Eq(remainder, r)) for r in values), (where(rest), True))
 
 
 def _side_by_side(expr: Expr) -> Expr:

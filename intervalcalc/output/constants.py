@@ -28,6 +28,7 @@ from sympy import (
     sin,
 )
 
+from intervalcalc.algebra.building import added
 from intervalcalc.algebra.terms import MAX_SHIFT, any_sqrt, exact_root, multiplied_out, split_by
 from intervalcalc.algebra.zero import vanishes
 from intervalcalc.sequences.power_sums import PowerSum, moved_power_sum
@@ -168,9 +169,10 @@ def with_reflections(expr: Expr) -> Expr:
         if c.args[0].is_Integer and c.args[1] == 1 and not c.args[2].is_Rational
     ]
     weights = split_by(expr, lambda part: not part.has(PowerSum))
+    points = {call: expand(call.args[2]) for call in calls}
     for first, second in combinations(sorted(set(calls) & set(weights), key=default_sort_key), 2):
         order, _, u = first.args
-        gap = expand(u + second.args[2] - 1)
+        gap = added(points[first], points[second], S.NegativeOne)
         if order != second.args[0] or not (
             gap.is_Integer and abs(gap) <= MAX_SHIFT and {first, second} <= set(weights)
         ):

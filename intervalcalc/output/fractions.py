@@ -3,7 +3,8 @@
 from collections import defaultdict
 from collections.abc import Callable
 
-from sympy import Add, Dummy, Expr, Function, Mul, RootSum, S, default_sort_key
+from sympy import Add, Dummy, Expr, Mul, RootSum, S, default_sort_key
+from sympy.core.function import Application
 
 from intervalcalc.algebra.building import added, multiplied, raised
 from intervalcalc.algebra.field import Field, Ratio
@@ -23,7 +24,7 @@ def factored(expr: Expr) -> Expr:
     opaque = {
         part
         for part in parts
-        if isinstance(part, (Function, RootSum)) or (part.is_Pow and not part.exp.is_Rational)
+        if isinstance(part, (Application, RootSum)) or (part.is_Pow and not part.exp.is_Rational)
     }
     masks = {node: Dummy() for node in sorted(opaque, key=default_sort_key)}
     masked = expr.xreplace(masks)

@@ -126,17 +126,20 @@ class Span:
             return True
         return bool(_with_floors_masked(self.assuming(index))[0].is_integer)
 
-    def decide(self, condition: Basic) -> Basic:
-        """True or false if that follows from the span being at worst empty, and else the condition."""
+    def decide(self, condition: Basic, *facts: Expr) -> Basic:
+        """True or false if that follows from the span being at worst empty, and else the condition.
+
+        Each of ``facts`` is known to be at least 0.
+        """
         if not condition.free_symbols:
             return condition
-        parts = Tuple(self.count, condition)
+        parts = Tuple(condition, *(fact for fact in (self.count, *facts) if not fact.has(S.Infinity)))
         if self.size:
             # In one step, since a relation would be settled on the way by the sign of the size.
             unsigned = {self.size.n: Dummy(integer=True)}
-            parts = parts.xreplace({s: value.xreplace(unsigned) for s, value in self.size.forward.items()})
-        count, known = _with_floors_masked(*parts)
-        verdict = Region([] if count.has(S.Infinity) else [multiplied_out(count)]).decide(known)
+            parts = rebuilt(parts, {s: rebuilt(value, unsigned) for s, value in self.size.forward.items()})
+        known, *bounds = _with_floors_masked(*parts)
+        verdict = Region(map(multiplied_out, bounds)).decide(known)
         return condition if verdict is None else S(verdict)
 
     def is_positive(self, expr: Expr, *, or_zero: bool = False) -> bool:

@@ -7,14 +7,17 @@ from sympy import (
     Eq,
     Function,
     I,
+    Mod,
     Mul,
     Piecewise,
     Rational,
     S,
     Symbol,
     binomial,
+    ceiling,
     cos,
     exp,
+    floor,
     log,
     oo,
     pi,
@@ -33,6 +36,7 @@ from intervalcalc.algebra.building import (
     multiplied,
     raised,
     replaced,
+    rounded,
     subtracted,
 )
 
@@ -107,6 +111,21 @@ def test_cases():
             assert (case := equated(left, right)) == Eq(left, right)
             for value in (n, a, Piecewise((a, n > 0), (n, True))):
                 assert branched((n, case), (value, True)) == Piecewise((n, case), (value, True))
+
+
+def test_floors_and_ceilings():
+    whole, odd = Symbol("w", integer=True), Symbol("o", odd=True)
+    source = random.Random(0)
+    for _ in range(150):
+        units = source.choices(
+            [S.One, a, whole, positive, even, odd, I, floor(n / 2)], k=source.randint(1, 3)
+        )
+        line = Add(*(Rational(source.randint(-4, 4), source.choice([1, 1, 2, 3])) * unit for unit in units))
+        assert [rounded(f, line) for f in (floor, ceiling)] == [floor(line), ceiling(line)], line
+
+
+def test_a_branch_that_is_not_chosen_is_not_worked_out():
+    assert replaced(Piecewise((1, Eq(n, 0)), (Mod(a, n), True)), n, S.Zero) == 1
 
 
 def test_substitution():

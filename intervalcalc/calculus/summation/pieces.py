@@ -20,9 +20,12 @@ from sympy import (
     floor,
     re,
 )
+from sympy.core.relational import Relational
 
+from intervalcalc.algebra.building import rebuilt
 from intervalcalc.algebra.rational import is_rational
 from intervalcalc.algebra.terms import is_undefined, line, multiplied_out
+from intervalcalc.algebra.trees import free_nodes
 from intervalcalc.calculus.summation.floors import sum_by_residues
 from intervalcalc.calculus.summation.rational import as_fraction, partial_fractions
 from intervalcalc.errors import DivergenceError, PoleError
@@ -84,7 +87,11 @@ def _two_pieces(before: Expr, after: Expr, start: Expr, span: Span, summer: Summ
             summer(before, span.between(span.first, start - 1)),
             summer(after, span.between(start, span.last)),
         )
-        return None if left is None or right is None else left + right
+        if left is None or right is None:
+            return None
+        facts = start - span.first, span.last + 1 - start
+        conditions = free_nodes(Relational, total := left + right)
+        return rebuilt(total, {case: span.decide(case, *facts) for case in conditions})
 
     def only_if(small: Expr, large: Expr) -> Basic:
         """Where a piece is empty the general formula holds as well, so a case is needed only beyond that."""
