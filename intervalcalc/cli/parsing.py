@@ -31,7 +31,9 @@ DERIVATIVE = "D"
 
 _BINOMIAL = "C"
 _SPELLINGS = {"−": "-", "–": "-", "×": "*", "·": "*", "⋅": "*", "÷": "/", "≤": "<=", "≥": ">=", "≠": "!="}
-_SPELLINGS |= {"π": " pi ", "∞": " oo ", "²": "^2 ", "³": "^3 ", "′": "'"}
+_SPELLINGS |= {"π": " pi ", "∞": " oo ", "′": "'"}
+_SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+_SPELLINGS |= dict(zip(_SUPERSCRIPTS, "0123456789", strict=True))
 _TOKEN = (
     r"(?P<space>\s*)(?:(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)"
     r"|(?P<name>[A-Za-zα-ωΑ-Ω][A-Za-zα-ωΑ-Ω0-9_]*)"
@@ -123,7 +125,7 @@ def _is_called(name: _Token, following: _Token) -> bool:
 def _tokens(text: str) -> list[_Token]:
     require_at_most(len(text), MAX_TEXT, "the length of the text")
     tokens = []
-    plain = text.translate(str.maketrans(_SPELLINGS)).strip()
+    plain = re.sub(f"[{_SUPERSCRIPTS}]+", r"^\g<0> ", text).translate(str.maketrans(_SPELLINGS)).strip()
     for match in re.finditer(_TOKEN, plain):
         kind = str(match.lastgroup)
         if kind == "junk":

@@ -1,14 +1,19 @@
-"""Crossovers, stability margins and circuits of -1, found from polynomials rather than from a grid."""
+"""The frequency response, and its crossovers, margins and circuits of -1, found without a grid."""
 
 import cmath
 import math
 from itertools import zip_longest
 from typing import NamedTuple
 
-from intervalcalc.algebra.polynomials import add, derivative, multiply, stripped
+from sympy import Expr, I, S, exp
+
+from intervalcalc.algebra.floats import exact
+from intervalcalc.algebra.polynomials import add, as_expr, derivative, multiply, stripped
+from intervalcalc.algebra.zero import vanishes
 from intervalcalc.control.numerical.model import ON_CIRCLE, Model, circle_gap, in_w, on_circle
 from intervalcalc.control.numerical.roots import along_tangents, find_roots
-from intervalcalc.errors import InputError
+from intervalcalc.control.quotient import Quotient
+from intervalcalc.errors import InputError, PoleError
 
 _NEGLIGIBLE_BITS = 100
 _COINCIDENT = 1e-11
@@ -25,6 +30,22 @@ class Margins(NamedTuple):
     phase_margin: float
     phase_crossover: float
     gain_crossover: float
+
+
+def dc_gain(form: Quotient) -> Expr:
+    """The limit as s falls to 0."""
+    gain, excess = form.gain, 0
+    for factor, count in form.factors:
+        gain, excess = (gain * factor[0] ** count, excess) if factor[0] else (gain, count)
+    return form.field.expr(gain) * (S.Zero if excess > 0 else S.Infinity if excess else S.One)
+
+
+def response_at(form: Quotient, omega: Expr) -> Expr:
+    """The exact value at s = (exp(I*omega*h) - 1)/h."""
+    point = (exp(I * exact(omega) * form.h) - 1) / form.h
+    if any(vanishes(as_expr(factor, point, form.field)) for factor, _ in form.side(-1)):
+        raise PoleError(f"the system has a pole on the critical circle at the frequency {omega}")
+    return form.as_expr().subs(form.s, point)
 
 
 def margins(model: Model) -> Margins:

@@ -29,6 +29,7 @@ from intervalcalc.algebra.field import Element
 from intervalcalc.algebra.floats import exact
 from intervalcalc.algebra.polynomials import Polynomial, as_expr, multiply, stripped
 from intervalcalc.algebra.rational import Fraction, partial_fractions
+from intervalcalc.algebra.rootsum import numerical_roots
 from intervalcalc.control.numerical.model import Model
 from intervalcalc.control.numerical.precision import (
     DOUBLE_DIGITS,
@@ -41,7 +42,7 @@ from intervalcalc.control.numerical.precision import (
 )
 from intervalcalc.control.numerical.roots import find_roots, refine_roots
 from intervalcalc.control.quotient import Quotient
-from intervalcalc.errors import NoClosedFormError, TooLargeError
+from intervalcalc.errors import NoClosedFormError
 
 _KEPT_DIGITS = 50
 
@@ -154,13 +155,8 @@ def _numerical_roots(form: Quotient, factor: Polynomial, digits: int) -> list[Ex
 
 def _complex_roots(form: Quotient, factor: Polynomial, digits: int) -> list[Expr]:
     with mp.workdps(2 * digits + _KEPT_DIGITS + len(factor)):
-        parts = [(form.values(part)[::-1], count) for part, count in form.split(factor)]
-        try:
-            roots = [root for p, count in parts for root in mp.polyroots(p, 500, extraprec=mp.prec) * count]
-        except mp.NoConvergence:
-            raise TooLargeError(
-                f"the roots of a complex factor of degree {len(factor) - 1} did not settle"
-            ) from None
+        parts = [(tuple(form.values(part)[::-1]), count) for part, count in form.split(factor)]
+        roots = [root for part, count in parts for root in numerical_roots(part, mp.prec) * count]
     return [Float(mp.re(root), digits) + I * Float(mp.im(root), digits) for root in roots]
 
 

@@ -10,14 +10,14 @@ from math import prod
 from typing import Any
 
 from mpmath import mp
-from sympy import QQ, Expr, Function, I, Mul, Pow, S, Symbol, cos, exp, expand_complex, expand_mul, sin
+from sympy import QQ, Expr, I, Mul, Pow, S, Symbol, exp
 from sympy.polys.euclidtools import dup_gcd
 
 from intervalcalc.algebra import factoring, polynomials
 from intervalcalc.algebra.factoring import Factored
 from intervalcalc.algebra.field import Element, Field, Ratio, power
 from intervalcalc.algebra.polynomials import Polynomial
-from intervalcalc.algebra.rational import constants_of, is_rational
+from intervalcalc.algebra.rational import constants_of, is_rational, read_fraction
 from intervalcalc.algebra.sparse import Factors
 from intervalcalc.algebra.zero import generic_point
 from intervalcalc.control.numerical.precision import to_interval, to_mp
@@ -184,25 +184,11 @@ class Quotient:
                 )
             return power(gain, int(expr.exp)), [(factor, count * int(expr.exp)) for factor, count in factors]
         if not expr.has(self.s) or expr.is_polynomial(self.s):
-            return self._normalized(self._dense(expr))
+            return self._normalized(read_fraction(expr, self.s, self.field).numerator)
         total: tuple[Element, Factored] = self.field.zero, []
         for term in map(self._read, expr.args):
             total = self._sum(total, term) if total[0] and term[0] else term if term[0] else total
         return total
-
-    def _dense(self, expr: Expr) -> Polynomial:
-        if not expr.has(self.s):
-            return polynomials.stripped([self.field.element(expr)])
-        if expr == self.s:
-            return [self.field.zero, self.field.one]
-        if expr.is_Pow and expr.base == self.s:
-            return [*[self.field.zero] * int(expr.exp), self.field.one]
-        if expr.is_Pow:
-            return polynomials.product([(self._dense(expr.base), int(expr.exp))], self.field)
-        result, *rest = map(self._dense, expr.args)
-        for other in rest:
-            result = polynomials.add(result, other) if expr.is_Add else polynomials.multiply(result, other)
-        return result
 
     def _sum(
         self, first: tuple[Element, Factored], second: tuple[Element, Factored]
@@ -274,35 +260,6 @@ class Quotient:
 
 def _size(polynomial: Polynomial) -> int:
     return sum(len(c.numerator) + sum(map(len, c.denominator)) for c in polynomial)
-
-
-def by_euler(expr: Expr) -> Expr:
-    """Each complex exponential as a cosine and a sine, its symbols being taken as real."""
-
-    def rewritten(part: Expr) -> Expr:
-        real, imaginary = expand_mul(part.exp).as_independent(I, as_Add=True)
-        angle = expand_mul(imaginary / I)
-        return exp(real) * (cos(angle) + I * sin(angle))
-
-    return expr.replace(lambda part: isinstance(part, exp) and part.has(I), rewritten)
-
-
-def rectangular(expr: Expr) -> Expr:
-    """With I under no root and in no function but exp, so that putting -I for it gives the conjugate."""
-
-    def hides_i(part: Expr) -> bool:
-        is_atom = (part.is_Pow and not part.exp.is_Integer) or (
-            part.is_Function and not isinstance(part, exp)
-        )
-        return is_atom and (part.has(I) or (part.is_number and part.is_real is False))
-
-    def parts(atom: Expr) -> Expr:
-        found = expand_complex(atom)
-        if not atom.is_number or any(map(hides_i, found.atoms(Pow, Function))):
-            raise InputError(f"write the complex coefficient {atom} as a + I*b, with real a and b")
-        return found
-
-    return expr.replace(hides_i, parts) if any(map(hides_i, expr.atoms(Pow, Function))) else expr
 
 
 def require_rational(expr: Expr, s: Symbol) -> None:

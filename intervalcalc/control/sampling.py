@@ -9,6 +9,7 @@ from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.floats import exact, float_digits
 from intervalcalc.algebra.inputs import as_expr, as_variable, require_distinct_names
 from intervalcalc.algebra.rational import is_rational
+from intervalcalc.control.conjugation import rectangular
 from intervalcalc.control.discretization.hold import sample_numerically
 from intervalcalc.control.discretization.matched import match_roots
 from intervalcalc.control.discretization.states import Matrices, sample_states, substitute_variable
@@ -16,7 +17,7 @@ from intervalcalc.control.exchange import interop
 from intervalcalc.control.numerical.precision import DOUBLE_DIGITS, FALLBACK_DIGITS, GUARD_DIGITS, rationals
 from intervalcalc.control.numerical.rounding import in_full
 from intervalcalc.control.poles import roots_of, with_rounded_poles
-from intervalcalc.control.quotient import Quotient, rectangular, require_rational
+from intervalcalc.control.quotient import Quotient, require_rational
 from intervalcalc.control.realizations.dynamics import ExactDynamics
 from intervalcalc.control.realizations.minimal import realize
 from intervalcalc.control.statespace import KStateSpace

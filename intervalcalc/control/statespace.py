@@ -117,7 +117,8 @@ class KStateSpace(SampledSystem):
     def transfer_matrix(self, s: Symbol) -> ImmutableMatrix:
         """``C*(s - A)**-1*B + D``, a row for each output, with each function in lowest terms."""
         require_distinct_names(self, self._fresh(s))
-        return ImmutableMatrix([[self._shown(form.as_expr()) for form in row] for row in self._forms(s)])
+        rows = self._paths(s, self.args[1].cols)
+        return ImmutableMatrix([[self._shown(form.as_expr()) for form in row] for row in rows])
 
     def to_c(self, name: str, *, dtype: str = "double") -> str:
         """C99 in delta form, with these states: a struct ``NAME_state``, zero at rest, and ``NAME_step``.
@@ -164,8 +165,8 @@ class KStateSpace(SampledSystem):
         if len(wanted) != order:
             raise InputError(f"a system with {order} states needs {order} poles, not {len(wanted)}")
         require_distinct_names(self, *wanted)
-        digits = max(self._digits or 0, float_digits(*wanted) or 0)
-        system = self.evalf(digits) if digits != (self._digits or 0) else self
+        digits = self._digits_with(*wanted)
+        system = self.evalf(digits) if digits and digits != self._digits else self
         dynamics = system._dynamics if all(p.is_number for p in wanted) else ExactDynamics(self._matrices)
         gains = (
             dynamics.gain(conjugate_pairs([exact(pole) for pole in wanted])) if order else zeros(inputs, 0)
@@ -184,7 +185,7 @@ class KStateSpace(SampledSystem):
             raise InputError(f"the system has {count} input{'s' * (count > 1)}, not {len(signals)}")
         system, s = self._started_at(initial), Dummy("s")
         require_distinct_names(system, *signals, system._fresh(x))
-        digits = max(system._digits or 0, float_digits(*signals) or 0) or None
+        digits = system._digits_with(*signals)
         signals = [*map(exact, signals), UnitPulse(x)]
         rows = [list(zip(row, signals, strict=False)) for row in system._paths(s, count)]
         return ImmutableMatrix([responses.total_response(row, x, form, digits) for row in rows])
@@ -228,9 +229,6 @@ class KStateSpace(SampledSystem):
             for row in self._dynamics.transfer(s)
         ]
 
-    def _forms(self, s: Symbol) -> list[list[Quotient]]:
-        return self._paths(s, self.args[1].cols)
-
     @property
     def _matrices(self) -> list[ImmutableMatrix]:
         return list(self.args[:4])
@@ -266,7 +264,7 @@ class KStateSpace(SampledSystem):
         if not self.has(old):
             return self
         matrices = (with_parameter(matrix, old, new) for matrix in self._matrices)
-        return self.func(*matrices, self.h.subs(old, new), max(self._digits or 0, float_digits(new) or 0))
+        return self.func(*matrices, self.h.subs(old, new), self._digits_with(new))
 
     def _sympystr(self, printer: Any) -> str:
         matrices = (printer._print(m.tolist()) for m in (self.A, self.B, self.C, self.D))

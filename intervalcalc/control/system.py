@@ -4,7 +4,7 @@ from typing import Any
 
 from sympy import Basic, Dummy, Expr, S, Symbol, cosh, exp, sinh
 
-from intervalcalc.algebra.floats import exact
+from intervalcalc.algebra.floats import exact, float_digits
 from intervalcalc.algebra.inputs import as_step, as_variable
 from intervalcalc.control.numerical.precision import shown
 from intervalcalc.errors import InputError
@@ -27,6 +27,10 @@ class SampledSystem(Basic):
     @property
     def _digits(self) -> int | None:
         return int(self.args[-1]) if len(self.args) > self._exact_arguments else None
+
+    def _digits_with(self, *given: Basic) -> int | None:
+        """The digits of a result that depends on ``given`` too."""
+        return max(self._digits or 0, float_digits(*given) or 0) or None
 
     def _shown(self, expr: Expr) -> Expr:
         return shown(expr, self._digits)

@@ -5,27 +5,26 @@ from functools import cached_property
 from numbers import Number
 from typing import Any
 
-from sympy import Basic, Eq, Expr, I, ImmutableMatrix, Interval, S, Set, Symbol, exp
+from sympy import Basic, Eq, Expr, I, ImmutableMatrix, Interval, S, Set, Symbol
 from sympy.printing.pretty.stringpict import prettyForm
 
-from intervalcalc.algebra import polynomials
 from intervalcalc.algebra.floats import exact, float_digits
-from intervalcalc.algebra.inputs import (
-    as_count,
-    as_expr,
-    as_variable,
-    check_form,
-    require_distinct_names,
-)
+from intervalcalc.algebra.inputs import as_count, as_expr, as_variable, check_form, require_distinct_names
 from intervalcalc.algebra.zero import vanishes
 from intervalcalc.control import frequency, responses, transient
+from intervalcalc.control.conjugation import (
+    real_and_imaginary,
+    rectangular,
+    with_conjugate_poles,
+    with_real_factors,
+)
 from intervalcalc.control.discretization.unhold import undo_hold
 from intervalcalc.control.exchange import ccode, filters, interop
 from intervalcalc.control.numerical import simulation
 from intervalcalc.control.numerical.model import Model
 from intervalcalc.control.numerical.precision import DOUBLE_DIGITS
 from intervalcalc.control.poles import model_of, roots_of
-from intervalcalc.control.quotient import Quotient, by_euler, rectangular
+from intervalcalc.control.quotient import Quotient
 from intervalcalc.control.realizations.minimal import realize
 from intervalcalc.control.realizations.sections import cascade
 from intervalcalc.control.stability.ranges import stability_verdict, stable_range
@@ -37,12 +36,7 @@ from intervalcalc.control.system import (
     with_parameter,
     with_real_symbols,
 )
-from intervalcalc.errors import (
-    MAX_DIGITS,
-    DivergenceError,
-    InputError,
-    PoleError,
-)
+from intervalcalc.errors import MAX_DIGITS, DivergenceError, InputError
 from intervalcalc.functions import UnitPulse
 from intervalcalc.output.floats import inexact
 
@@ -83,7 +77,7 @@ class KTransferFunction(SampledSystem):
             raise InputError(f"the transfer function {expr} is not finite")
         digits = max(as_count(digits or 0, "digits", MAX_DIGITS), float_digits(expr, h) or 0)
         expr = rectangular(exact(expr))
-        expr = _with_real_factors(expr, s) if expr.has(I) else expr
+        expr = with_real_factors(expr, s) if expr.has(I) else expr
         self = super().__new__(cls, expr, s, h, *[S(digits)] * bool(digits))
         _ = self._form  # Reading it checks that it is rational.
         return self
@@ -213,13 +207,7 @@ class KTransferFunction(SampledSystem):
 
     def dc_gain(self) -> Expr:
         """The value at s = 0. With an integrator it is the limit from above, which is infinite."""
-        form = self._form
-        gain, excess = form.gain, 0
-        for factor, count in form.factors:
-            gain, excess = (gain * factor[0] ** count, excess) if factor[0] else (gain, count)
-        if excess:
-            return S.Zero if excess > 0 else form.field.expr(gain) * S.Infinity
-        return self._shown(form.field.expr(gain))
+        return self._shown(frequency.dc_gain(self._form))
 
     def is_stable(self) -> bool | None:
         """Whether every pole has ``Abs(1 + s*h) < 1``; None if that depends on a symbol, or is undecided."""
@@ -268,7 +256,7 @@ class KTransferFunction(SampledSystem):
         check_form(form)
         f = as_expr(f, "the input")
         require_distinct_names(self, f, as_variable(x))
-        digits = max(self._digits or 0, float_digits(f) or 0) or None
+        digits = self._digits_with(f)
         x, f = self._fresh(x), exact(f)
         return self._by_parts(lambda G: responses.total_response([(G._form, f)], x, form, digits), I)
 
@@ -292,16 +280,10 @@ class KTransferFunction(SampledSystem):
             self._require_numbers(purpose := "frequency_response of an array")
             angles = simulation.as_array(omega, "the frequencies") * float(self.h)
             return self._by_parts(lambda G: G._model(purpose).at_angles(angles), 1j)
-        omega, form = as_expr(omega, "the frequency"), self._form
+        omega = as_expr(omega, "the frequency")
         if omega.has(self.s) or omega.is_finite is False:
             raise InputError(f"the frequency must be finite and free of {self.s}, not {omega}")
-        point = (exp(I * exact(omega) * form.h) - 1) / form.h
-        for factor, _ in form.side(-1):
-            value = polynomials.as_expr(factor, point, form.field)
-            if vanishes(value):
-                raise PoleError(f"the system has a pole on the critical circle at the frequency {omega}")
-        value = form.as_expr().subs(self.s, point)
-        return inexact(value, max(self._digits or 0, float_digits(omega) or 0) or None)
+        return inexact(frequency.response_at(self._form, omega), self._digits_with(omega))
 
     def margins(self) -> frequency.Margins:
         """The gain margin, the phase margin in degrees, and their frequencies, with this as the loop gain.
@@ -345,7 +327,6 @@ class KTransferFunction(SampledSystem):
     __rmul__ = __mul__
 
     def _combined(self, other: Any, operation: Callable[[Expr, Expr], Expr]) -> "KTransferFunction":
-        h = self.h
         if isinstance(other, KTransferFunction):
             if not vanishes(exact(self.h) - exact(other.h)):
                 require_distinct_names(self.h, other.h)
@@ -361,7 +342,7 @@ class KTransferFunction(SampledSystem):
         result = operation(self.args[0], operand)
         if result.has(S.ComplexInfinity, S.NaN):
             raise InputError("the result divides by a transfer function that is 0")
-        return normalized(result, self.s, h, max(self._digits or 0, digits or 0))
+        return normalized(result, self.s, self.h, max(self._digits or 0, digits or 0))
 
     @cached_property
     def _form(self) -> Quotient:
@@ -373,10 +354,8 @@ class KTransferFunction(SampledSystem):
 
         For a complex system it has just the poles, and their conjugates.
         """
-        real, expr = real_symbols(self.free_symbols, self.h), self.args[0]
-        if is_complex := self.has(I):
-            below = polynomials.as_expr(self._form.expanded()[1], self.s, self._form.field)
-            expr = _with_real_factors(1 / (below * below.xreplace({I: -I})), self.s)
+        real, is_complex = real_symbols(self.free_symbols, self.h), self.has(I)
+        expr = with_conjugate_poles(self._form) if is_complex else self.args[0]
         expr, h = with_real_symbols(expr, real), exact(self.h).xreplace(real)
         form = Quotient(expr, self.s, h) if real or is_complex else self._form
         return form, {dummy: symbol for symbol, dummy in real.items()}
@@ -398,8 +377,7 @@ class KTransferFunction(SampledSystem):
         """A response that is linear in the system, from those of its real and imaginary parts."""
         if not self.has(I):
             return response(self)
-        expr, conjugate = self.args[0], self.args[0].xreplace({I: -I})
-        parts = (expr + conjugate) / 2, (expr - conjugate) / (2 * I)
+        parts = real_and_imaginary(self.args[0])
         real, imaginary = (response(self.func(part, *self.args[1:])) for part in parts)
         return real + unit * imaginary
 
@@ -416,16 +394,12 @@ class KTransferFunction(SampledSystem):
         return self._shown(Quotient(expr, variable).as_expr(show_delays=False))
 
     def _eval_subs(self, old: Basic, new: Basic) -> "KTransferFunction":
-        if old == self.s:
-            return (
-                self
-                if new == old
-                else self.func(self.args[0].subs(old, self._fresh(new)), new, *self.args[2:])
-            )
-        if not self.has(old):
+        if old == new or not self.has(old):
             return self
+        if old == self.s:
+            return self.func(self.args[0].subs(old, self._fresh(new)), new, *self.args[2:])
         expr, h = with_parameter(self.args[0], old, new), as_period(self.h.subs(old, new), self.s)
-        return normalized(expr, self.s, h, max(self._digits or 0, float_digits(new) or 0))
+        return normalized(expr, self.s, h, self._digits_with(new))
 
     def _sympystr(self, printer: Any) -> str:
         parts = (printer._print(part) for part in (self.expr, self.s))
@@ -441,10 +415,3 @@ class KTransferFunction(SampledSystem):
 def normalized(expr: Expr, s: Symbol, h: Expr, digits: int | None) -> KTransferFunction:
     """The system with this exact expression, written in lowest terms."""
     return KTransferFunction(KTransferFunction(expr, s, h)._form.as_expr(), s, h, digits)
-
-
-def _with_real_factors(expr: Expr, s: Symbol) -> Expr:
-    """A function that was written with complex numbers, without them if it is real."""
-    form = Quotient(by_euler(expr), s)
-    above, below = (polynomials.as_expr(side, s, form.field) for side in form.expanded())
-    return expr if (above / below).has(I) else above / below

@@ -252,8 +252,10 @@ class DiscretePower(ElementaryFunction):
             )
         return super()._eval_nseries(t, n, logx, cdir)
 
-    def _own_derivative(self) -> Expr:
+    def _own_derivative(self) -> Expr | None:
         n, h, x = self.args
+        if n.is_positive and (n - 1).is_negative:
+            return None  # the degree n - 1 would mean a reciprocal
         return n * _by_sign(n, lambda: self.func(n - 1, h, x), lambda: self.func(n - 1, h, x + h))
 
     def _eval_discrete_diff(self, x: Expr, h: Expr) -> Expr | None:

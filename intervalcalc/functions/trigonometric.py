@@ -65,7 +65,7 @@ class _Trigonometric(ExponentialFamily):
     @classmethod
     def _from_parts(cls, even: Any, odd: Any) -> Any:
         """This function, given the cosine and the sine of its kind."""
-        raise NotImplementedError
+        return odd if cls._is_odd else even
 
     def _parts(self, argument: Expr) -> tuple[Expr, Expr]:
         even, odd = (DiscreteCos, DiscreteSin) if self._square < 0 else (DiscreteCosh, DiscreteSinh)
@@ -262,10 +262,6 @@ class DiscreteSin(_Trigonometric):
 
     classical, _square = sin, -1
 
-    @classmethod
-    def _from_parts(cls, even: Any, odd: Any) -> Any:
-        return odd
-
 
 class DiscreteCos(_Trigonometric):
     """The cosine of step ``h``: ``(DiscreteExp(I*a, h, x) + DiscreteExp(-I*a, h, x))/2``.
@@ -281,10 +277,6 @@ class DiscreteCos(_Trigonometric):
     """
 
     classical, _square, _is_odd = cos, -1, False
-
-    @classmethod
-    def _from_parts(cls, even: Any, odd: Any) -> Any:
-        return even
 
 
 class DiscreteTan(_Quotient):
@@ -313,10 +305,6 @@ class DiscreteSinh(_Trigonometric):
 
     classical, _square = sinh, 1
 
-    @classmethod
-    def _from_parts(cls, even: Any, odd: Any) -> Any:
-        return odd
-
 
 class DiscreteCosh(_Trigonometric):
     """The hyperbolic cosine of step ``h``: ``(DiscreteExp(a, h, x) + DiscreteExp(-a, h, x))/2``.
@@ -330,10 +318,6 @@ class DiscreteCosh(_Trigonometric):
     """
 
     classical, _square, _is_odd = cosh, 1, False
-
-    @classmethod
-    def _from_parts(cls, even: Any, odd: Any) -> Any:
-        return even
 
 
 class DiscreteTanh(_Quotient):

@@ -27,6 +27,7 @@ y, D = Function("y"), Function("D")
         ("2^{n+1}", 2 ** (n + 1)),
         ("(2n)!/n!^2", sp.factorial(2 * n) / sp.factorial(n) ** 2),
         ("y[n+1] == 2y[n]", Eq(y(n + 1), 2 * y(n))),
+        ("x²³ + x⁴n", x**23 + x**4 * n),
         ("y(n − 1) × π·x²", y(n - 1) * sp.pi * x**2),
         ("2e^x + 1e3", 2 * sp.exp(x) + 1000.0),
         ("1e9000", sp.Float("1e9000", 15)),

@@ -5,7 +5,7 @@ import pytest
 import sympy as sp
 from sympy import I, Rational, expand_func, lambdify, limit, oo, symbols
 
-from intervalcalc import DiscretePower, TooLargeError, UnitPulse, UnitStep, to_ordinary
+from intervalcalc import DiscretePower, TooLargeError, UnitPulse, UnitStep, discrete_diff, to_ordinary
 from tests.functions.definitions import agree
 
 h, x, n, k = symbols("h x n k")
@@ -142,3 +142,10 @@ def test_zeros_and_poles_of_a_fractional_degree():
 
 def test_sympy_solves_for_the_argument():
     assert sp.solve(DiscretePower(2, 1, x) - 6, x) == [-2, 3]
+
+
+@pytest.mark.parametrize("degree", [Rational(1, 2), Rational(3, 2), Rational(-1, 3)])
+def test_the_second_difference_of_a_fractional_power(degree):
+    f = DiscretePower(degree, 1, x)
+    expected = f.subs(x, 7) - 2 * f.subs(x, 6) + f.subs(x, 5)
+    assert abs(discrete_diff(f, x, 1, 2).subs(x, 5).evalf() - expected.evalf()) < 1e-12

@@ -11,7 +11,8 @@ from typing import Any
 from mpmath import mp
 from sympy import QQ, Expr, Mul, Rational
 
-from intervalcalc.algebra.polynomials import Polynomial, add, derivative, multiply, remainder, scale
+from intervalcalc.algebra.polynomials import Polynomial, add, derivative, multiply, product, remainder, scale
+from intervalcalc.algebra.rootsum import numerical_roots
 from intervalcalc.control.numerical.model import in_w
 from intervalcalc.control.numerical.precision import (
     GUARD_DIGITS,
@@ -35,7 +36,7 @@ def sample_numerically(plant: Quotient, h: Expr, shift: Expr, digits: int) -> Ex
     def compute() -> list[Any]:
         step = to_mp(h)
         images = [_image(plant.values(factor), step) for factor, _ in factors]
-        below = _product([(image, count) for image, (_, count) in zip(images, factors, strict=True)])
+        below = product([(image, count) for image, (_, count) in zip(images, factors, strict=True)], mp)
         series = _derivatives(plant.values(numerator), plant.values(denominator), step, to_mp(shift))
         return [*_numerator(below, series), *(c for image in images for c in image)]
 
@@ -43,7 +44,7 @@ def sample_numerically(plant: Quotient, h: Expr, shift: Expr, digits: int) -> Ex
     sizes = [len(denominator) - 1, *(len(factor) for factor, _ in factors)]
     above, *images = (numbers[sum(sizes[:i]) :][:size] for i, size in enumerate(sizes))
     below = [
-        written(_kept_on_circle(image, h) if _is_symmetric(factor) else image, plant.s) ** count
+        written(_kept_on_circle(image, factor, h), plant.s) ** count
         for image, (factor, count) in zip(images, factors, strict=True)
     ]
     return written(above, plant.s) / Mul(*below)
@@ -52,7 +53,7 @@ def sample_numerically(plant: Quotient, h: Expr, shift: Expr, digits: int) -> Ex
 def sample_factor(plant: Quotient, factor: Polynomial, h: Expr, digits: int) -> Expr:
     """The monic polynomial with a root (exp(p*h) - 1)/h for each root p of a factor with no symbols."""
     image = settled_rationals(lambda: _image(plant.values(factor), to_mp(h)), digits + GUARD_DIGITS)
-    return written(_kept_on_circle(image, h) if _is_symmetric(factor) else image, plant.s)
+    return written(_kept_on_circle(image, factor, h), plant.s)
 
 
 def unhold_numerically(form: Quotient, factors: Sequence[tuple[Polynomial, int]], digits: int) -> Expr:
@@ -63,7 +64,7 @@ def unhold_numerically(form: Quotient, factors: Sequence[tuple[Polynomial, int]]
     def compute() -> list[Any]:
         step = to_mp(form.h)
         images = [(_logarithms(form.values(factor), step), count) for factor, count in factors]
-        modulus, below = [mp.zero, *_product(images)], [mp.zero, *form.values(denominator)]
+        modulus, below = [mp.zero, *product(images, mp)], [mp.zero, *form.values(denominator)]
         # The hold is linear in the numerator, so its effect on each power of p gives a linear system.
         powers = ([*[mp.zero] * k, mp.one] for k in range(order + 1))
         columns = [_numerator(below, _derivatives(power, modulus, step, mp.zero)) for power in powers]
@@ -96,8 +97,8 @@ def _without_dust(polynomial: list[Any], denominator: list[Any], h: Any, digits:
 
 def _logarithms(factor: list[Any], h: Any) -> list[Any]:
     """The monic polynomial with a root log(1 + s*h)/h for each root s of a squarefree ``factor``."""
-    roots = mp.polyroots(factor[::-1], maxsteps=200 + 20 * len(factor), extraprec=2 * mp.prec, cleanup=False)
-    return [mp.re(c) for c in _product([([-mp.log1p(root * h) / h, mp.one], 1) for root in roots])]
+    roots = numerical_roots(tuple(factor[::-1]), mp.prec)
+    return [mp.re(c) for c in product([([-mp.log1p(root * h) / h, mp.one], 1) for root in roots], mp)]
 
 
 def exponential_modulo(modulus: list[Any], t: Any) -> list[Any]:
@@ -149,21 +150,10 @@ def _numerator(denominator: list[Any], series: list[Any]) -> list[Any]:
     return [mp.fdot(zip(denominator[k + 1 :], series, strict=False)) for k in range(len(series))]
 
 
-def _product(factors: Sequence[tuple[list[Any], int]]) -> list[Any]:
-    result = [mp.one]
-    for factor, count in factors:
-        for _ in range(count):
-            result = multiply(result, factor)
-    return result
-
-
-def _is_symmetric(factor: Polynomial) -> bool:
-    return len(factor) % 2 == 1 and not any(factor[1::2])
-
-
-def _kept_on_circle(image: list[Rational], h: Expr) -> list[Expr]:
+def _kept_on_circle(image: list[Rational], factor: Polynomial, h: Expr) -> list[Expr]:
     """An even factor in p is even in w. Rounding would spoil that, and move its roots off the circle."""
-    if not all(number.is_Rational for number in (h, *image)):
+    is_even = len(factor) % 2 == 1 and not any(factor[1::2])
+    if not (is_even and all(number.is_Rational for number in (h, *image))):
         return list(image)
     order = len(image) - 1
     even = in_w([QQ.from_sympy(c / h**k) for k, c in enumerate(image)], order)

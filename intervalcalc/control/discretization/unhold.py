@@ -1,8 +1,7 @@
 """The continuous plant behind a zero-order hold: s times the Laplace transform of the step response."""
 
-from sympy import Add, Dummy, Expr, Mul, S, Symbol, cos, cosh, exp, expand_log, log, sin
+from sympy import Dummy, Expr, Mul, S, exp, expand_log
 
-from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.control.discretization.hold import unhold_numerically
 from intervalcalc.control.numerical.precision import FALLBACK_DIGITS, shown
@@ -10,7 +9,8 @@ from intervalcalc.control.poles import model_of
 from intervalcalc.control.quotient import Quotient
 from intervalcalc.control.responses import inverse_terms
 from intervalcalc.errors import InputError, NoClosedFormError
-from intervalcalc.output.combinations import Term
+from intervalcalc.output.combinations import assemble
+from intervalcalc.transforms.continuous import laplace_image
 
 _NO_PLANT = "no real plant has this hold: a real pole with 1 + s*h < 0 alternates, which no exponential does"
 
@@ -39,21 +39,8 @@ def undo_hold(form: Quotient, digits: int | None) -> Expr:
     else:
         t = Dummy("t", positive=True)
         terms = inverse_terms(rest / s, s, Lattice(t, h), "ordinary")
-        plant = s * Add(*(coefficient * _laplace_term(term, t, s) for term, coefficient in terms.items()))
+        if any(part.as_base_exp()[0].is_negative for term in terms for part in Mul.make_args(term.growth)):
+            raise InputError(_NO_PLANT)
+        plant = s * expand_log(laplace_image(assemble(terms), t, s))
     plant = Quotient(gain * plant, s).as_expr(show_delays=False)
     return shown(plant, digits or (FALLBACK_DIGITS if is_long else None)) * exp(-lag * h * s)
-
-
-def _laplace_term(term: Term, t: Symbol, s: Symbol) -> Expr:
-    """The Laplace transform of a power of t times exponentials, and at most one sinusoid."""
-    image, rate = 1 / s, S.Zero
-    if term.wave != 1:
-        frequency = term.wave.args[0] / t
-        square = frequency**2 if isinstance(term.wave, (cos, sin)) else -(frequency**2)
-        image = (s if isinstance(term.wave, (cos, cosh)) else frequency) / (s**2 + square)
-    for base, exponent in (part.as_base_exp() for part in Mul.make_args(term.growth)):
-        if base.is_negative:
-            raise InputError(_NO_PLANT)
-        rate += exponent / t * expand_log(log(base))
-    degree = term.monomial.as_coeff_exponent(t)[1]
-    return (-1) ** degree * image.diff(s, degree).subs(s, s - tidy(rate))

@@ -16,7 +16,7 @@ from sympy import QQ, Basic, Float, Rational
 
 from intervalcalc.algebra.floats import exact
 from intervalcalc.algebra.polynomials import Polynomial, compose, multiply
-from intervalcalc.control.numerical.model import circle_gap
+from intervalcalc.control.numerical.model import circle_gap, on_circle
 from intervalcalc.control.numerical.precision import as_integers, to_mp
 from intervalcalc.control.numerical.roots import find_roots
 
@@ -170,8 +170,7 @@ class Rounded:
 def _nearest_on_circle(u: complex) -> complex:
     if not u.imag:
         return 0j if u.real > -1 else -2 + 0j
-    half = math.atan2(u.imag, 1 + u.real) / 2
-    return 2 * math.sin(half) * complex(-math.sin(half), math.cos(half))
+    return on_circle(math.atan2(u.imag, 1 + u.real))
 
 
 def restored_zeros(factor: Polynomial, numerator: Polynomial, variants: Sequence[Polynomial]) -> Polynomial:
