@@ -134,13 +134,26 @@ def rounded(rounding: type[Function], expr: Expr) -> Expr:
             return rounding(expr)
         (whole if scale.q == 1 and (symbol is S.One or _is(symbol, "integer")) else rest).append(term)
     fraction = added(*rest)
-    return added(*whole, rounding(fraction, evaluate=fraction.is_Rational))
+    return added(*whole, rounding(fraction) if fraction.is_Rational else _called(rounding, fraction))
 
 
 def chosen(top: Expr, bottom: Expr) -> Expr:
     """``binomial(top, bottom)``."""
     stays = _is_unbounded(top) and _is_unbounded(bottom) and _is_unbounded(subtracted(top, bottom))
-    return binomial(top, bottom, evaluate=not stays)
+    return _called(binomial, top, bottom) if stays else binomial(top, bottom)
+
+
+def stepped(function: type[Function], argument: Expr, *others: Expr) -> Expr:
+    """``factorial`` or ``harmonic``, which have nothing to work out at an argument that is free to grow."""
+    others = () if others == (S.One,) else others
+    stays = _is_unbounded(argument) and all(order.is_Integer and order.p > 0 for order in others)
+    return _called(function, argument, *others) if stays else function(argument, *others)
+
+
+def _called(function: type[Function], *args: Expr) -> Expr:
+    call = Expr.__new__(function, *args)
+    call.nargs = _NARGS[function]
+    return call
 
 
 def substitute(expr: Expr, x: Symbol, point: Expr) -> Expr:
@@ -241,6 +254,8 @@ def subtracted(left: Expr, right: Expr) -> Expr:
 
 
 def _negated(term: Expr) -> Expr:
+    if term.is_Symbol or (term.is_Function and term.is_commutative):
+        return _joined(Mul, [S.NegativeOne, term])
     if not (term.is_Mul and term.is_commutative and (term.args[0].is_Rational or not term.args[0].is_number)):
         return -term
     number, factors = (term.args[0], term.args[1:]) if term.args[0].is_Rational else (S.One, term.args)
@@ -301,6 +316,8 @@ def _is_open(left: Expr, right: Expr) -> bool:
     return bool(left.is_Symbol and right.is_Rational and left.assumptions0 == {"commutative": True})
 
 
+_NARGS = {function: function.nargs for function in (binomial, ceiling, factorial, floor, harmonic)}
 _BUILDERS: dict[type, Callable[..., Expr]] = {Add: added, Mul: multiplied, Pow: raised, binomial: chosen}
 _BUILDERS |= {rounding: partial(rounded, rounding) for rounding in (floor, ceiling)}
-_BUILDERS |= {function: function for function in (cos, factorial, harmonic, log, sin)}
+_BUILDERS |= {function: function for function in (cos, log, sin)}
+_BUILDERS |= {function: partial(stepped, function) for function in (factorial, harmonic)}

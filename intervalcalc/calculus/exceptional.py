@@ -136,7 +136,7 @@ def _may_jump(term: Expr, span: Span) -> bool:
 
 def _at_poles(start: Expr, value: Expr, span: Span, n: Symbol, exact_at: Exact) -> list[Case]:
     branches = [part for part, _ in value.args] if isinstance(value, Piecewise) else [value]
-    formulas = [part for part in branches if may_have_poles(part, n)]
+    formulas = [part for part in branches if may_have_poles(part, n, start)]
     if not formulas:
         return []
     index = Dummy("n", integer=True)

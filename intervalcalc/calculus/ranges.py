@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import reduce
 from itertools import chain
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from sympy import Dummy, Expr, Mul, Piecewise, S, Symbol, Tuple, default_sort_key, piecewise_fold
@@ -156,7 +157,9 @@ class Range(NamedTuple):
     def final(self, value: Expr) -> Expr:
         """The `final_form` of an exact answer, on the lattice that a limit runs over as terms are added."""
         lower, upper, h = map(exact, self[2:])
-        symbols = [sorted(limit.free_symbols - h.free_symbols, key=str) for limit in (upper, lower)]
+        symbols = [
+            sorted(limit.free_symbols - h.free_symbols, key=attrgetter("name")) for limit in (upper, lower)
+        ]
         n = next(chain(*symbols), self.x)
         slope, intercept = line(subtracted(upper, lower), n) or (S.Zero, S.Zero)
         lattice = Lattice(n, slope * h, -slope * intercept) if slope in (1, -1) else Lattice(n)

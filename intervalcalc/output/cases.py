@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from math import lcm
+from operator import attrgetter
 
 from sympy import (
     And,
@@ -215,7 +216,7 @@ def counts_in(steps: Expr, h: Expr) -> list[Symbol]:
         return [n for n in steps.free_symbols if n.is_integer]
     return [
         n
-        for n in sorted(steps.free_symbols, key=str)
+        for n in sorted(steps.free_symbols, key=attrgetter("name"))
         if n not in slopes or (len(slopes) == 1 if abs(slopes[n].p) == 1 else h.is_Integer)
     ]
 

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from mpmath import bernfrac
 from sympy import (
     Add,
-    Basic,
     Catalan,
     Dummy,
     EulerGamma,
@@ -34,8 +33,9 @@ from sympy import (
 )
 
 from intervalcalc.algebra import polynomials
-from intervalcalc.algebra.building import multiplied, raised, rebuilt
+from intervalcalc.algebra.building import added, multiplied, raised, rebuilt, stepped
 from intervalcalc.algebra.lattice import expand_position
+from intervalcalc.algebra.trees import find, mentions
 from intervalcalc.output.constants import with_reflections
 from intervalcalc.output.powers import MAX_OFFSET
 from intervalcalc.output.real import in_real_terms
@@ -64,7 +64,8 @@ def in_classical_functions(
 
     The ``variables`` may well stand for integers, and the ``counts`` among them for 0, 1, 2, ...
     """
-    return expr.replace(PowerSum, lambda order, step, u: _classical(order, step, u, variables, counts))
+    calls = set(find(PowerSum, expr))
+    return rebuilt(expr, {call: _classical(*call.args, variables, counts) for call in calls})
 
 
 def _classical(
@@ -79,20 +80,19 @@ def _classical(
     if u.is_Rational and (order.is_Integer or u == 1 or u == S.Half):
         return _at_rational(order, u)
     constant, varying = u.as_coeff_Add()
-    is_count = (
-        constant.is_Integer and rebuilt(varying, {n: Dummy(integer=True) for n in variables}).is_integer
+    is_count = constant.is_Integer and (
+        varying in variables or rebuilt(varying, {n: Dummy(integer=True) for n in variables}).is_integer
     )
     if is_count and constant == 0 and order.is_negative:  # harmonic(-1, order) is not defined
         return _classical(order, step, u + 1, variables) - u**-order
-    naturals = {n: Dummy(integer=True, nonnegative=True) for n in counts}
-    if not order.is_number and (lowest := rebuilt(u, naturals)).is_integer and not lowest.is_nonnegative:
+    if not order.is_number and (lowest := _in_counts(u, counts)).is_integer and not lowest.is_nonnegative:
         return as_lnd(order, step, u)  # harmonic numbers stop at 0, and their order hides that they do
     if is_count and (varying != 0 or not order.is_number):
-        return harmonic(u - 1, order) + _at_rational(order, S.One)
+        return added(stepped(harmonic, added(u, S.NegativeOne), order), _at_rational(order, S.One))
     # Left of 0 the harmonic numbers have poles, which the sum over the half-integers has not.
     if order.is_Integer and constant.is_Rational and constant.q <= 2:
         whole = u - S.Half
-        if (natural := rebuilt(whole, naturals)).is_integer and natural.is_nonnegative:
+        if (natural := _in_counts(whole, counts)).is_integer and natural.is_nonnegative:
             return (
                 2**order * harmonic(2 * whole, order) - harmonic(whole, order) + _at_rational(order, S.Half)
             )
@@ -103,7 +103,13 @@ def _classical(
     return -zeta(order, u)
 
 
+def _in_counts(u: Expr, counts: Sequence[Symbol]) -> Expr:
+    return rebuilt(u, {n: Dummy(integer=True, nonnegative=True) for n in counts})
+
+
 def _at_rational(order: Expr, u: Rational) -> Expr:
+    if u is S.One:
+        return S.Zero if order == 1 else -_zeta(order)
     whole = -(-u // 1) - 1
     fraction = u - whole
     points = range(whole) if whole >= 0 else range(whole, 0)
@@ -155,27 +161,30 @@ def _reflected(order: Expr, u: Rational) -> Expr:
 
 def with_known_values(expr: Expr) -> Expr:
     """Each `PowerSum` at a rational point as the number that it is."""
-
-    def is_known(node: Basic) -> bool:
-        return (
-            isinstance(node, PowerSum)
-            and node.args[0].is_Integer
-            and node.args[2].is_Rational
-            and node.args[1] == 1
-        )
-
-    return expr.replace(is_known, in_classical_functions)
+    calls = ((call, *call.args) for call in set(find(PowerSum, expr)))
+    return rebuilt(
+        expr,
+        {
+            call: _classical(m, step, u)
+            for call, m, step, u in calls
+            if m.is_Integer and step == 1 and u.is_Rational
+        },
+    )
 
 
 def name_power_sums(
     expr: Expr, variables: Sequence[Symbol], h: Expr | None, counts: Sequence[Symbol], is_real: bool
 ) -> list[Expr]:
     """Some ways to write ``expr`` with no `PowerSum`: in ``Lnd`` of step ``h``, or without it for None."""
-    known = {n: Dummy(real=True) for n in variables if is_real} | {n: Dummy(integer=True) for n in counts}
+    known = {}
+    if expr.has(I):
+        known = {n: Dummy(real=True) for n in variables if is_real} | {n: Dummy(integer=True) for n in counts}
     forms = []
-    for form in _aligned(with_reflections(expr) if known and expr.has(I) else expr, variables):
+    for form in _aligned(with_reflections(expr) if known else expr, variables):
         form = in_classical_functions(form, variables, counts) if h is None else in_lnd(form, h)
-        form = form.replace(lambda node: isinstance(node, RootSum) and node.has(EulerGamma), _without_euler)
+        form = rebuilt(
+            form, {total: _without_euler(total) for total in find(RootSum, form) if total.has(EulerGamma)}
+        )
         if known and form.has(I):
             form = rebuilt(in_real_terms(rebuilt(form, known)), {dummy: n for n, dummy in known.items()})
         forms.append(form)
@@ -185,11 +194,11 @@ def name_power_sums(
 def _aligned(expr: Expr, variables: Sequence[Symbol]) -> list[Expr]:
     """The power sums of each class brought to one point: the usual one, the lowest or the highest."""
     classes = defaultdict(list)
-    for call in expr.atoms(PowerSum):
+    for call in () if find(RootSum, expr) else set(find(PowerSum, expr)):
         _, step, u = call.args
-        if step == 1 and u.has(*variables) and not expr.has(RootSum):
+        if step == 1 and mentions(u, *variables):
             whole = -(-u.as_coeff_Add()[0] // 1) - 1
-            classes[u - whole].append((whole, call))
+            classes[added(u, -whole)].append((whole, call))
     forms = []
     is_moved = any(whole != 0 for members in classes.values() for whole, _ in members)
     for choose in (lambda offsets: 0, min, max) if is_moved else ():

@@ -16,7 +16,9 @@ from sympy import (
     cot,
     csc,
     default_sort_key,
+    factorial,
     floor,
+    gamma,
     harmonic,
     hyper,
     log,
@@ -70,6 +72,8 @@ def find_poles(f: Expr, span: Span) -> Poles:
     are_located = True
     ends = points(*(end for end in (span.first, span.last) if not end.is_infinite))
     for node in dict.fromkeys(hazards(f, span.k)):
+        if _is_clear(node, span.k, span.first):
+            continue
         found = _candidates(node, span)
         are_located &= found is not None
         is_solved = node.is_Pow and node.exp.is_Integer and line(node.base, span.k)
@@ -115,8 +119,18 @@ def _is_pole(node: Expr, index: Expr, span: Span) -> bool:
     return is_undefined(value.func(*(arg.expand() for arg in value.args)))
 
 
-def may_have_poles(f: Expr, k: Symbol) -> bool:
-    return next(hazards(f, k), None) is not None
+def may_have_poles(f: Expr, k: Symbol, first: Expr = S.NegativeInfinity) -> bool:
+    return not all(_is_clear(node, k, first) for node in hazards(f, k))
+
+
+def _is_clear(node: Expr, k: Symbol, first: Expr) -> bool:
+    """Whether a hazard is plainly finite from ``first`` on: it is a function of a rising, positive line."""
+    if node.is_Pow or isinstance(node, (factorial, gamma, harmonic, log)):
+        argument, *fixed = node.args
+        slope, intercept = line(argument, k) or (k, k)
+        if all(part.is_Rational for part in (slope, intercept, first, *fixed)):
+            return bool(slope.p > 0 and (slope * first + intercept).p > 0)
+    return False
 
 
 def hazards(expr: Expr, k: Symbol) -> Iterator[Expr]:

@@ -37,10 +37,11 @@ class PowerSum(Function):
     exception at m = 1 and never evaluates; it does not reach the user.
     """
 
-    nargs = 3
-
     def _eval_evalf(self, prec: int) -> Expr | None:
         return as_lnd(*self.args).evalf(prec // 3 + 1) if self.is_number else None
+
+    def __new__(cls, order: Expr | int, step: Expr | int, u: Expr | int) -> "PowerSum":
+        return Expr.__new__(cls, S(order), S(step), S(u))  # Function's own checks cost as much as a sum
 
 
 def lnd_sign(order: Expr) -> Expr:

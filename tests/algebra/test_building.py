@@ -17,7 +17,9 @@ from sympy import (
     ceiling,
     cos,
     exp,
+    factorial,
     floor,
+    harmonic,
     log,
     oo,
     pi,
@@ -37,6 +39,7 @@ from intervalcalc.algebra.building import (
     raised,
     replaced,
     rounded,
+    stepped,
     subtracted,
 )
 
@@ -111,6 +114,14 @@ def test_cases():
             assert (case := equated(left, right)) == Eq(left, right)
             for value in (n, a, Piecewise((a, n > 0), (n, True))):
                 assert branched((n, case), (value, True)) == Piecewise((n, case), (value, True))
+
+
+def test_factorials_and_harmonic_numbers():
+    for argument in SIMPLE:
+        assert stepped(factorial, argument) == factorial(argument), argument
+        for order in (S.One, S(2), S.Zero, S(-1), a) if argument is not oo else ():
+            assert stepped(harmonic, argument, order) == harmonic(argument, order), (argument, order)
+    assert stepped(harmonic, n).nargs == harmonic(n).nargs
 
 
 def test_floors_and_ceilings():

@@ -14,6 +14,7 @@ from intervalcalc.calculus.summation.rational import (
     partial_fractions,
     pole_antidifference,
     reduce_poles,
+    single_pole,
 )
 from intervalcalc.calculus.summation.table import generic_row
 from intervalcalc.calculus.summation.telescoping import (
@@ -119,6 +120,8 @@ def _hypergeometric(
     if ratio.has(k) or ratio == 0:
         certificate = gosper(coefficient, ratio, k)
         return (S.Zero, coefficient * kernel) if certificate is None else (certificate * kernel, S.Zero)
+    if not anchors and single_pole(coefficient, k):
+        return S.Zero, coefficient * kernel
     whole, poles = partial_fractions(coefficient, k)
     polynomial = _exponential(whole, kernel, span) if whole != 0 else S.Zero
     if polynomial is None:

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from sympy import Add, Basic, Dummy, Expr, Lambda, Piecewise, S, Symbol, lerchphi
+from sympy import Basic, Dummy, Expr, Lambda, Piecewise, S, Symbol, lerchphi
 
 from intervalcalc.algebra import factoring, polynomials, rational, roots
-from intervalcalc.algebra.building import added, multiplied, raised
+from intervalcalc.algebra.building import added, divided, multiplied, raised, replaced, subtracted
 from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.rootsum import SumOverRoots
 from intervalcalc.algebra.shifts import field_of
@@ -14,6 +14,7 @@ from intervalcalc.algebra.terms import (
     MAX_SHIFT,
     degree_and_centre,
     explicit_roots,
+    line,
     monic_expr,
     multiplied_out,
     shift_between,
@@ -35,7 +36,22 @@ class Pole(NamedTuple):
     residue: Expr
 
 
+def single_pole(expr: Expr, k: Symbol) -> Pole | None:
+    """A number over a power of a line, which is its own partial fraction."""
+    scale, power = expr.as_coeff_Mul()
+    if not (power.is_Pow and power.exp.is_Integer and power.exp.p < 0):
+        return None
+    slope, intercept = line(power.base, k) or (k, k)
+    if not (slope.is_Rational and intercept.is_Rational and slope.p):
+        return None
+    return Pole(
+        added(k, divided(intercept, slope)), -power.exp.p, multiplied(scale, raised(slope, power.exp))
+    )
+
+
 def partial_fractions(expr: Expr, k: Symbol) -> tuple[Expr, list[Pole]]:
+    if pole := single_pole(expr, k):
+        return S.Zero, [pole]
     field = field_of([expr], k)
     numerator, parts = rational.read_fraction(expr, k, field)
     factors = [
@@ -58,7 +74,9 @@ def over_roots(pole: Pole, k: Symbol, function: Callable[[Expr], Expr]) -> Expr:
     """The sum of ``residue*function(r)``, with the roots written out up to degree 2."""
     found = explicit_roots(pole.factor, k)
     if found is not None:
-        return Add(*(tidy(pole.residue.xreplace({ROOT: root})) * function(root) for root in found))
+        return added(
+            *(multiplied(tidy(replaced(pole.residue, ROOT, root)), function(root)) for root in found)
+        )
     return _root_sum(pole, k, function)
 
 
@@ -114,7 +132,7 @@ def pole_antidifference(pole: Pole, ratio: Expr, span: Span) -> Expr | None:
         if ratio not in (1, -1):
             forward = -lerchphi(ratio, order, k - root)
             return Piecewise((UNKNOWN, is_left & S(span.is_whole(root))), (forward, True))
-        forward = _unit_antidifference(order, ratio, k - root)
+        forward = _unit_antidifference(order, ratio, subtracted(k, root))
         if is_left is S.false:
             return forward
         backward = _unit_antidifference(order, ratio, multiplied_out(root - k + 1))
