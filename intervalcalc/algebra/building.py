@@ -126,7 +126,8 @@ def _rebuilt_cases(cases: Piecewise, changes: Mapping[Any, Expr]) -> Expr:
 
 def rounded(rounding: type[Function], expr: Expr) -> Expr:
     """``floor(expr)`` or ``ceiling(expr)``."""
-    whole, rest = [], []
+    whole: list[Expr] = []
+    rest: list[Expr] = []
     for term in Add.make_args(expr):
         scale, symbol = term.as_coeff_Mul()
         is_plain = symbol.is_Symbol and _SPECIAL_VALUES.isdisjoint(symbol.assumptions0.items())

@@ -72,7 +72,10 @@ def factor_list(polynomial: PolyElement) -> tuple[Any, list[tuple[PolyElement, i
     columns = list(zip(*polynomial, strict=True))
     if any(sum(column) == 1 for column in columns):  # some generator is in one term, once
         return QQ.one, [(polynomial, 1)]
-    if (degrees := [max(column) for column in columns]).count(0) < len(degrees) - 1 or max(degrees) != 2:
+    degrees = [max(column) for column in columns]
+    if 1 in degrees:
+        return _factor_linear(polynomial, degrees.index(1))
+    if degrees.count(0) < len(degrees) - 1 or max(degrees) != 2:
         return polynomial.factor_list()
     x = polynomial.ring.gens[degrees.index(2)]
     by_degree = {sum(monomial): int(c.numerator) for monomial, c in polynomial.items()}
@@ -81,3 +84,13 @@ def factor_list(polynomial: PolyElement) -> tuple[Any, list[tuple[PolyElement, i
         return QQ.one, [(polynomial, 1)]
     lines = Counter((2 * a // (d := gcd(2 * a, u)), u // d) for u in (b - root, b + root))
     return QQ.one, [(x * p + q, lines[p, q]) for p, q in sorted(lines)]
+
+
+def _factor_linear(polynomial: PolyElement, index: int) -> tuple[Any, list[tuple[PolyElement, int]]]:
+    """``a*x + b`` is irreducible but for the factor that a and b share."""
+    a, b = (polynomial.coeff_wrt(index, degree) for degree in (1, 0))
+    shared = primitive(a.gcd(b))[1]
+    if shared.is_ground:
+        return QQ.one, [(polynomial, 1)]
+    scale, factors = factor_list(shared)
+    return scale, [*factors, (polynomial.exquo(shared), 1)]

@@ -64,8 +64,8 @@ def in_classical_functions(
 
     The ``variables`` may well stand for integers, and the ``counts`` among them for 0, 1, 2, ...
     """
-    calls = set(find(PowerSum, expr))
-    return rebuilt(expr, {call: _classical(*call.args, variables, counts) for call in calls})
+    calls = ((call, *call.args) for call in set(find(PowerSum, expr)))
+    return rebuilt(expr, {call: _classical(m, step, u, variables, counts) for call, m, step, u in calls})
 
 
 def _classical(

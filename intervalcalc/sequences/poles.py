@@ -10,9 +10,11 @@ from sympy import (
     Mod,
     Mul,
     Piecewise,
+    Pow,
     S,
     Symbol,
     binomial,
+    ceiling,
     cot,
     csc,
     default_sort_key,
@@ -21,6 +23,7 @@ from sympy import (
     gamma,
     harmonic,
     hyper,
+    lerchphi,
     log,
     loggamma,
     pi,
@@ -34,7 +37,7 @@ from sympy.core.function import AppliedUndef
 from sympy.functions.elementary.hyperbolic import coth, csch
 
 from intervalcalc.algebra.binding import Binder
-from intervalcalc.algebra.building import subtracted
+from intervalcalc.algebra.building import replaced, subtracted
 from intervalcalc.algebra.intervals import sign_runs
 from intervalcalc.algebra.terms import is_undefined, line, multiplied_out
 from intervalcalc.algebra.trees import mentions
@@ -51,6 +54,18 @@ _FINITE = frozenset(
     tanh""".split()  # noqa: SIM905
 )
 """Functions that are finite on the real line. Any other is looked at where an argument is 0, 1 or -1."""
+
+_POLES_LEFT_OF_0 = {
+    Pow: 0,
+    factorial: 0,
+    gamma: 0,
+    harmonic: 0,
+    log: 0,
+    loggamma: 0,
+    polygamma: 1,
+    lerchphi: 2,
+}
+"""Functions that are finite while the argument in this place is positive."""
 
 
 class Poles(NamedTuple):
@@ -124,13 +139,24 @@ def may_have_poles(f: Expr, k: Symbol, first: Expr = S.NegativeInfinity) -> bool
 
 
 def _is_clear(node: Expr, k: Symbol, first: Expr) -> bool:
-    """Whether a hazard is plainly finite from ``first`` on: it is a function of a rising, positive line."""
-    if node.is_Pow or isinstance(node, (factorial, gamma, harmonic, log)):
-        argument, *fixed = node.args
-        slope, intercept = line(argument, k) or (k, k)
-        if all(part.is_Rational for part in (slope, intercept, first, *fixed)):
-            return bool(slope.p > 0 and (slope * first + intercept).p > 0)
-    return False
+    """Whether a hazard is plainly finite from ``first`` on: its argument is positive there, and rises."""
+    place = _POLES_LEFT_OF_0.get(type(node))
+    if place is None or not first.is_Integer or (isinstance(node, lerchphi) and node.args[0] == 1):
+        return False
+    argument, others = node.args[place], node.args[:place] + node.args[place + 1 :]
+    if not _rises(argument, k) or any(mentions(other, k) for other in others):
+        return False
+    return bool(replaced(argument, k, first).p > 0)
+
+
+def _rises(expr: Expr, k: Symbol) -> bool:
+    """Whether it is made of k and rationals by sums, positive multiples and floors."""
+    if expr.is_Add or isinstance(expr, (floor, ceiling)):
+        return all(_rises(arg, k) for arg in expr.args)
+    if expr.is_Mul:
+        scale, rest = expr.as_coeff_Mul()
+        return bool(scale.is_Rational and scale.p > 0 and not rest.is_Mul and _rises(rest, k))
+    return bool(expr.is_Rational or expr == k)
 
 
 def hazards(expr: Expr, k: Symbol) -> Iterator[Expr]:

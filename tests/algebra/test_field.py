@@ -116,3 +116,17 @@ def test_quadratics_split_as_sympy_splits_them():
     for high, middle, low in product((1, 2, 4, 6), range(-5, 6), (-6, -1, 1, 2)):
         quadratic = sparse.primitive(high * x**2 + middle * x + low)[1]
         assert sparse.factor_list(quadratic) == quadratic.factor_list()
+
+
+def test_polynomials_linear_in_a_generator_split_as_sympy_splits_them():
+    x, y, z = sparse.ring_of(3).gens
+    for p in (
+        (x * y + x + z**2 + z) * (y**2 - z**2),
+        x * y + x * z + y**2 + z,
+        (x * z + x + 2) * (z + 3) ** 2,
+    ):
+        scale, factors = sparse.factor_list(p)
+        assert (scale, sorted(map(str, factors))) == (
+            p.factor_list()[0],
+            sorted(map(str, p.factor_list()[1])),
+        )
