@@ -93,15 +93,16 @@ def exact_weights(
 ) -> list[Element] | None:
     """Weights that ``rows`` determine, the last being 1, if they make every row of the columns vanish."""
     square = [[column[i] for i in rows] for column in columns]
+    others = [[entry for i, entry in enumerate(column) if i not in rows] for column in columns]
     for prime in _MERSENNE_PRIMES if field.is_rational else ():
         lifted = _lifted_weights(square, prime)
         if lifted is not None and _is_relation(square, lifted):
-            return lifted if _is_relation(columns, lifted) else None
+            return lifted if _is_relation(others, lifted) else None
     solutions = solve_linear(field, [list(row) for row in zip(*square, strict=True)], len(columns) - 1)
     if solutions is None:
         return None
     weights = [*(-weight for weight in solutions.particular), field.one]
-    return weights if _is_relation(columns, weights) else None
+    return weights if _is_relation(others, weights) else None
 
 
 def _is_relation(columns: Sequence[Sequence[Element]], weights: Sequence[Element]) -> bool:

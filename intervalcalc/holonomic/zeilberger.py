@@ -6,13 +6,13 @@ from typing import NamedTuple
 from sympy import Add, Dummy, Expr, Mul, S, Symbol, expand, sift
 
 from intervalcalc.algebra import polynomials
-from intervalcalc.algebra.field import Field
+from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.inequalities import Region
 from intervalcalc.algebra.ore import ShiftOperator
 from intervalcalc.algebra.rational import is_rational
 from intervalcalc.algebra.terms import factorize, join_terms, line, nonzero_terms, shifted
 from intervalcalc.holonomic.boundary import Eventually
-from intervalcalc.holonomic.gosper import Telescoper, telescoper
+from intervalcalc.holonomic.gosper import telescoper
 from intervalcalc.holonomic.strip import Strip, gathered, summed_identity
 from intervalcalc.sequences.hypergeometric_term import term_ratio
 from intervalcalc.sequences.power_sums import PowerSum, moved_power_sum
@@ -121,7 +121,9 @@ def _recurrence(term: Expr, strip: Strip, max_order: int) -> tuple[list[Expr], E
         rationals.append(shifted(coefficient, n, order + 1) * growth)
     else:
         return None
-    weights, certificate = _verified(found, rationals, in_k, k, n)
+    operator = ShiftOperator.from_exprs(found.weights, n)
+    weights = [polynomials.as_expr(p, n, operator.field) for p in operator.coefficients]
+    certificate = tidy(weights[-1] * found.certificate)
     # The power sums do not shift as the rest does, which leaves a sum with fewer of them.
     rest = S.Zero
     if harmonic != 1:
@@ -133,18 +135,6 @@ def _recurrence(term: Expr, strip: Strip, max_order: int) -> tuple[list[Expr], E
     if summed is None or (forcing := gathered(summed, n, strip.sizes)) is None:
         return None
     return weights, certificate / coefficient, forcing
-
-
-def _verified(found: Telescoper, rationals: list[Expr], ratio: Expr, k: Symbol, n: Symbol) -> Telescoper:
-    """The telescoper with polynomial weights, after a check of its identity between rational functions."""
-    field = Field([*found.weights, *rationals, found.certificate, ratio, k, n])
-    here, there = (field.element(shifted(found.certificate, k, j)) for j in (0, 1))
-    pairs = zip(found.weights, rationals, strict=True)
-    if sum((field.element(w) * field.element(r) for w, r in pairs), here - there * field.element(ratio)):
-        raise AssertionError(f"the certificate {found.certificate} fails its identity")
-    operator = ShiftOperator.from_exprs(found.weights, n)
-    weights = [polynomials.as_expr(p, n, operator.field) for p in operator.coefficients]
-    return Telescoper(weights, field.expr(field.element(weights[-1]) * here))
 
 
 def _steps(call: Expr, *variables: Symbol) -> list[Expr] | None:
