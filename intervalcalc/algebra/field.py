@@ -114,7 +114,7 @@ class Field:
         """Shows (x - I)/(x**2 + 1) as 1/(x + I) again, since the first has no value at x = I."""
         for divisor, norm in self._norms.items():
             constant, parts = self.factor(norm)
-            while sparse.holds(numerator, self.square_roots) and sparse.divides(parts, below):
+            while parts and sparse.holds(numerator, self.square_roots) and sparse.divides(parts, below):
                 quotient = sparse.exact_quotient(self.reduce(numerator * divisor), norm)
                 if quotient is None:
                     break

@@ -150,7 +150,8 @@ class Expander:
         if expr.is_Mul:
             product, *others = map(self.expand, expr.args)
             for other in others:
-                product *= other
+                # A first look needs no more than the leading term of a long product.
+                product = (product * other).roughly() if depth == 1 else product * other
             return product
         if expr.is_Pow or isinstance(expr, exp):
             return self._power(*expr.as_base_exp())

@@ -222,6 +222,11 @@ class Expansion:
     def scaled(self, factor: Expr) -> "Expansion":
         return Expansion(((scale, factor * c) for scale, c in self.terms.items()), self.errors)
 
+    def roughly(self) -> "Expansion":
+        """With each term as an error that a like one outgrows by a whole power of k."""
+        minor = [s for s in self.terms if s._replace(power=s.power + 1) in self.terms]
+        return self + Expansion((), minor) if minor else self
+
     def as_error(self) -> "Expansion":
         return Expansion((), [*self.errors, *self.terms])
 

@@ -33,6 +33,8 @@ from intervalcalc.holonomic.ansatz import (
 from intervalcalc.holonomic.q_powers import Base
 
 _LARGEST_Q_DEGREE = 20
+_MOST_FACTORED = 24
+"""A numerator of higher degree takes long to factor, and reads no better for it."""
 
 
 def rational_particular(coefficients: Sequence[Expr], forcing: Expr, ratio: Expr, n: Symbol) -> Expr | None:
@@ -147,6 +149,8 @@ class _Fractions:
             return S.Zero
         below = [(poly.monic(part), count) for part, count in self.factors]
         lowest = cancel(Fraction(poly.scale(numerator, 1 / self.denominator[-1]), below))
+        if len(lowest.numerator) > _MOST_FACTORED:
+            return poly.as_expr(lowest.numerator, self.x, field) / written(lowest.factors, self.x, field)
         return Mul(field.expr(lowest.numerator[-1]), written(signed_factors(lowest, field), self.x, field))
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import reduce
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 from sympy import Add, Expr, Mul, S, expand_mul
 
@@ -61,7 +61,8 @@ def by_variation(recurrence: Recurrence, found: list[Hypergeometric]) -> Solutio
     assert solved is not None
     recurrence, calculus = recurrence.after(space).past(poles=solved.particular), recurrence.calculus
     rates = [w * recurrence.forcing / term for w, term in zip(solved.particular, space.basis, strict=True)]
-    sums = [total for rate in rates if (total := calculus.sum(rate, recurrence)) is not None]
+    totals = (calculus.sum(rate, recurrence) for rate in rates)
+    sums = list(takewhile(lambda total: total is not None, totals))
     if len(sums) < order:
         return None
     return recurrence.noted(

@@ -243,6 +243,9 @@ class Ratio(NamedTuple):
     above: list[Expr]
     below: list[Expr]
 
+    def at(self, k: Expr) -> Expr:
+        return self.scale * Mul(*(k + a for a in self.above)) / Mul(*(k + b for b in self.below))
+
     @property
     def excess(self) -> int:
         """Positive if the terms grow like a power of a factorial, and negative if they shrink so."""

@@ -118,7 +118,8 @@ def _term(rational: Expr, kernel: Expr, z: Symbol) -> Expr:
     kernel = _powers(kernel, z)
     fraction = _fraction(rational, z)
     rational = min(fraction, factored(fraction), rational, key=size)
-    if isinstance(kernel, log) and is_rational(kernel.args[0], z) and rational.could_extract_minus_sign():
+    is_table_log = isinstance(kernel, log) and is_rational(kernel.args[0], z) and kernel.has(Add)
+    if is_table_log and rational.could_extract_minus_sign():  # log(1/z) is not -log(z) at a negative z
         rational, kernel = -rational, log(1 / kernel.args[0])
     return join_powers(rational * kernel)
 

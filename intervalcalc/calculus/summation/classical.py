@@ -28,6 +28,7 @@ from sympy import (
     elliptic_e,
     elliptic_k,
     erf,
+    erfi,
     exp,
     floor,
     gamma,
@@ -130,7 +131,8 @@ def _exponential() -> list[Family]:
             [_ONE],
             [
                 Series(_ONE, exp(Z), "DLMF 4.2.19"),
-                Series(1 / (K + _HALF), sqrt(pi) * erf(V) / V, "DLMF 7.6.1"),
+                Series(1 / (K + _HALF), sqrt(pi) * erf(V) / V, "DLMF 7.6.1", holds=is_negative),
+                Series(1 / (K + _HALF), sqrt(pi) * erfi(W) / W, "DLMF 7.6.1"),
                 Series(1 / (K + P), (-Z) ** -P * lowergamma(P, -Z), "DLMF 8.7.1"),
                 Series(
                     1 / K, Ei(Z) - log(abs(Z)) - EulerGamma, "DLMF 6.6.1", 1, lambda z: bool(z.is_nonzero)

@@ -18,6 +18,7 @@ from sympy import (
     Symbol,
     Tuple,
     binomial,
+    count_ops,
     erf,
     erfi,
     exp_polar,
@@ -52,18 +53,21 @@ from intervalcalc.holonomic.gosper import Telescoper, telescoper
 from intervalcalc.holonomic.sizes import IntegerSum
 from intervalcalc.holonomic.strip import Strip
 from intervalcalc.output.arguments import expand_arguments
+from intervalcalc.output.series import write_series
 from intervalcalc.sequences.hazards import hazards
 from intervalcalc.sequences.hypergeometric_term import (
+    Ratio,
     read_ratio,
     split_ratio,
     symbolic_counts,
-    term_ratio,
     with_zeros_seen,
 )
 from intervalcalc.sequences.span import Span, at_index
 from intervalcalc.sequences.support import late_starters, natural_span, vanishes_on, zero_if_reversed
 
 _MAX_PARAMETERS = 5
+_MOST_IN_SYMPY = 3, 4
+"""No row of its table has more factors above and below in its ratio, but for those that cancel."""
 _LARGEST_PARAMETER = 30
 """SymPy reduces a parameter one unit at a time, so past this its table is not tried."""
 _LONGEST_HEAD = 1000
@@ -101,37 +105,42 @@ def _generic_series(coefficient: Expr, kernel: Expr, span: Span) -> Expr | None:
     ratio = read_ratio(kernel, k)
     if ratio is None or len(ratio.above) > len(ratio.below):
         return None
-    poles = [p - k for p, count in factorize(coefficient, k)[1].items() if count < 0 and line(p, k)]
-    offsets = [*ratio.above, *ratio.below, *poles]
+    offsets = [*ratio.above, *ratio.below, *_poles(coefficient, k)]
     earliest = max([span.first, 0, *(1 - a for a in offsets if a.is_Integer)])
     if earliest - min(span.first, 0) > MAX_SHIFT:
         return None
-    rational, above, below = _cancelled(ratio.above, ratio.below, k)
-    poles += [p - k for p, count in factorize(rational, k)[1].items() if count < 0]
-
-    def head(start: int) -> Expr:
-        return Add(*(_value(coefficient * kernel, k, i) for i in range(span.first, start)))
-
-    if _value(kernel, k, earliest) == 0:
-        return head(earliest)
+    head = Add(*(_value(coefficient * kernel, k, i) for i in range(span.first, earliest)))
+    if (first := _value(kernel, k, earliest)) == 0:
+        return head
     # The series is measured in units of its first term, and binomial(0, m) is 0 for each whole m > 0.
-    if late_starters(kernel, k):
-        return None
-    for family in families(above, below, ratio.scale, poles, k):
+    tail = None if late_starters(kernel, k) else _tail(coefficient, ratio, k, earliest)
+    return None if tail is None else head + first * tail
+
+
+def _tail(weight: Expr, ratio: Ratio, k: Symbol, start: int) -> Expr | None:
+    """The sum from ``start`` on of ``weight`` times the term that is 1 there, and has this regular ratio."""
+    rational, above, below = _cancelled(ratio.above, ratio.below, k)
+    for family in families(above, below, ratio.scale, _poles(weight, k) + _poles(rational, k), k):
         rational, *left = _cancelled([*ratio.above, *family.below], [*ratio.below, *family.above], k)
         # Some of the classical series start at 1.
-        for start in dict.fromkeys([earliest, max(earliest, 1)]) if left == [[], []] else ():
+        for first in dict.fromkeys([start, max(start, 1)]) if left == [[], []] else ():
             tail = _in_family(
-                coefficient * rational / rational.xreplace({k: start}), family, ratio.scale, k, start
+                weight * rational / rational.xreplace({k: first}), family, ratio.scale, k, first
             )
             if tail is not None:
-                return head(start) + _value(kernel, k, start) * tail
-    moved = term_ratio(kernel, k) * shifted(coefficient, k, 1) / coefficient
-    whole = split_ratio(shifted(moved, k, earliest), k)
+                return tail if first == start else _value(weight, k, 0) + ratio.at(S.Zero) * tail
+    # SymPy takes many seconds over a term that is only rational, for which there are other methods.
+    if len(above) > _MOST_IN_SYMPY[0] or not 0 < len(below) <= _MOST_IN_SYMPY[1]:
+        return None
+    whole = split_ratio(shifted(ratio.at(k) * shifted(weight, k, 1) / weight, k, start), k)
     if whole is None or len(whole.below) > _MAX_PARAMETERS or whole.regular_from:
         return None
     tail = _from_sympy([*whole.above, S.One], whole.below, whole.scale)
-    return None if tail is None else head(earliest) + _value(coefficient * kernel, k, earliest) * tail
+    return None if tail is None else _value(weight, k, start) * tail
+
+
+def _poles(rational: Expr, k: Symbol) -> list[Expr]:
+    return [p - k for p, count in factorize(rational, k)[1].items() if count < 0 and line(p, k)]
 
 
 def _value(term: Expr, k: Symbol, index: int) -> Expr:
@@ -159,7 +168,7 @@ def _in_family(weight: Expr, family: Family, z: Expr, k: Symbol, start: int) -> 
     above, below, series = family
     if is_undefined(weight) or weight == 0:
         return None
-    ratio = z * Mul(*(k + a for a in above)) / Mul(*(k + b for b in below))
+    ratio = Ratio(z, list(above), list(below)).at(k)
     found = _reduced_to_rows(weight, [row for row in series if row.start <= start], ratio, k)
     if found is None:
         return None
@@ -206,13 +215,16 @@ def power_series(term: Expr, k: Symbol, w: Expr) -> Expr | None:
         series = power_series(expand_arguments(shifted(term, k, start)), k, w)
         return None if series is None else (1 / w) ** -start * series
     generic = {s: Dummy(s.name) for s in term.free_symbols - {k} if s.is_integer}
-    series = _generic_power_series(term.xreplace(generic), k, w)
-    if series is None or (late and series.has(hyper)):
+    # The series must hold all round 0, whatever is assumed of its variable.
+    argument, meaning = _substitutions(w, u := Dummy("u"))[0]
+    series = _generic_power_series(term.xreplace(generic), k, argument)
+    if series is None or (late and series.has(hyper, lowergamma)):
         return None
+    series = series if series.has(hyper) else min(series, write_series(series, u), key=count_ops)
     # The series is continuous in a whole parameter if its terms are.
     bottoms = set().union(*(call.args[1].free_symbols for call in term.atoms(binomial, rf, ff)))
     ranks = {name: 1 if s in bottoms else 2 for s, name in generic.items()}
-    back = {name: s for s, name in generic.items()}
+    back = {name: s for s, name in generic.items()} | {u: meaning}
     jumps = (h for h in hazards(term.xreplace(generic | {k: index}), ranks | {index: 0}) if h.is_jump)
     doubts = [*(jump for jump in jumps if Tuple(jump.form, *jump.given).has(*ranks)), *hazards(series, ranks)]
     return series.xreplace(back) if all(h.at(back).within(Region()).is_empty for h in doubts) else None
@@ -222,13 +234,13 @@ def _generic_power_series(term: Expr, k: Symbol, w: Expr) -> Expr | None:
     ratio = read_ratio(term, k)
     if ratio is None:
         return None
-    start = ratio.regular_from
+    start, ratio = ratio.regular_from, ratio._replace(scale=ratio.scale * w)
     *head, first = values = [term.subs(k, index) for index in range(start + 1)]
     if any(map(is_undefined, values)) or (first != 0 and ratio.excess > 0):
         return None
-    above, below = [*(a + start for a in ratio.above), S.One], [b + start for b in ratio.below]
-    tail = S.Zero if first == 0 else _from_sympy(above, below, ratio.scale * w)
-    tail = hyper(above, below, ratio.scale * w) if tail is None else tail
+    tail = S.Zero if first == 0 else _tail(S.One, ratio, k, start)
+    if tail is None:
+        tail = hyper([*(a + start for a in ratio.above), 1], [b + start for b in ratio.below], ratio.scale)
     return Add(*(value * w**index for index, value in enumerate(head)), first * w**start * tail)
 
 
@@ -238,12 +250,8 @@ def _from_sympy(above: list[Expr], below: list[Expr], z: Expr) -> Expr | None:
         return None
     if Tuple(*above, *below).has(Max, Min, Piecewise):
         return None  # SymPy puts polar numbers into these, and raises
-    u, sign = Dummy("u", positive=True), -1 if z.could_extract_minus_sign() else 1
-    root = any_sqrt(sign * z)
-    arguments = [(z, z)] if z.is_number else [(sign * u, sign * z)]
-    if not z.is_number and all(power.exp.is_Integer for power in root.atoms(Pow) if power.free_symbols):
-        arguments.insert(0, (sign * u**2, root))
-    for argument, meaning in arguments:
+    u = Dummy("u", positive=True)
+    for argument, meaning in [(z, z)] if z.is_number else _substitutions(z, u):
         closed = unpolarify(hyperexpand(hyper(above, below, argument)))
         closed = closed.replace(erf, lambda t: I * erfi(t / I) if t.has(I) else erf(t))
         if closed.has(hyper, meijerg, Piecewise, exp_polar) or is_undefined(closed):
@@ -272,3 +280,11 @@ def _differ(closed: Expr, series: Expr, point: dict[Basic, Expr]) -> bool:
     if is_undefined(truth):  # the series diverges at these parameters, and so tells nothing
         return False
     return not (claim.is_number and claim.is_finite and abs(truth - claim) <= 1e-12 * abs(truth))
+
+
+def _substitutions(z: Expr, u: Symbol) -> list[tuple[Expr, Expr]]:
+    """z in terms of u, which shows its sign and first, if it is one, that it is a square; and what u is."""
+    sign = -1 if z.could_extract_minus_sign() else 1
+    root = any_sqrt(sign * z)
+    is_square = all(power.exp.is_Integer for power in root.atoms(Pow) if power.free_symbols)
+    return [(sign * u**2, root)] * is_square + [(sign * u, sign * z)]
