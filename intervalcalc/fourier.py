@@ -25,6 +25,7 @@ from sympy import (
     floor,
     pi,
     piecewise_fold,
+    sift,
     sin,
 )
 from sympy.simplify.fu import TR8
@@ -36,8 +37,13 @@ from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.calculus.sums import DiscreteSum, discrete_sum
 from intervalcalc.control.numerical.precision import settled, to_mp
 from intervalcalc.errors import MAX_ORDER, MAX_SAMPLES, InputError, PoleError, require_at_most
+from intervalcalc.functions.base import NOT_FINITE
 from intervalcalc.output.floats import inexact
-from intervalcalc.sequences.exponential_polynomial import read_waves
+from intervalcalc.sequences.exponential_polynomial import Wave, read_waves
+
+_SHORT_PERIOD = 16
+_MOST_OPERATIONS_LINEARIZED = 60
+"""Past this, writing products of sines as sums is slow, and seldom shorter."""
 
 
 def hold_fourier_series(f: Any, limits: Any, h: Any = 1) -> "HoldFourierSeries":
@@ -95,9 +101,8 @@ class HoldFourierSeries:
             return inexact(tidy(2 * Add(*self._samples) / self._count), self._digits)
         term, count, restore = self._general
         total = discrete_sum(term, (self._lattice.k, 0, count - 1))
-        return inexact(
-            _by_branch(2 * total / count, lambda value: tidy(value.subs(restore)), restore), self._digits
-        )
+        mean = self._by_branch(total / count, lambda value: tidy(2 * value.subs(restore)), restore)
+        return inexact(mean, self._digits)
 
     def an(self, n: Any) -> Expr:
         """The coefficient of the cosine of harmonic ``n``. A symbol stands for a whole number from 1 on."""
@@ -135,7 +140,7 @@ class HoldFourierSeries:
         unit = self._lattice.h.as_coeff_Mul()[1]
         positive = Dummy(positive=True) if unit.is_Symbol and self._lattice.h.as_coeff_Mul()[0] > 0 else unit
         value = S(self._source).subs(unit, positive).subs(x, point.subs(unit, positive)).subs(positive, unit)
-        if value.has(S.NaN, S.ComplexInfinity, S.Infinity, S.NegativeInfinity):
+        if value.has(*NOT_FINITE):
             raise PoleError(f"{self._source} has no finite sample at {x} = {point}")
         return value
 
@@ -144,9 +149,15 @@ class HoldFourierSeries:
         """Whether the samples are added one by one, there being no simple formula for their sum."""
         if isinstance(self._source, list):
             return True
-        lattice = self._lattice
-        sampled = lattice.sample(self._source)
-        return self._count.is_Integer and bool(sampled.has(Piecewise) or read_waves(sampled, lattice.k)[1])
+        if not self._count.is_Integer:
+            return False
+        sampled = self._lattice.sample(self._source)
+        if sampled.has(Piecewise):
+            return True
+        waves, rest = read_waves(sampled, self._lattice.k)
+        return bool(rest) or (
+            self._count <= _SHORT_PERIOD and not all(_is_plain(w, self._count) for w in waves)
+        )
 
     @cached_property
     def _general(self) -> tuple[Expr, Expr, dict[Expr, Expr]]:
@@ -201,7 +212,6 @@ class HoldFourierSeries:
         # The harmonic is declared whole only at the end, so that nothing cancels at just some harmonics.
         half, n = Dummy("theta", real=True), Dummy("n", positive=True)
         phase = 2 * pi * n * _centred(first)
-        total = discrete_sum(term * wave(half * (2 * k + 1) + phase), (k, 0, count - 1))
         restore = {half: pi * n / self._count, **restore}
 
         def without_turns(part: Expr) -> Expr:
@@ -213,23 +223,52 @@ class HoldFourierSeries:
             value = value.replace(lambda part: isinstance(part, (cos, sin)), without_turns)
             value = (2 * sin(half) * value / (pi * n)).subs(restore, simultaneous=True)
             plain = tidy(value)
-            return min(plain, factor_terms(value), TR8(plain), key=Expr.count_ops)
+            forms = [plain, factor_terms(value)]
+            if plain.count_ops() <= _MOST_OPERATIONS_LINEARIZED:
+                forms.append(TR8(plain))
+            return min(forms, key=Expr.count_ops).subs(n, self._n)
 
-        formula = _by_branch(total, finished, restore, zero_if=Eq(sin(half), 0)).subs(n, self._n)
-        return formula.replace(Eq, self._congruence).replace(_is_contradiction, lambda _: S.false)
+        whole = {**restore, half: pi * self._n / self._count, n: self._n}
+        # Sinusoids are summed one by one, since the resonances of a single sum would multiply its cases.
+        sinusoids, others = sift(Add.make_args(term), lambda part: part.has(cos, sin), binary=True)
+        kernel = wave(half * (2 * k + 1) + phase)
+        totals = (discrete_sum(part * kernel, (k, 0, count - 1)) for part in (*sinusoids, Add(*others)))
+        return Add(*(self._by_branch(total, finished, whole, Eq(sin(half), 0)) for total in totals))
+
+    def _by_branch(
+        self, total: Expr, finish: Callable[[Expr], Expr], restore: dict[Expr, Expr], zero_if: Any = None
+    ) -> Expr:
+        """``finish`` of each branch of a sum that can still occur once the stand-ins have their values."""
+        folded = piecewise_fold(total) if total.has(Piecewise) else total
+        branches = []
+        for value, given in folded.args if isinstance(folded, Piecewise) else [(folded, S.true)]:
+            condition = given.replace(_is_out_of_reach, lambda _: S.false).subs(restore)
+            condition = condition.replace(Eq, self._congruence).replace(_is_contradiction, lambda _: S.false)
+            if condition is not S.false:
+                branches.append((S.Zero if zero_if in And.make_args(given) else finish(value), condition))
+            if condition is S.true:
+                break
+        return Piecewise(*branches)
 
     def _congruence(self, left: Expr, right: Expr) -> Any:
         """The equation, as a remainder of the harmonic if it says that a sine or a cosine vanishes."""
+        left = left.as_coeff_Mul()[1] if right == 0 and left.is_Mul else left
         if isinstance(left, (cos, sin)) and right == 0:
-            offset = (
-                expand_mul((left.args[0] / pi + (S.Half if isinstance(left, cos) else 0)) * self._count)
-                - self._n
-            )
+            half_turns = left.args[0] / pi + (S.Half if isinstance(left, cos) else 0)
+            offset = expand_mul(half_turns * self._count) - self._n
             if offset.is_number and self._count.is_Integer:
                 return Eq(Mod(self._n, self._count), -offset % self._count) if offset.is_Integer else S.false
             if offset.is_Integer:
                 return Eq(Mod(self._n + offset, self._count), 0)
+            if expand_mul(offset / self._count).is_irrational:
+                return S.false
         return Eq(left, right)
+
+
+def _is_plain(wave: Wave, count: Expr) -> bool:
+    """Whether it is free of oscillation, or fits the period. Any other formula outgrows a few samples."""
+    u, v, angle = wave.gain
+    return not (v or u.has(I)) and (not angle or (u == 1 and (angle * count / pi).is_Integer))
 
 
 def _centred(turns: Expr) -> Expr:
@@ -256,21 +295,3 @@ def _is_out_of_reach(condition: Basic) -> bool:
     real = {symbol: Dummy(real=True, nonzero=True) for symbol in ends.free_symbols if symbol.is_real is None}
     ends = factor(ends.xreplace(real))
     return bool(ends.is_positive or (ends.free_symbols and ends.is_nonnegative))
-
-
-def _by_branch(
-    total: Expr, finish: Callable[[Expr], Expr], restore: dict[Expr, Expr], zero_if: Any = None
-) -> Expr:
-    """``finish`` of each branch of a sum that can still occur once the stand-ins have their values."""
-    folded = piecewise_fold(total) if total.has(Piecewise) else total
-    if not isinstance(folded, Piecewise):
-        return finish(folded)
-    branches = []
-    for value, condition in folded.args:
-        is_zero = zero_if in And.make_args(condition)
-        condition = condition.replace(_is_out_of_reach, lambda _: S.false).subs(restore)
-        if condition is not S.false:
-            branches.append((S.Zero if is_zero else finish(value), condition))
-        if condition is S.true:
-            break
-    return Piecewise(*branches)

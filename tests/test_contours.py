@@ -123,6 +123,8 @@ def test_a_path_is_the_polygon_through_its_points(z, edges):
         ((exp(I * t),), "limits"),
         (([0, 1, (1, 2, 3)],), "pair"),
         (([0, 1, (1, I)],), "real"),
+        (((k, sqrt(k - 5)), (k, 0, 8), 1), "real"),
+        ((((t**2 - 1) / t, t**2 - 1), (t, -1, 1)), "infinity"),
         (([a, b, r],), "x \\+ I\\*y"),
         ((exp(I * t), (t, 0, pi)), "not closed"),
         ((Piecewise((t + I, t < 1), (2 - t + I * (t - 1), True)), (t, 0, 2)), "breaks off at t = 1"),
@@ -140,3 +142,9 @@ def test_bad_input_is_named(arguments, message):
 def test_a_curve_that_may_jump_is_declined():
     with pytest.raises(NoClosedFormError, match="Piecewise"):
         contour_area(I ** floor(t), (t, 0, 4))
+
+
+def test_a_piece_can_end_at_a_pole_of_its_condition():
+    x = t * (t + 1) * (t - 2)
+    areas = [contour_area((x, t * x * Piecewise((1, gap > 0), (2, True))), (t, -1, 2)) for gap in (t, 1 / t)]
+    assert areas[0] == areas[1] != contour_area((x, t * x), (t, -1, 2))

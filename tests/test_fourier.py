@@ -55,7 +55,7 @@ def test_coefficients_are_their_integrals(f, start, count):
     assert complex(series.an(1), series.bn(1)) == pytest.approx(complex(general.subs(n, 1)), abs=1e-12)
 
 
-@pytest.mark.parametrize("f", [x, x**2, exp(-x), sin(2 * pi * x / T)])
+@pytest.mark.parametrize("f", [x, x**2, exp(-x), sin(2 * pi * x / T), sin(x) + sin(2 * x)])
 def test_a_symbolic_period_and_step(f):
     series, values = hold_fourier_series(f, (x, 0, T), h), {T: 3, h: S.Half}
     samples, general = [f.subs({x: k * h}).subs(values) for k in range(6)], series.an(n) + 1j * series.bn(n)
@@ -102,3 +102,9 @@ def test_bad_input_is_named(call, message):
 def test_a_pole_among_the_samples():
     with pytest.raises(PoleError, match="x = 1"):
         hold_fourier_series(1 / (x - 1), (x, 0, 3)).bn(1)
+
+
+def test_a_wave_that_does_not_fit_a_short_period_is_taken_sample_by_sample():
+    f = sin(x) + sin(pi * x / 6 + 1)
+    listed = hold_fourier_series([f.subs(x, k) for k in range(6)], (x, 0, 6))
+    assert hold_fourier_series(f, (x, 0, 6)).bn(n) == listed.bn(n)

@@ -8,28 +8,21 @@ from sympy import (
     Dummy,
     Expr,
     I,
-    Interval,
     Mul,
     Piecewise,
     Pow,
-    S,
     Symbol,
     Tuple,
     atan,
-    cot,
-    csc,
     exp,
     factor,
     factor_terms,
     log,
     piecewise_fold,
-    sec,
-    solveset,
-    tan,
 )
 from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
-from intervalcalc.contours.curves import smooth_arcs
+from intervalcalc.contours.curves import smooth_arcs, zeros_and_poles
 from intervalcalc.contours.points import Corner
 from intervalcalc.control.conjugation import by_euler
 from intervalcalc.errors import InputError, NoClosedFormError
@@ -41,7 +34,7 @@ def coordinates(parts: list[Expr]) -> Corner:
         raise InputError(f"a point of a contour must be finite, not {', '.join(map(str, parts))}")
     if len(parts) == 1:
         return _split(piecewise_fold(to_ordinary(parts[0])))
-    if any(part.has(S.ImaginaryUnit) and not part.is_real for part in parts):
+    if any(part.is_real is False or (part.has(I) and not part.is_real) for part in parts):
         raise InputError(f"the coordinates of the point {tuple(parts)} must be real")
     return parts[0], parts[1]
 
@@ -91,9 +84,6 @@ def _is_nonnegative_on(f: Expr, t: Symbol, a: Expr, b: Expr) -> bool:
         return True
     scale, moving = factor_terms(f).as_independent(t, as_Add=False)
     f = moving if scale.is_nonnegative else f
-    if Tuple(f, a, b).free_symbols != {t} or f.has(tan, cot, sec, csc):
+    if Tuple(f, a, b).free_symbols != {t} or (cuts := zeros_and_poles(f, t, min(a, b), max(a, b))) is None:
         return False
-    zeros = [solveset(part, t, Interval(min(a, b), max(a, b))) for part in f.as_numer_denom()]
-    if not all(found.is_FiniteSet or found is S.EmptySet for found in zeros):
-        return False
-    return all(f.subs(t, (p + q) / 2).is_positive for p, q in pairwise(sorted({a, b, *zeros[0], *zeros[1]})))
+    return all(f.subs(t, (p + q) / 2).is_positive for p, q in pairwise(sorted({a, b, *cuts})))

@@ -36,11 +36,13 @@ from sympy import (
     solveset,
 )
 from sympy.core.relational import Relational
+from sympy.simplify.fu import TR1, TR2
 
 from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.zero import generic_point, is_zero
 from intervalcalc.contours.points import Corner, as_sinusoids, point_at, swept_area
 from intervalcalc.errors import InputError, NoClosedFormError
+from intervalcalc.functions.base import NOT_FINITE
 
 
 def curve_area(z: Corner, t: Symbol, a: Expr, b: Expr) -> Expr:
@@ -86,10 +88,10 @@ def smooth_arcs(z: Corner, t: Symbol, a: Expr, b: Expr) -> list[tuple[Corner, Ex
         raise NoClosedFormError(f"the pieces of the curve must change at numeric values of {t.name}")
     cuts = {a, b}
     for relation in (r for _, where in joined.args for r in where.atoms(Relational)):
-        found = solveset(relation.lhs - relation.rhs, t, Interval(a, b))
-        if not (found.is_FiniteSet or found is S.EmptySet):
+        # A sign can change at a pole as well as at a zero.
+        if (found := zeros_and_poles(relation.lhs - relation.rhs, t, a, b)) is None:
             raise NoClosedFormError(f"write the curve as a Piecewise in {t.name}, with each switch a number")
-        cuts |= set(found)
+        cuts |= found
     arcs = []
     for start, end in pairwise(sorted(cuts)):
         value = next((value for value, where in joined.args if where.subs(t, (start + end) / 2)), None)
@@ -118,7 +120,8 @@ def _integral(f: Expr, t: Symbol, a: Expr, b: Expr) -> Expr:
     if not moving:
         found, integral = integrate(f, (t, a, b)), Integral(f, (t, a, b))
         # SymPy can take the wrong branch of a root, so quadrature may reject what it finds.
-        for trial in range(0 if f.is_polynomial(t) else 2 if integral.free_symbols else 1):
+        is_exact = f.is_polynomial(t) or found.has(*NOT_FINITE)
+        for trial in range(0 if is_exact else 2 if integral.free_symbols else 1):
             point = generic_point([integral], trial)
             value, check = found.subs(point).evalf(8), integral.subs(point).evalf(8)
             if value.is_finite and check.is_number and abs(value - check) > 1e-4 * abs(value) + 1e-12:
@@ -138,3 +141,9 @@ def _integral(f: Expr, t: Symbol, a: Expr, b: Expr) -> Expr:
         if all(part.degree() <= 2 for part, _ in below.factor_list()[1]):
             return turns * integrate(rational, (u, -S.Infinity, S.Infinity))
     return Integral(f, (t, a, b))
+
+
+def zeros_and_poles(f: Expr, t: Symbol, a: Expr, b: Expr) -> set[Expr] | None:
+    """Those from ``a`` up to ``b``, or None if they cannot be listed."""
+    found = [solveset(part, t, Interval(a, b)) for part in TR2(TR1(f)).as_numer_denom()]
+    return set().union(*found) if all(part.is_FiniteSet or part is S.EmptySet for part in found) else None

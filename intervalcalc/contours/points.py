@@ -17,6 +17,8 @@ def point_at(z: Corner, t: Symbol, value: Expr) -> Corner:
     x, y = (part.subs(t, value) for part in z)
     if any(part.has(S.NaN, S.ComplexInfinity) or part.is_infinite for part in (x, y)):
         raise InputError(f"the contour has no finite point at {t.name} = {value}")
+    if x.is_real is False or y.is_real is False:
+        raise InputError(f"the coordinates {(x, y)} at {t.name} = {value} must be real")
     return x, y
 
 
