@@ -1,5 +1,6 @@
 """A particular solution for forcing that has no rational image."""
 
+from itertools import product
 from math import comb
 
 from sympy import (
@@ -9,6 +10,7 @@ from sympy import (
     Float,
     Mod,
     Mul,
+    Pow,
     RootSum,
     S,
     Symbol,
@@ -24,21 +26,23 @@ from intervalcalc.algebra import polynomials as poly
 from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.algebra.rational import Fraction, is_rational
 from intervalcalc.algebra.snapped import without_snapping
+from intervalcalc.algebra.terms import line
 from intervalcalc.algebra.trees import find
 from intervalcalc.algebra.values import value_at
 from intervalcalc.calculus.sums import DiscreteSum, discrete_sum
 from intervalcalc.equations.constant import narration
-from intervalcalc.equations.constant.hypergeometric_forcing import hypergeometric_particular
 from intervalcalc.equations.constant.system import Operator, System
 from intervalcalc.equations.derived import for_generic_parameters
 from intervalcalc.equations.steps import Worksheet, equals
 from intervalcalc.errors import PoleError
 from intervalcalc.functions import DiscretePower
 from intervalcalc.functions.lnd import Lnd
+from intervalcalc.holonomic.forcing import rational_multiples
 from intervalcalc.output.answer import write_answer
 from intervalcalc.output.arguments import expand_arguments
 from intervalcalc.output.collect import collected
 from intervalcalc.output.combinations import Term, Terms, assemble, distributed
+from intervalcalc.sequences.periodic import period
 from intervalcalc.sequences.poles import find_poles
 from intervalcalc.sequences.power_sums import read_power_sums
 from intervalcalc.sequences.rotations import (
@@ -51,6 +55,8 @@ from intervalcalc.transforms.forward import z_transform
 from intervalcalc.transforms.inverse import inverse_z_transform
 
 _PERIODIC = (Mod, floor, ceiling, frac)
+_PLAIN_PERIODS = (2, 3, 4, 6)
+"""The waves of any other period have nested roots for coefficients."""
 _MOST_POLES = 100
 """A forcing with more is refused."""
 
@@ -104,16 +110,14 @@ def _scalar_solution(operator: Operator, f: Expr) -> Expr:
     if not operator.order:
         return f
     first = _first_point(system, f)
-    periodic = _periodic_response(operator, f)
-    if periodic is not None:
-        return periodic
-    if operator.order > 1:
-        coefficients = [operator.field.expr(a) for a in operator.determinant]
-        multiple, rest = hypergeometric_particular(coefficients, f, Lattice(x, h, first))
-        if multiple:
-            return multiple + _scalar_solution(operator, rest) if rest else multiple
     response = impulse_response(operator)
     rates = parameter_rates(response, x, t + h)
+    in_waves = f.has(*_PERIODIC) and not _is_summed_by_blocks(f, rates, system.lattice)
+    if in_waves and (periodic := _periodic_response(operator, f)) is not None:
+        return periodic
+    multiple, rest = _rational_multiples(operator, f, Lattice(x, h, first))
+    if multiple:
+        return multiple + _scalar_solution(operator, rest) if rest else multiple
     # Rounded roots cannot give a sum that telescopes.
     if rates is not None and not find(Float, *rates.values()):
         parts = []
@@ -121,17 +125,61 @@ def _scalar_solution(operator: Operator, f: Expr) -> Expr:
             total = running_sum(rate * f.subs(x, t), t, system, f)
             if total.has(DiscreteSum) and (len(rates) > 1 or f.has(AppliedUndef, Indexed)):
                 break
-            parts.append(assemble({term: S.One}) * total)
+            parts.append(_scaled_mode(assemble({term: S.One}), total, x))
         else:
             return Add(*parts)
     term = assemble(response).subs(x, x - h - t) * f.subs(x, t)
     return DiscreteSum(term, (t, first, x - h), h)
 
 
+def _rational_multiples(operator: Operator, f: Expr, lattice: Lattice) -> tuple[Expr, Expr]:
+    """A solution from the origin on for the hypergeometric terms that have one, and the forcing left."""
+    coefficients, k = [operator.field.expr(a) for a in operator.determinant], lattice.k
+    if operator.order < 2 or not coefficients[0]:
+        return S.Zero, f
+    found, _ = rational_multiples(coefficients, lattice.sample(f), k)
+    found = [multiple for multiple in found if max(multiple.exceptions, default=-1) < 0]
+    if not found:
+        return S.Zero, f
+    solution = Add(*(multiple.solution for multiple in found))
+    rest = collected(lattice.sample(f) - Add(*(multiple.forcing for multiple in found)), [k])
+    return collected(lattice.restore(solution), [lattice.x]), lattice.restore(rest)
+
+
+def _scaled_mode(mode: Expr, total: Expr, x: Symbol) -> Expr:
+    """The product, in which r**n/r**(p*floor(n/p)) is one power, and so cannot overflow."""
+    roots = [power.base for power in find(Pow, mode) if power.base.is_negative]
+    signed = {}
+    for power, root in product(find(Pow, total), roots):
+        offset, rest = power.exp.as_coeff_Add()
+        count, call = rest.as_coeff_Mul()
+        # An even power has lost the sign of its root.
+        if isinstance(call, floor) and count.is_even and -root in (power.base, 1 / power.base):
+            signed[power] = power.base**offset * root ** (rest if power.base == -root else -rest)
+    return Add(*distributed(mode * total.xreplace(signed), x)) if signed else mode * total
+
+
+def _is_summed_by_blocks(f: Expr, rates: Terms | None, lattice: Lattice) -> bool:
+    """With real roots and a long period, an answer in floor and Mod is far shorter than one in waves."""
+    return (
+        rates is not None
+        and all(term.wave is S.One for term in rates)
+        and not find(Float, *rates.values())
+        and lattice.h.is_Rational
+        and _has_blocks(f, lattice.x)
+        and period(lattice.sample(f), lattice.k) not in _PLAIN_PERIODS
+    )
+
+
+def _has_blocks(f: Expr, x: Symbol) -> bool:
+    roundings = find(_PERIODIC, f)
+    return bool(roundings) and all(line(call.args[0], x) for call in roundings)
+
+
 def _periodic_response(operator: Operator, f: Expr) -> Expr | None:
     """Forcing written with Mod or floor has a rational image. A plain sum reads better with its floors."""
     lattice, one = operator.system.lattice, operator.field.one
-    if not f.has(*_PERIODIC) or all(poly.are_equal(p, [-one, one]) for p, _ in operator.factors):
+    if all(poly.are_equal(p, [-one, one]) for p, _ in operator.factors):
         return None
     x, z = lattice.x, Dummy("z")
     image = z_transform(f.subs(x, x + lattice.origin), x, z, lattice.h)
@@ -192,13 +240,15 @@ def _added_monomial(monomial: Expr, x: Symbol, lag: Expr) -> list[tuple[Expr, Ex
 
 def running_sum(term: Expr, t: Symbol, system: System, forcing: Expr) -> Expr:
     """The sum of ``term`` over the lattice points t before x, for generic parameters."""
-    x, h = system.lattice.x, system.lattice.h
-    limits = t, _first_point(system, forcing), x - h
-    total = without_snapping(discrete_sum(term, limits, h))
+    x, h, first = system.lattice.x, system.lattice.h, _first_point(system, forcing)
+    # Taken up to x itself, the sum is in the floors of the forcing, and not in those of one step before.
+    is_blocked = h.is_Rational and _has_blocks(forcing, x)
+    total = without_snapping(discrete_sum(term, (t, first, x if is_blocked else x - h), h))
     # Lerch's function, or a floor for each residue, is only a harder way to write the sum.
-    if total.has(lerchphi) or (total.has(floor) and not forcing.has(*_PERIODIC)):
-        return DiscreteSum(term, limits, h)
-    return for_generic_parameters(total, x, t)
+    is_harder = total.has(lerchphi) or (total.has(floor) and not forcing.has(*_PERIODIC))
+    if is_harder or (is_blocked and total.has(DiscreteSum)):
+        return DiscreteSum(term, (t, first, x - h), h)
+    return for_generic_parameters(total - term.subs(t, x) if is_blocked else total, x, t)
 
 
 def _first_point(system: System, forcing: Expr) -> Expr:

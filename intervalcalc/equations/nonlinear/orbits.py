@@ -97,8 +97,8 @@ def by_late_rest(relation: Map) -> Iterator[Derived]:
     values: list[Expr] = []
     for value in _repeating_orbit(relation) if relation.given else ():
         values.append(value)
-        if len(values) > relation.order and _is_at_rest(relation, values[-relation.order :]):
-            relation.sheet.add("The samples reach a fixed point of the equation:", *values)
+        if len(values) > relation.order + 1 and _is_at_rest(relation, values[-relation.order - 1 :]):
+            relation.sheet.add("The samples reach a fixed point of the equation:", *values[:-1])
             head = {relation.lattice.point(index): value for index, value in enumerate(values)}
             yield Derived([with_first_values(value, relation.x, head)], [])
             return

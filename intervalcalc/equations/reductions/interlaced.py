@@ -5,6 +5,8 @@ from math import gcd, lcm
 
 from sympy import Add, Expr, Function, Pow, S, Symbol, expand_mul
 
+from intervalcalc.algebra.terms import split_terms
+from intervalcalc.algebra.values import binds
 from intervalcalc.algebra.zero import vanishes
 from intervalcalc.equations.derived import (
     expanded_calls,
@@ -22,7 +24,7 @@ from intervalcalc.output.arguments import expand_arguments
 from intervalcalc.output.cases import interlace
 from intervalcalc.output.collect import collected
 from intervalcalc.output.factorials import absorb_factors
-from intervalcalc.sequences.periodic import period
+from intervalcalc.sequences.periodic import period, residue_class
 
 _LONGEST_PERIOD = 12
 _LONGEST_NONLINEAR_PERIOD = 3
@@ -37,10 +39,17 @@ def solve_periodic(problem: Problem, sheet: Worksheet) -> list[Expr] | None:
     if not any(node.has(lattice.x) and node.func not in problem.functions for node in _transcendentals(expr)):
         return None
     parts = linear_parts(expr, problem.samples_in(expr)) or {None: expr}
-    varying = [part for sample, part in parts.items() if sample != 1 and not part.is_polynomial(lattice.x)]
-    periods = [period(expand_arguments(lattice.sample(part)), lattice.k) for part in varying]
-    is_too_long = None in parts and lcm(*periods) > _LONGEST_NONLINEAR_PERIOD
-    return None if is_too_long else _in_parts(problem, lcm(*periods), sheet)
+    weights = [part for sample, part in parts.items() if sample != 1 and not part.is_polynomial(lattice.x)]
+    weights = [expand_arguments(lattice.sample(weight)) for weight in weights]
+    count = lcm(*(period(weight, lattice.k) for weight in weights))
+    if not 1 < count <= (_LONGEST_NONLINEAR_PERIOD if None in parts else _LONGEST_PERIOD):
+        return None
+    if None not in parts and len(parts.keys() - {S.One}) > 2:
+        # Elimination multiplies the coefficients together, and no method takes products of mixed sums.
+        classes = (residue_class(weight, lattice.k, count, S(r)) for weight in weights for r in range(count))
+        if any(len(split_terms(weight, lattice.k)) > 1 for weight in classes):
+            return None
+    return _in_parts(problem, count, sheet)
 
 
 def _transcendentals(expr: Expr) -> list[Expr]:
@@ -97,8 +106,9 @@ def _in_parts(problem: Problem, count: int, sheet: Worksheet) -> list[Expr] | No
             return None
         solved.update(zip(unknowns[block], found.solutions, strict=True))
         taken += found.constants
-    others = [collected(formula.xreplace(solved), [m]) for formula in later.values()]
-    sections = [Indices(m, 0).if_defined(absorb_factors(f), f) for f in (*solved.values(), *others)]
+    others = (formula.xreplace(solved) for formula in later.values())
+    sections = [*solved.values(), *(f if binds(f) else collected(f, [m]) for f in others)]
+    sections = [f if binds(f) else Indices(m, 0).if_defined(absorb_factors(f), f) for f in sections]
     return [in_form(interlace(sections, m, lattice), problem)]
 
 

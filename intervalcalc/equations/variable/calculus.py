@@ -101,6 +101,9 @@ class ProblemCalculus(Calculus):
     def sum(self, term: Expr, recurrence: Recurrence) -> Expr:
         n, j, start = recurrence.n, self._index(recurrence), recurrence.start
         term = recurrence.collect(term)
+        if any(total.limits.has(n) for total in term.atoms(DiscreteSum)):
+            # In either order of summation, the sum inside would have to close too.
+            return self._unevaluated_sum(term, recurrence)
         if not is_rational(term, n) and not has_gammas(term, n):
             term = recurrence.indices.if_defined(min(term, tidy(term), key=count_ops), term)
         scale, varying = term.as_independent(n, as_Add=False)
