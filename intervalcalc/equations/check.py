@@ -14,22 +14,27 @@ from sympy import (
     Expr,
     Float,
     GreaterThan,
+    Heaviside,
     Lambda,
     LessThan,
+    Max,
     RootSum,
     S,
     StrictGreaterThan,
     StrictLessThan,
     Tuple,
+    ceiling,
     expand_func,
 )
 
 from intervalcalc.algebra.floats import exact, float_digits
 from intervalcalc.algebra.inputs import as_expr, as_step
 from intervalcalc.algebra.intervals import sign_runs
-from intervalcalc.algebra.lattice import Lattice
+from intervalcalc.algebra.lattice import Lattice, expand_position
+from intervalcalc.algebra.terms import line
 from intervalcalc.algebra.zero import is_zero
 from intervalcalc.equations.boundary import boundary_parts, reaches_back, solve_boundary
+from intervalcalc.equations.linear import first_shifts
 from intervalcalc.equations.modes import UndecidedError
 from intervalcalc.equations.partial.reading import has_two_variables, read_grid
 from intervalcalc.equations.problem import Condition, Problem, read_problem
@@ -73,7 +78,8 @@ def check_solution(eq: Any, solution: Any, h: Any = 1, *, ics: Any = None) -> bo
         verdict = PlaneClaim(grid, exact(solutions[0])).verdict()
         return verdict or None if grid.digits or float_digits(*solutions) else verdict
     problem, solutions = _from_own_start(read_problem(eq, unknowns, h, ics, with_boundary=True), solutions)
-    verdict = _verdict(problem, [exact(solution) for solution in solutions])
+    formulas = [exact(solution) for solution in solutions]
+    verdict = _holds_for_any_delay(problem, formulas) or _verdict(problem, formulas)
     is_exact = not (problem.digits or float_digits(*solutions))
     return verdict if verdict or is_exact else _within_rounding(problem, solutions)
 
@@ -145,6 +151,22 @@ def _from_own_start(problem: Problem, solutions: list[Expr]) -> tuple[Problem, l
 def _verdict(problem: Problem, solutions: list[Expr]) -> Verdict:
     limits = (_meets_boundary(condition, problem, solutions) for condition in problem.boundary)
     return all_hold(chain(Claim(problem, solutions).verdicts(), limits))
+
+
+def _holds_for_any_delay(problem: Problem, solutions: list[Expr]) -> bool:
+    """A step at any real index t comes after Max(0, ceiling(t)) steps, for which a symbol may stand."""
+    lattice, equations, counts = problem.lattice, [], dict[Expr, Expr]()
+    for equation, first in zip(problem.equations, first_shifts(problem), strict=True):
+        gates = {}
+        for gate in equation.expr.atoms(Heaviside):
+            parts = line(gate.args[0].subs(lattice.x, lattice.point(lattice.k - first)), lattice.k)
+            if gate.args[1] == 1 and parts and parts[0].is_positive and parts[1].free_symbols:
+                delay = Max(0, ceiling(expand_position(-parts[1] / parts[0])))
+                count = counts.setdefault(delay, Dummy(integer=True, nonnegative=True))
+                gates[gate] = Heaviside(lattice.index(lattice.x) + first - count, 1)
+        equations.append(equation._replace(expr=equation.expr.xreplace(gates)))
+    counted = [solution.xreplace(counts) for solution in solutions]
+    return counted != solutions and _verdict(problem._replace(equations=equations), counted) is True
 
 
 def _meets_boundary(condition: Condition, problem: Problem, solutions: list[Expr]) -> Verdict:

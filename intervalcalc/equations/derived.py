@@ -1,15 +1,16 @@
 """The problems that a substitution leads to, and the way back from their answers."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from itertools import count
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from sympy import Basic, Eq, Expr, Function, Ne, Or, Piecewise, S, Symbol
+from sympy import Basic, Eq, Expr, Function, Ne, Or, Piecewise, S, Symbol, ordered
 from sympy.core.function import AppliedUndef, UndefinedFunction
 
 from intervalcalc.algebra.linear import solve_expressions
+from intervalcalc.algebra.terms import is_undefined, line
 from intervalcalc.algebra.trees import find
-from intervalcalc.algebra.values import binds, value_at
+from intervalcalc.algebra.values import binds, exact_value, value_at
 from intervalcalc.algebra.zero import vanishes
 from intervalcalc.equations.family import ContradictionError, constants
 from intervalcalc.equations.problem import Problem, read_problem
@@ -61,18 +62,12 @@ def _function_names(problem: Problem) -> frozenset[str]:
     return problem.outer_names | {call.name for call in calls}
 
 
-def _unused(problem: Problem, letters: str) -> Iterator[str]:
-    taken = problem.symbol_names() | _function_names(problem)
-    names = (f"{letter}{suffix or ''}" for suffix in count() for letter in letters)
-    return (name for name in names if name not in taken)
-
-
 def new_functions(problem: Problem) -> Iterator[UndefinedFunction]:
-    return map(Function, _unused(problem, "uvw"))
+    return map(Function, unused_names("uvw", problem.symbol_names() | _function_names(problem)))
 
 
-def new_indices(problem: Problem, letters: str = "kjim") -> Iterator[Symbol]:
-    return map(Symbol, _unused(problem, letters))
+def new_indices(problem: Problem, letters: Sequence[str] = "kjim") -> Iterator[Symbol]:
+    return map(Symbol, unused_names(letters, problem.symbol_names() | _function_names(problem)))
 
 
 def given_values(problem: Problem) -> dict[Expr, Expr] | None:
@@ -93,10 +88,10 @@ def given_values(problem: Problem) -> dict[Expr, Expr] | None:
     return None if found.kernel else dict(zip(samples, found.particular, strict=True))
 
 
-def substituted(expr: Expr, function: UndefinedFunction, formula: Expr, x: Symbol) -> Expr:
-    """``expr`` with ``formula``, an expression in x, put for the function."""
-    calls = {call for call in expr.atoms(AppliedUndef) if call.func == function}
-    return expr.xreplace({call: expanded_calls(formula.subs(x, call.args[0])) for call in calls})
+def substituted(expr: Expr, formulas: Mapping[Any, Expr], x: Symbol) -> Expr:
+    """``expr`` with each of ``formulas``, an expression in x, put for its function."""
+    calls = (call for call in expr.atoms(AppliedUndef) if call.func in formulas)
+    return expr.xreplace({call: expanded_calls(formulas[call.func].subs(x, call.args[0])) for call in calls})
 
 
 def expanded_calls(expr: Expr) -> Expr:
@@ -138,12 +133,33 @@ def plain_shifts(problem: Problem) -> dict[Expr, int] | None:
 
 
 def for_generic_parameters(expr: Expr, *variables: Symbol) -> Expr:
-    """``expr`` without its cases for special values of the parameters; those for ``variables`` stay."""
-    relations = (relation for piecewise in expr.atoms(Piecewise) for relation in piecewise.atoms(Eq, Ne))
-    return expr.xreplace({r: r.func is Ne for r in relations if not r.has(*variables)})
+    """``expr`` without the cases for parameters at which its general formula has a pole or is right."""
+
+    def general(cases: Expr) -> Expr:
+        tests = [t for _, case in cases.args for t in case.atoms(Eq, Ne) if not t.has(*variables)]
+        formula = cases.xreplace({test: test.func is Ne for test in tests})
+        return cases.xreplace({t: t.func is Ne for t in tests if _is_needless(t, cases, formula)})
+
+    return expr.replace(lambda node: node.is_Piecewise, general) if find(Piecewise, expr) else expr
+
+
+def _is_needless(test: Basic, cases: Expr, formula: Expr) -> bool:
+    lines = ((s, line(test.lhs - test.rhs, s)) for s in ordered(test.free_symbols))
+    point = next(
+        ({s: -parts[1] / parts[0]} for s, parts in lines if parts and parts[0] != 0), {test.lhs: test.rhs}
+    )
+    value = exact_value(formula, point)
+    if is_undefined(value):
+        return True
+    return vanishes(value - exact_value(cases.xreplace({test: test.func is Eq}), point))
 
 
 def in_form(solution: Expr, problem: Problem) -> Expr:
     x, h, origin = problem.lattice.x, problem.lattice.h, problem.lattice.origin
     is_discrete = problem.form == "discrete" or (problem.form is None and problem.discrete)
     return to_discrete(solution, x, h) if is_discrete and (origin / h).is_Integer else solution
+
+
+def unused_names(letters: Sequence[str], taken: Container[str]) -> Iterator[str]:
+    names = (f"{letter}{suffix or ''}" for suffix in count() for letter in letters)
+    return (name for name in names if name not in taken)

@@ -51,16 +51,14 @@ class _Equation:
     """One linear equation with rational coefficients, on the integers from ``start`` on."""
 
     def __init__(self, problem: Problem) -> None:
-        x, h, lowest = problem.lattice.x, problem.lattice.h, problem.lattice.origin
-        self.call = problem.functions[0](x)
+        self.call = problem.functions[0](problem.lattice.x)
         rows = linear_equations(problem) if len(problem.functions) == 1 else None
         if rows is None or any(problem.samples_in(c) for c in (rows[0].forcing, *rows[0].coefficients[0])):
             raise InputError(
                 f"a HolonomicSequence needs one equation that is linear in shifts of {self.call}; "
                 "discrete_iterate gives the samples of any other"
             )
-        self.start = int((lowest / h).expand().as_coeff_Add()[0] // 1)
-        self.lattice = Lattice(x, h, (lowest - self.start * h).expand())
+        self.lattice, self.start = problem.whole_lattice()
         self.forcing = Formula(rows[0].forcing, self.lattice, self.start)
         n = self.forcing.n
         coefficients = [_rational(c, self.lattice, n) for c in rows[0].coefficients[0]]

@@ -1,13 +1,18 @@
 """A linear problem as coefficients of shifts."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple, TypeVar
 
-from sympy import Expr, S, together
+from sympy import Expr, S
 
 from intervalcalc.algebra.building import substitute
 from intervalcalc.algebra.trees import nodes
-from intervalcalc.equations.problem import Equation, Problem, linear_parts
+from intervalcalc.equations.family import ContradictionError
+from intervalcalc.equations.problem import Equation, Problem, cleared_parts
+from intervalcalc.equations.steps import Worksheet
 from intervalcalc.errors import MAX_ORDER, require_at_most
+
+_Result = TypeVar("_Result")
 
 
 class LinearEquation(NamedTuple):
@@ -30,10 +35,21 @@ def first_shifts(problem: Problem) -> list[Expr]:
     )
 
 
-def latest_first_shifts(problem: Problem) -> list[Expr]:
-    """The same if the equations all begin together, and not before x is at the origin."""
-    lowest = [equation.lowest for equation in problem.equations]
-    return [min(S.Zero, *lowest)] * len(lowest) if all(shift.is_Integer for shift in lowest) else lowest
+def from_either_start(problem: Problem, solve: Callable[[list[Expr]], _Result], sheet: Worksheet) -> _Result:
+    """``solve`` for the `first_shifts`; if that fails, for equations that all begin with x at the origin.
+
+    y(n + 2) = y(n + 1) leaves y(0) free if it is meant for n >= 0, as conditions on y(0) and y(1) show.
+    """
+    firsts, written = first_shifts(problem), len(sheet.steps)
+    try:
+        return solve(firsts)
+    except ContradictionError:
+        lowest = [equation.lowest for equation in problem.equations]
+        latest = [min(S.Zero, *lowest)] * len(lowest) if all(j.is_Integer for j in lowest) else lowest
+        if latest == firsts:
+            raise
+        del sheet.steps[written:]
+        return solve(latest)
 
 
 def linear_equations(problem: Problem, firsts: list[Expr] | None = None) -> list[LinearEquation] | None:
@@ -56,10 +72,7 @@ def _linear_equation(equation: Equation, first: Expr, problem: Problem) -> Linea
         if shift is None or not (position := shift - first).is_Integer:
             return None
         positions[sample] = position.p
-    parts = linear_parts(equation.expr, samples)
-    if parts is None:
-        # An equation such as y(n + 1)/y(n) = 2 is linear once its denominator is cleared.
-        parts = linear_parts(together(equation.expr).as_numer_denom()[0], samples)
+    parts = cleared_parts(equation.expr, samples)
     if parts is None:
         return None
     if first is not S.Zero:

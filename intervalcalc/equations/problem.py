@@ -19,6 +19,7 @@ from sympy import (
     Symbol,
     Tuple,
     sift,
+    together,
 )
 from sympy.core.function import AppliedUndef, UndefinedFunction
 
@@ -133,6 +134,12 @@ class Problem(NamedTuple):
         bound = (s for node in binders if not self.samples_in(node) for s in node.bound_symbols)
         return {symbol.name for expr in exprs for symbol in expr.free_symbols} | {s.name for s in bound}
 
+    def whole_lattice(self) -> tuple[Lattice, int]:
+        """The lattice whose index is x/h wherever that is whole, and the index of the origin on it."""
+        x, h, origin = self.lattice.x, self.lattice.h, self.lattice.origin
+        start = int((origin / h).expand().as_coeff_Add()[0] // 1) if origin else 0
+        return Lattice(x, h, (origin - start * h).expand()), start
+
 
 def read_problem(
     equations: Any, unknowns: Any, h: Any, ics: Any, form: Any = None, *, with_boundary: bool = False
@@ -229,6 +236,17 @@ def linear_parts(expr: Expr, samples: set[Expr]) -> dict[Expr, Expr] | None:
         scale = rest[0] if len(rest) == 1 else expr.func(*rest)
         return parts and {sample: scale if part is S.One else scale * part for sample, part in parts.items()}
     return None
+
+
+def cleared_parts(expr: Expr, samples: set[Expr]) -> dict[Expr, Expr] | None:
+    """The `linear_parts` of ``expr``, or else of its numerator, as for y(n + 1)/y(n) - 2."""
+    return linear_parts(expr, samples) or linear_parts(together(expr).as_numer_denom()[0], samples)
+
+
+def isolated(expr: Expr, sample: Expr) -> tuple[Expr, Expr] | None:
+    """The value of ``sample`` that makes ``expr`` 0, and what was divided by; None unless it is linear."""
+    parts = cleared_parts(expr, {sample})
+    return (-parts.get(S.One, S.Zero) / parts[sample], parts[sample]) if parts and sample in parts else None
 
 
 def _in_shifts(expr: Expr, problem: Problem) -> tuple[Expr, set[Expr]]:

@@ -52,6 +52,7 @@ from intervalcalc import DiscreteSin, UnitPulse, UnitStep, check_solution, discr
 
 y, u, v, f = symbols("y u v f", cls=Function)
 C1, C2, N = symbols("C1 C2 N")
+COUNT = symbols("m", integer=True, nonnegative=True)
 Y0, Y1, Y2 = y(n), y(n + 1), y(n + 2)
 BINET = 0.447213595499958 * (1.61803398874989**n - (-0.618033988749895) ** n)
 RUIN = Y0 - p * Y1 - (1 - p) * y(n - 1)
@@ -60,7 +61,7 @@ RIGHT = {
     "general": (Y1 - 2 * Y0, C1 * 2**n, None),
     "past-a-pole": (Y1 - n * Y0, C1 * factorial(n - 1), None),
     "free-first-value": (Y2 - Y1, 2 - UnitPulse(n), {y(0): 1, y(1): 2}),
-    "delay": (Y1 - 2 * Y0 - UnitPulse(n - N), 2 ** (n - N - 1) * UnitStep(n - N - 1), {y(0): 0}),
+    "delay": (Y1 - 2 * Y0 - UnitPulse(n - COUNT), 2 ** (n - COUNT - 1) * UnitStep(n - COUNT - 1), {y(0): 0}),
     "wave": (Y2 + Y0, cos(pi * n / 2), None),
     "parameter": (Y1 - a * Y0, a ** (n + 1), {y(0): a}),
     "fibonacci": (Y2 - Y1 - Y0, fibonacci(n), None),
@@ -221,6 +222,12 @@ def test_an_answer_with_numerical_roots_is_confirmed():
     assert check_solution(equation, Eq(Y0, 1.000001 * answer.rhs), ics=ics) is False
 
 
-def test_a_symbolic_start_is_on_the_lattice_and_before_the_switch():
+def test_a_symbolic_start_may_lie_anywhere_beside_the_switch():
     equation, ics = Y1 - 2 * Y0 - UnitStep(n - 3), {y(N): 1}
+    assert check_solution(equation, discrete_solve(equation, ics=ics), ics=ics) is True
+
+
+def test_an_undeclared_delay_need_not_be_a_count():
+    equation, ics = Y1 - Y0 - UnitStep(n - N), {y(0): 0}
+    assert check_solution(equation, Eq(Y0, (n - N) * UnitStep(n - N)), ics=ics) is False
     assert check_solution(equation, discrete_solve(equation, ics=ics), ics=ics) is True

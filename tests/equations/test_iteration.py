@@ -5,10 +5,12 @@ import pytest
 from sympy import (
     Eq,
     Function,
+    Integral,
     Max,
     Mod,
     Piecewise,
     Sum,
+    Symbol,
     asin,
     catalan,
     cos,
@@ -107,3 +109,14 @@ def test_an_error_names_only_the_calls_that_work(equation, ics, named):
     assert {
         name for name in ("discrete_iterate", "HolonomicSequence", "dsolve") if name in str(caught.value)
     } == named
+
+
+def test_an_ordinary_integral_may_hold_samples():
+    t = Symbol("t")
+    assert discrete_iterate(y(n + 1) - Integral(t * y(n), (t, 0, 3)), ics={y(0): 2.0}, count=3) == [
+        2.0,
+        9.0,
+        40.5,
+    ]
+    with pytest.raises(InputError, match="between the points"):
+        discrete_iterate(y(n + 1) - Integral(y(t), (t, 0, n)), ics={y(0): 1.0}, count=3)

@@ -3,8 +3,10 @@
 import pytest
 from sympy import (
     Abs,
+    Eq,
     Function,
     Integral,
+    KroneckerDelta,
     Max,
     Mod,
     Piecewise,
@@ -14,12 +16,13 @@ from sympy import (
     binomial,
     conjugate,
     floor,
+    lambdify,
     sin,
     sqrt,
 )
 from sympy.abc import a, j, k, n
 
-from intervalcalc import DiscreteSum, discrete_solve
+from intervalcalc import DiscreteSum, discrete_iterate, discrete_solve
 
 y = Function("y")
 m, t = Symbol("m", integer=True, positive=True), Symbol("t", real=True)
@@ -125,3 +128,23 @@ def test_elimination_does_not_divide_by_a_coefficient_that_vanishes(own, weight,
     for i in range(start, 6):
         assert [answer.rhs.subs(n, i).subs(m, 3).doit().expand() for answer in answers] == state
         state = [rule.subs({u(n): state[0], v(n): state[1]}).subs({n: i, m: 3}) for rule in rules]
+
+
+@pytest.mark.parametrize("value", [1, 2, S.Half])
+def test_a_case_for_one_value_of_a_parameter_stays_if_no_pole_shows_it(value):
+    assert_iterates(n + 1, KroneckerDelta(n, a), {a: value})
+    assert_iterates(S.One, Piecewise((1, Eq(a, 1)), (n, True)) / (n + 1), {a: value})
+    assert_iterates(Piecewise((n + 1, Eq(a, 1)), (n + 2, True)), S.Zero, {a: value})
+
+
+def test_a_pulse_between_the_columns_is_never_met():
+    answer = discrete_solve(y(n + 1, k) - y(n, k) - y(n, k - 1), y(n, k), ics={y(0, k): KroneckerDelta(k, a)})
+    assert [answer.rhs.subs({n: 4, k: 3, a: place}) for place in (1, S.Half)] == [6, 0]
+
+
+def test_a_long_period_gives_a_short_answer_that_does_not_overflow():
+    equation, ics = y(n + 2) - y(n) / 4 - Mod(n, 20), {y(0): 0, y(1): 1}
+    answer, samples = discrete_solve(equation, ics=ics).rhs, discrete_iterate(equation, ics=ics, count=2001)
+    assert not answer.has(sin)
+    assert [answer.subs(n, i) for i in range(23)] == samples[:23]
+    assert lambdify(n, answer, "math")(2000) == pytest.approx(float(samples[2000]))

@@ -37,6 +37,7 @@ from intervalcalc.algebra.trees import find
 from intervalcalc.equations.boundary.moduli import case_condition
 from intervalcalc.equations.boundary.tails import Part, finite_sum, is_null, limit_parts, sum_parts
 from intervalcalc.equations.constant import solve_constant
+from intervalcalc.equations.derived import substituted
 from intervalcalc.equations.family import ContradictionError, as_terms, condition_value, constants, mixture
 from intervalcalc.equations.modes import UndecidedError, solve_for_constants
 from intervalcalc.equations.problem import (
@@ -184,10 +185,7 @@ def _on_whole_line(problem: Problem, sheet: Worksheet) -> list[Expr] | None:
 
 
 def _substituted(expr: Expr, solutions: list[Expr], problem: Problem) -> Expr:
-    formulas = dict(zip(problem.functions, solutions, strict=True))
-    return expr.xreplace(
-        {s: formulas[s.func].subs(problem.lattice.x, s.args[0]) for s in problem.samples_in(expr)}
-    )
+    return substituted(expr, dict(zip(problem.functions, solutions, strict=True)), problem.lattice.x)
 
 
 def boundary_parts(sample: Expr, solutions: list[Expr], free: list[Symbol], problem: Problem) -> list[Part]:

@@ -32,7 +32,7 @@ from intervalcalc.algebra.values import value_at
 from intervalcalc.calculus.sums import DiscreteSum, discrete_sum
 from intervalcalc.equations.constant import narration
 from intervalcalc.equations.constant.system import Operator, System
-from intervalcalc.equations.derived import for_generic_parameters
+from intervalcalc.equations.derived import for_generic_parameters, new_indices
 from intervalcalc.equations.steps import Worksheet, equals
 from intervalcalc.errors import PoleError
 from intervalcalc.functions import DiscretePower
@@ -190,7 +190,7 @@ def _periodic_response(operator: Operator, f: Expr) -> Expr | None:
 
 
 def summation_variable(system: System) -> Symbol:
-    return narration.fresh_symbol(system.problem, *("kjm" if system.lattice.h == 1 else "tuv"))
+    return next(new_indices(system.problem, "kjm" if system.lattice.h == 1 else "tuv"))
 
 
 def impulse_response(operator: Operator) -> Terms:

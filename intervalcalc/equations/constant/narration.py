@@ -1,6 +1,6 @@
 """The worked steps that the methods for constant coefficients have in common."""
 
-from sympy import Add, Dummy, Expr, Function, Mul, S, Symbol, sqrt
+from sympy import Add, Expr, Function, Mul, S, Symbol, sqrt
 
 from intervalcalc.algebra import polynomials as poly
 from intervalcalc.algebra.explicit_roots import formal_sqrt
@@ -9,6 +9,7 @@ from intervalcalc.algebra.polynomials import Polynomial
 from intervalcalc.algebra.rational import Fraction, add, cancel, on_common_basis, partial_fractions
 from intervalcalc.equations.constant.response import Response
 from intervalcalc.equations.constant.system import Operator
+from intervalcalc.equations.derived import new_indices
 from intervalcalc.equations.family import Family, constants
 from intervalcalc.equations.problem import Problem
 from intervalcalc.equations.steps import Worksheet, equals
@@ -18,15 +19,9 @@ from intervalcalc.sequences.images import shift_expr, write_image
 from intervalcalc.sequences.plane import Image
 
 
-def fresh_symbol(problem: Problem, *names: str) -> Symbol:
-    """A symbol of the first of these names that the problem does not use."""
-    taken = problem.symbol_names()
-    return next((Symbol(name) for name in names if name not in taken), Dummy(names[0]))
-
-
 def plane_variable(operator: Operator) -> Symbol:
     names = ("z", "zeta") if operator.plane.h is None else ("s", "sigma")
-    return fresh_symbol(operator.system.problem, *names)
+    return next(new_indices(operator.system.problem, names))
 
 
 def named(problem: Problem, suffix: str) -> Expr:

@@ -1,8 +1,6 @@
 """Undetermined coefficients: a trial function of the forcing's own shape, raised by each resonance."""
 
-from itertools import count
-
-from sympy import Expr, S, Symbol
+from sympy import S
 
 from intervalcalc.algebra import polynomials as poly
 from intervalcalc.algebra.rational import Fraction, Mode, on_common_basis
@@ -10,7 +8,7 @@ from intervalcalc.algebra.roots import root_of
 from intervalcalc.equations.constant import narration
 from intervalcalc.equations.constant.particular import completed
 from intervalcalc.equations.constant.system import Operator, System
-from intervalcalc.equations.family import Family
+from intervalcalc.equations.family import Family, constants
 from intervalcalc.equations.steps import Worksheet, equals
 from intervalcalc.errors import NoClosedFormError
 from intervalcalc.output.combinations import Term, Terms, assemble
@@ -54,9 +52,8 @@ def by_undetermined_coefficients(system: System, sheet: Worksheet) -> Family:
 
 def _show_trial(sheet: Worksheet, system: System, trial: list[Term], found: Terms) -> None:
     problem = system.problem
-    taken, particular = problem.symbol_names(), narration.named(problem, "p")
-    names = (Symbol(name) for i in count(1) if (name := f"A{i}") not in taken)
-    unknowns: dict[Term, Expr] = {term: next(names) for term in dict.fromkeys([*trial, *found])}
+    particular, terms = narration.named(problem, "p"), dict.fromkeys([*trial, *found])
+    unknowns: Terms = dict(zip(terms, constants(problem, len(terms), "A"), strict=True))
     sheet.add(
         "A trial function shaped like the forcing, one degree higher for each root that they share:",
         equals(particular, inexact(assemble(unknowns), problem.digits)),

@@ -2,7 +2,7 @@
 
 from itertools import count, islice
 
-from sympy import Add, Eq, Expr, Piecewise, Poly, S, Symbol, ceiling, floor, log
+from sympy import Add, Expr, Piecewise, Poly, S, Symbol, ceiling, floor, log
 
 from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.lattice import Lattice
@@ -50,11 +50,7 @@ def solve_halving(problem: Problem, sheet: Worksheet) -> list[Expr] | None:
         return None
     solution = solution.subs(level, depth)
     first = {S(point - rules.offset): value for point, value in values.items() if point <= end}
-    # The logarithm has no value at the very first points.
-    outside = [point for point in first if not depth.subs(x, point).is_Integer]
-    solution = with_first_values(solution, x, {p: value for p, value in first.items() if p not in outside})
-    cases = solution.args if isinstance(solution, Piecewise) else [(solution, True)]
-    return [Piecewise(*((first[point], Eq(x, point)) for point in outside), *cases)]
+    return [with_first_values(solution, x, first)]
 
 
 def _with_base_case(problem: Problem, rules: Rules) -> Problem:

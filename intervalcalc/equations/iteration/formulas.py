@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import reduce
 from typing import Any
 
-from sympy import Basic, Dummy, Expr, Max, Min, Mul, Piecewise, Product, S, Sum, Symbol, solve, together
+from sympy import Basic, Dummy, Expr, Max, Min, Mul, Piecewise, Product, S, Sum, Symbol, solve
 from sympy.core.function import AppliedUndef, UndefinedFunction
 
 from intervalcalc.algebra.trees import nodes
@@ -13,7 +13,7 @@ from intervalcalc.algebra.values import read_series
 from intervalcalc.calculus.products import DiscreteProduct
 from intervalcalc.calculus.sums import DiscreteIntegral, DiscreteSum
 from intervalcalc.equations.iteration.arithmetic import ELEMENTARY, Exact
-from intervalcalc.equations.problem import linear_parts
+from intervalcalc.equations.problem import isolated, linear_parts
 from intervalcalc.errors import MAX_SAMPLES, InputError, require_at_most
 
 Scope = dict[Symbol, Expr]
@@ -54,9 +54,7 @@ class Compiler:
         if isinstance(expr, _RANGES) and expr.has(*self.functions):
             return self._range(expr, variables)
         if hasattr(expr, "bound_symbols"):
-            return lambda scope: self.arithmetic.call(
-                lambda: expr.subs({v: scope[v] for v in variables}).doit(), ()
-            )
+            return self._bound(expr, variables)
         if isinstance(expr, Piecewise):
             cases = [[self.compile(part, variables) for part in case] for case in expr.args]
             return lambda scope: _chosen(cases, scope)
@@ -78,6 +76,21 @@ class Compiler:
         return lambda scope: arithmetic.call(
             lambda *values: _applied(expr.func, values, expr), [part(scope) for part in parts]
         )
+
+    def _bound(self, node: Expr, variables: frozenset[Symbol]) -> Compiled:
+        """An integral or the like, which SymPy works out once its samples are known."""
+        samples = [call for call in node.atoms(AppliedUndef) if call.func in self.functions]
+        if any(not sample.free_symbols <= node.free_symbols for sample in samples):
+            raise InputError(
+                f"{node} needs the unknown between the points of the lattice; use DiscreteIntegral"
+            )
+        known = {sample: self.compile(sample, variables) for sample in samples}
+
+        def value(scope: Scope) -> Expr:
+            instance = node.xreplace({sample: look_up(scope) for sample, look_up in known.items()})
+            return self.arithmetic.call(instance.subs({v: scope[v] for v in variables}).doit, ())
+
+        return value
 
     def _range(self, node: Expr, variables: frozenset[Symbol]) -> Compiled:
         if (series := read_series(node)) is None:
@@ -148,11 +161,8 @@ def solved_for(equations: list[Expr], leading: list[Expr]) -> tuple[list[Expr], 
     equations = [equation.xreplace(dict(zip(leading, names, strict=True))) for equation in equations]
     parts = [linear_parts(equation, set(names)) for equation in equations]
     is_implicit = None in parts
-    if len(parts) == 1:
-        linear = parts[0] or linear_parts(together(equations[0]).as_numer_denom()[0], set(names))
-        if linear and names[0] in linear:
-            weight = linear[names[0]]
-            return [-linear.get(S.One, S.Zero) / weight], is_implicit or not weight.is_number
+    if len(parts) == 1 and (single := isolated(equations[0], names[0])):
+        return [single[0]], is_implicit or not single[1].is_number
     # Hidden from solve, which would cancel a factor of a sum, or try to add it up.
     hidden = {node: Dummy() for e in equations for node in e.atoms(*_RANGES) if not node.has(*names)}
     try:

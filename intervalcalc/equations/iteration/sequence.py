@@ -10,9 +10,9 @@ from intervalcalc.equations.derived import expanded_calls, given_values
 from intervalcalc.equations.family import ContradictionError
 from intervalcalc.equations.iteration.arithmetic import Exact, Values, run_through
 from intervalcalc.equations.iteration.formulas import Compiled, Compiler, Scope, solved_for
-from intervalcalc.equations.linear import first_shifts, latest_first_shifts
+from intervalcalc.equations.linear import from_either_start
 from intervalcalc.equations.problem import Condition, Problem, linear_parts
-from intervalcalc.equations.steps import equals
+from intervalcalc.equations.steps import Worksheet, equals
 from intervalcalc.errors import MAX_SAMPLES, InputError, IntervalCalcError, PoleError, require_at_most
 
 Key = tuple[int, int]
@@ -23,13 +23,9 @@ _ANY_START = Rational(2, 7)
 
 def first_samples(problem: Problem, count: int) -> list[list[Expr]]:
     """So many samples of each unknown, from the origin of the lattice on."""
-    try:
-        return _Recurrence(problem, first_shifts(problem), count).samples()
-    except ContradictionError:
-        # y(n + 2) = y(n + 1) leaves y(0) free if it is meant for n >= 0, as conditions on y(0) and y(1) show.
-        if latest_first_shifts(problem) == first_shifts(problem):
-            raise
-        return _Recurrence(problem, latest_first_shifts(problem), count).samples()
+    return from_either_start(
+        problem, lambda firsts: _Recurrence(problem, firsts, count).samples(), Worksheet()
+    )
 
 
 def can_iterate(problem: Problem) -> bool:

@@ -1,6 +1,6 @@
 """Nonlinear equations that a substitution makes linear. A method only proposes; each answer is proved."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 from sympy import And, Basic, Expr, Piecewise, Pow, S, Tuple
@@ -28,7 +28,7 @@ from intervalcalc.equations.nonlinear.systems import (
     by_reduction,
     read_rational_map,
 )
-from intervalcalc.equations.problem import Condition, Problem, linear_parts
+from intervalcalc.equations.problem import Problem, linear_parts
 from intervalcalc.equations.steps import Worksheet
 from intervalcalc.equations.verify import Claim, all_hold, proves, restrictions
 
@@ -69,50 +69,51 @@ def solve_nonlinear(problem: Problem, sheet: Worksheet) -> list[Expr] | None:
 
 
 def _solve_equation(problem: Problem, sheet: Worksheet) -> list[Expr] | None:
-    relation, written = read_map(problem, sheet), len(sheet.steps)
+    relation = read_map(problem, sheet)
     if relation is None:
         return None
     require_start(relation)
     first = {problem.lattice.point(index): value for index, value in enumerate(relation.first_values or [])}
-    is_fixed = first and relation.formula is not None
-    later = [c for c in problem.conditions if is_fixed and any(s.args[0] not in first for s in c.weights)]
-    initial = problem._replace(conditions=[c for c in problem.conditions if c not in later])
-    for method in _METHODS:
-        for candidate in method(relation):
-            if (solutions := _proved(candidate.solutions, initial, first)) and _meets(
-                later, problem, solutions
-            ):
-                return solutions
-        del sheet.steps[written:]
-    return None
+    start = set(first) if relation.formula is not None else set()
+    return _first_proved([partial(method, relation) for method in _METHODS], problem, start, first, sheet)
 
 
 def _solve_system(problem: Problem, sheet: Worksheet) -> list[Expr] | None:
-    given, written = given_values(problem), len(sheet.steps)
+    given = given_values(problem)
     if given is None:
         return None
     system = read_rational_map(problem, given, sheet)
-    first = [c for c in problem.conditions if all(s.args[0] == problem.lattice.origin for s in c.weights)]
-    later = [c for c in problem.conditions if system and c not in first]
-    initial = problem._replace(conditions=first) if later else problem
-    needed = {
-        sample: v for sample, v in given.items() if not later or sample.args[0] == problem.lattice.origin
-    }
+    start = {problem.lattice.origin} if system else set()
+    needed = {sample: value for sample, value in given.items() if not start or sample.args[0] in start}
     methods = [partial(method, system) for method in _SYSTEM_METHODS if system]
-    for method in (partial(by_logarithms, problem, needed, sheet), *methods):
+    return _first_proved(
+        [partial(by_logarithms, problem, needed, sheet), *methods], problem, start, {}, sheet
+    )
+
+
+def _first_proved(
+    methods: Sequence[Callable[[], Iterator[Derived]]],
+    problem: Problem,
+    start: set[Expr],
+    first: dict[Expr, Expr],
+    sheet: Worksheet,
+) -> list[Expr] | None:
+    """If the values at ``start`` fix the solution, a later value can only agree or not."""
+    later = [c for c in problem.conditions if start and any(s.args[0] not in start for s in c.weights)]
+    initial, written = (
+        problem._replace(conditions=[c for c in problem.conditions if c not in later]),
+        len(sheet.steps),
+    )
+    for method in methods:
         for candidate in method():
-            if (solutions := _proved(candidate.solutions, initial, {})) and _meets(later, problem, solutions):
-                return solutions
+            if solutions := _proved(candidate.solutions, initial, first):
+                verdict = all_hold(map(Claim(problem, solutions).meets, later))
+                if verdict is False:
+                    raise ContradictionError.among(problem)
+                if verdict:
+                    return solutions
         del sheet.steps[written:]
     return None
-
-
-def _meets(later: list[Condition], problem: Problem, solutions: list[Expr]) -> bool:
-    """First values fix the solution of an explicit equation, so that a later value can only agree or not."""
-    verdict = all_hold(map(Claim(problem, solutions).meets, later))
-    if verdict is False:
-        raise ContradictionError.among(problem)
-    return bool(verdict)
 
 
 def _proved(solutions: list[Expr], problem: Problem, first: dict[Expr, Expr]) -> list[Expr] | None:

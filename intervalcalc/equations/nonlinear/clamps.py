@@ -125,7 +125,7 @@ def _followed(regime: _Regime, relation: Map, index: int, values: list[Expr]) ->
         return None, S.Infinity
     (solution,), stop = found.solutions, S.Infinity
     for quantity, signs in regime.signs.items():
-        along = lattice.sample(substituted(quantity, last.func, solution, relation.x))
+        along = lattice.sample(substituted(quantity, {last.func: solution}, relation.x))
         stop = keeps_sign_until(along.expand(power_base=False), signs, lattice.k, index, stop)
     return solution if stop > index else None, stop
 

@@ -7,24 +7,8 @@ from sympy import (
     Basic,
     Expr,
     Pow,
-    S,
     Symbol,
-    acos,
-    acosh,
-    acot,
-    asin,
-    asinh,
-    atan,
-    atanh,
-    cos,
-    cosh,
-    cot,
-    exp,
     log,
-    sin,
-    sinh,
-    tan,
-    tanh,
     together,
 )
 
@@ -37,21 +21,11 @@ from intervalcalc.equations.derived import (
     plain_shifts,
     solve_derived,
 )
-from intervalcalc.equations.problem import Problem, linear_parts
+from intervalcalc.equations.problem import Problem, isolated, linear_parts
 from intervalcalc.equations.steps import Worksheet
+from intervalcalc.equations.verify.branches import INVERSES
 from intervalcalc.errors import InputError, PoleError
 from intervalcalc.output.forms import to_ordinary
-
-_INVERSE_PAIRS = (
-    (exp, log),
-    (sin, asin),
-    (cos, acos),
-    (tan, atan),
-    (cot, acot),
-    (sinh, asinh),
-    (cosh, acosh),
-    (tanh, atanh),
-)
 
 
 class Map:
@@ -76,9 +50,8 @@ class Map:
     @cached_property
     def formula(self) -> Expr | None:
         """The last sample in terms of the others, if the equation is linear in it."""
-        last = self.samples[-1]
-        parts = linear_parts(self.relation, {last}) or linear_parts(self.numerator, {last})
-        return -parts.get(S.One, S.Zero) / parts[last] if parts and last in parts else None
+        found = isolated(self.relation, self.samples[-1])
+        return found and found[0]
 
     @cached_property
     def is_autonomous(self) -> bool:
@@ -134,7 +107,8 @@ def branches(function: Expr, y: Expr, value: Expr) -> list[Expr]:
         root = value ** (1 / function.exp)
         values = [root] if (1 / function.exp).is_Integer else [root, -root]
     else:
-        values = [b(value) for pair in _INVERSE_PAIRS for a, b in (pair, pair[::-1]) if function.func is a]
+        pairs = ((inverse, direct) for inverse, (direct, _, _) in INVERSES.items())
+        values = [b(value) for pair in pairs for a, b in (pair, pair[::-1]) if function.func is a]
     return [branch for inner_value in values for branch in branches(inner, y, inner_value)]
 
 

@@ -31,7 +31,7 @@ from intervalcalc.equations.derived import Derived, expanded_calls, new_function
 from intervalcalc.equations.family import constants
 from intervalcalc.equations.nonlinear.maps import solve_inner
 from intervalcalc.equations.nonlinear.riccati import quotient
-from intervalcalc.equations.problem import Problem, linear_parts
+from intervalcalc.equations.problem import Problem, isolated, linear_parts
 from intervalcalc.equations.steps import Worksheet, equals
 from intervalcalc.output.cases import join_residues
 from intervalcalc.output.real import in_real_terms
@@ -118,11 +118,9 @@ def read_rational_map(problem: Problem, given: dict[Expr, Expr], sheet: Workshee
     for expr, lowest, _ in problem.equations:
         expr = expanded_calls(expr.subs(x, x - lowest * h)).xreplace(names)
         samples = problem.samples_in(expr)
-        parts = linear_parts(expr, samples) or linear_parts(expr.as_numer_denom()[0], samples)
-        if len(samples) != 1 or not parts or not samples <= set(parts):
+        if len(samples) != 1 or (found := isolated(expr, later := samples.pop())) is None:
             return None
-        (later,) = samples
-        formulas[later] = -parts.get(S.One, S.Zero) / parts[later]
+        formulas[later] = found[0]
     listed = [formulas.get(function(x + h)) for function in problem.functions]
     if not all(f is not None and f.is_rational_function(*names.values()) for f in listed):
         return None

@@ -9,6 +9,7 @@ from sympy.core.function import AppliedUndef, UndefinedFunction
 
 from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.algebra.zero import vanishes
+from intervalcalc.equations.derived import unused_names
 from intervalcalc.equations.statement import arguments_of
 from intervalcalc.errors import InputError
 
@@ -122,6 +123,6 @@ class Grid(NamedTuple):
 
 
 def unused_symbols(letters: str, taken: Basic) -> Iterator[Symbol]:
-    used = {symbol.name for symbol in taken.atoms(Symbol)}
-    names = (f"{letter}{suffix or ''}" for suffix in count() for letter in letters)
-    return (Symbol(name, integer=True) for name in names if name not in used)
+    return (
+        Symbol(name, integer=True) for name in unused_names(letters, {s.name for s in taken.atoms(Symbol)})
+    )

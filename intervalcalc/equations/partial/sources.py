@@ -236,5 +236,8 @@ def without_pulses(expr: Expr, t: Symbol) -> tuple[Expr, dict[Expr, Expr]]:
     if all(place.is_Integer for place in places.values()) or len(set(places.values())) == 1:
         heights = {place: (expr - rest).subs(t, place) for place in places.values()}
         if not any(map(is_undefined, heights.values())):
-            return rest, heights
+            # A pulse between the points of the lattice is never met.
+            return rest, {
+                p: v if p.is_integer else v * KroneckerDelta(p, floor(p)) for p, v in heights.items()
+            }
     return expr, {}

@@ -144,7 +144,7 @@ class _System:
         return solve_derived(self.problem, equations, unknowns, conditions, self.sheet, taken=taken)
 
     def _others(self, equation: Expr, function: type, formula: Expr) -> tuple[list[Expr], list[type]]:
-        equations = [substituted(e, function, formula, self.x) for e in self.equations if e is not equation]
+        equations = [substituted(e, {function: formula}, self.x) for e in self.equations if e is not equation]
         self.sheet.add("With that put in, what remains is:", *(equals(e, 0) for e in equations))
         return equations, [f for f in self.problem.functions if f != function]
 
@@ -179,13 +179,12 @@ class _System:
             return None
         if rest is None:
             return None
-        for other, solution in zip(others, rest.solutions, strict=True):
-            formula = substituted(formula, other, solution, self.x)
-        lattice = self.problem.lattice
+        solved, lattice = dict(zip(others, rest.solutions, strict=True)), self.problem.lattice
+        formula = substituted(formula, solved, self.x)
         if formula.has(Piecewise):
             formula = join_residues(formula, lattice)
         else:
             short = written_for_points(formula, self.x, [lattice.origin, lattice.point(1)])
             if not Indices(lattice.k, 0).poles(lattice.sample(short)):
                 formula = short
-        return {function: formula, **dict(zip(others, rest.solutions, strict=True))}
+        return {function: formula, **solved}

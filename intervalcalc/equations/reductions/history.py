@@ -74,7 +74,7 @@ def solve_history(problem: Problem, sheet: Worksheet) -> list[Expr] | None:
     )
     if solution is None:
         return None
-    divisors = [substituted(divisor, problem.functions[0], solution, x) for divisor in unknown]
+    divisors = [substituted(divisor, {problem.functions[0]: solution}, x) for divisor in unknown]
     return [in_form(solution, problem)] if _past_zeros(divisors, start, lattice) == start else None
 
 

@@ -58,4 +58,6 @@ def solve_switched(problem: Problem, sheet: Worksheet) -> list[Expr] | None:
         pieces.append((found.solutions[0], lattice.index(x) < stop))
         points = [] if stop is S.Infinity else [lattice.point(stop + j) for j in range(order)]
         given = {y(point): value_at(found.solutions[0], x, point) for point in points}
+        if S.NaN in given.values():
+            return None
     return [in_form(Piecewise(*pieces[:-1], (pieces[-1][0], True)), problem)]

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from sympy import Dummy, Expr, S, Symbol, together
+from sympy import Dummy, Expr, S, Symbol
 
 from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.trees import nodes
@@ -10,7 +10,7 @@ from intervalcalc.algebra.values import Series, value_at
 from intervalcalc.algebra.zero import vanishes
 from intervalcalc.equations.derived import expanded_calls, given_values
 from intervalcalc.equations.family import ContradictionError, constants
-from intervalcalc.equations.problem import Problem, linear_parts
+from intervalcalc.equations.problem import Problem, isolated
 
 _MOST_STEPS = 60
 
@@ -63,9 +63,10 @@ def unrolled(problem: Problem, parts: list[Series], count: int) -> Unrolled | No
             unknown = samples[S(new[-1])] if new else next((c for c in free if residual.has(c)), None)
             if unknown is None and residual is not S.NaN:
                 raise ContradictionError.among(problem)
-            value = None if unknown is None else _solved(residual, unknown)
-            if value is None:
+            found = None if unknown is None else isolated(residual, unknown)
+            if found is None or vanishes(found[1]):
                 return None
+            value = tidy(found[0])
             values = {i: tidy(v.xreplace({unknown: value})) for i, v in values.items()} | dict.fromkeys(
                 new[-1:], value
             )
@@ -76,12 +77,3 @@ def unrolled(problem: Problem, parts: list[Series], count: int) -> Unrolled | No
                 {i: values[i].xreplace(names) for i in sorted(values)}, list(names.values()), first
             )
     return None
-
-
-def _solved(residual: Expr, unknown: Expr) -> Expr | None:
-    parts = linear_parts(residual, {unknown}) or linear_parts(
-        together(residual).as_numer_denom()[0], {unknown}
-    )
-    if parts is None or vanishes(parts.get(unknown, S.Zero)):
-        return None
-    return tidy(-parts.get(S.One, S.Zero) / parts[unknown])

@@ -13,7 +13,7 @@ from intervalcalc.algebra.zero import vanishes
 from intervalcalc.calculus.sums import DiscreteSum
 from intervalcalc.equations.derived import in_form
 from intervalcalc.equations.family import ContradictionError, constants
-from intervalcalc.equations.linear import first_shifts, latest_first_shifts, linear_equations
+from intervalcalc.equations.linear import from_either_start, linear_equations
 from intervalcalc.equations.problem import Condition, Problem
 from intervalcalc.equations.steps import Worksheet
 from intervalcalc.equations.variable.calculus import ProblemCalculus
@@ -38,15 +38,7 @@ def solve_variable(problem: Problem, sheet: Worksheet) -> list[Expr] | None:
     if counts := _counts(problem):
         solutions = solve_variable(_renamed(problem, counts), sheet)
         return solutions and [solutions[0].xreplace({new: old for old, new in counts.items()})]
-    written = len(sheet.steps)
-    try:
-        return _solve(problem, first_shifts(problem), sheet)
-    except ContradictionError:
-        # y(n + 2) = n*y(n + 1) leaves y(0) free if it is meant for n >= 0, as conditions on both show.
-        if latest_first_shifts(problem) == first_shifts(problem):
-            raise
-        del sheet.steps[written:]
-        return _solve(problem, latest_first_shifts(problem), sheet)
+    return from_either_start(problem, lambda firsts: _solve(problem, firsts, sheet), sheet)
 
 
 def _counts(problem: Problem) -> dict[Basic, Expr]:

@@ -3,7 +3,6 @@
 from sympy import Add, Expr, S, Symbol
 
 from intervalcalc.algebra.field import tidy
-from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.algebra.rational import is_rational
 from intervalcalc.equations.linear import LinearEquation
 from intervalcalc.equations.problem import Problem
@@ -18,9 +17,7 @@ def read_recurrence(
     problem: Problem, row: LinearEquation, sheet: Worksheet
 ) -> tuple[Recurrence, ProblemCalculus]:
     """The index is x/h wherever that is whole, so that n! does not come out as (k + 1)!."""
-    x, h, origin = problem.lattice.x, problem.lattice.h, problem.lattice.origin
-    start = int((origin / h).expand().as_coeff_Add()[0] // 1) if origin else 0
-    lattice = Lattice(x, h, (origin - start * h).expand())
+    (lattice, start), x, h = problem.whole_lattice(), problem.lattice.x, problem.lattice.h
     if h == 1 and not lattice.origin and _needs_no_index(row, x):
         lattice.k = x
 

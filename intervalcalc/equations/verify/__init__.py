@@ -11,13 +11,10 @@ from sympy import (
     Dummy,
     Eq,
     Expr,
-    Heaviside,
-    KroneckerDelta,
     Piecewise,
     Pow,
     S,
     Tuple,
-    default_sort_key,
     im,
     log,
 )
@@ -25,8 +22,8 @@ from sympy.core.function import Application
 
 from intervalcalc.algebra.building import substitute
 from intervalcalc.algebra.lattice import expand_position
-from intervalcalc.algebra.switches import KINDS, cases
-from intervalcalc.algebra.terms import is_undefined, line
+from intervalcalc.algebra.switches import KINDS
+from intervalcalc.algebra.terms import is_undefined
 from intervalcalc.algebra.values import binds, exact_value
 from intervalcalc.algebra.zero import generic_point, is_zero, vanishes
 from intervalcalc.equations.linear import first_shifts
@@ -253,25 +250,13 @@ def restrictions(symbol: Expr) -> dict[Basic, Expr]:
 
 
 def _lattice_assumptions(problem: Problem, solutions: list[Expr]) -> dict[Basic, Expr]:
-    """Delays and the points of conditions are on the lattice. A step that meets a switch is positive."""
+    """The points of conditions are on the lattice. A step that meets a switch is positive."""
     lattice, h, assumed = problem.lattice, problem.lattice.h, {}
     if h.is_Symbol and h.is_real is None and Tuple(*solutions, *problem.as_stated()).has(*KINDS):
         assumed[h] = Dummy(h.name, positive=True)
-    named = [(s.args[0], "positive") for condition in problem.conditions for s in condition.weights]
-    for gate in Tuple(*(equation.expr for equation in problem.equations)).atoms(Heaviside, KroneckerDelta):
-        if (parts := line(cases(gate)[0], lattice.x)) and parts[0] != 0:
-            named.append((-parts[1] / parts[0], "nonnegative"))
-    delays = sorted((point for point, kind in named if kind == "nonnegative"), key=default_sort_key)
-    if delays and lattice.origin.is_Symbol and lattice.origin != h and delays[0].is_number:
-        assumed[lattice.origin] = delays[0] - Dummy(integer=True, nonnegative=True) * h.xreplace(assumed)
-    for point, kind in named:
-        index = lattice.index(point)
-        for symbol in index.free_symbols - h.free_symbols - lattice.origin.free_symbols:
-            if (
-                not symbol.is_integer
-                and symbol not in assumed
-                and not (slope := index.diff(symbol)).has(symbol)
-            ):
+    for index in (lattice.index(s.args[0]) for condition in problem.conditions for s in condition.weights):
+        for symbol in index.free_symbols - h.free_symbols - lattice.origin.free_symbols - set(assumed):
+            if not symbol.is_integer and not (slope := index.diff(symbol)).has(symbol):
                 unit = S.One if slope.is_Integer else 1 / slope.xreplace(assumed)
-                assumed[symbol] = unit * Dummy(symbol.name, integer=True, **{kind: True})
+                assumed[symbol] = unit * Dummy(symbol.name, integer=True, positive=True)
     return assumed

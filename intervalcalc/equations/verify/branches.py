@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import sympy as sp
 from sympy import Abs, Add, Dummy, Expr, Mul, Pow, S, log, pi
 
-from intervalcalc.equations.problem import linear_parts
+from intervalcalc.equations.problem import isolated
 from intervalcalc.equations.verify.stretch import Stretch
 
 _LARGEST_FACTORED = 200
@@ -47,11 +47,10 @@ def without_one_branch(residual: Expr, stretch: Stretch) -> Iterator[Expr]:
     calls = [node for node in residual.atoms(Pow, *INVERSES) if is_branched(node) and node.has(stretch.k)]
     for call in sorted(calls, key=lambda node: (-sp.count_ops(node), sp.default_sort_key(node))):
         name = Dummy()
-        named = residual.xreplace({call: name})
-        parts = linear_parts(named, {name}) or linear_parts(named.as_numer_denom()[0], {name})
-        if not parts or name not in parts or (call.is_Pow and not (1 / call.exp).is_Integer):
+        found = isolated(residual.xreplace({call: name}), name)
+        if found is None or (call.is_Pow and not (1 / call.exp).is_Integer):
             continue
-        value = -parts.get(S.One, S.Zero) / parts[name]
+        value = found[0]
         if _is_value_of(call, value, stretch):
             undone = value ** (1 / call.exp) if call.is_Pow else INVERSES[call.func][0](value)
             yield undone - call.args[0]
