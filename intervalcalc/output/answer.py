@@ -20,7 +20,6 @@ from intervalcalc.output.pairs import join_pairs
 from intervalcalc.output.power_sums import name_power_sums
 from intervalcalc.output.signs import normalize_signs
 from intervalcalc.output.size import size
-from intervalcalc.output.standins import stand_in
 from intervalcalc.sequences.power_sums import PowerSum
 
 
@@ -57,8 +56,7 @@ def final_form(expr: Expr, lattice: Lattice, digits: int | None, *, up_to_consta
 
     Of an answer ``up_to_constant``, it is the differences that must keep their digits.
     """
-    x, expr = lattice.x, expr if digits else join_pairs(expr, lattice)
-    measured = expr.subs(x, x + lattice.h) - expr if digits and up_to_constant else expr
-    needed = digits_needed(measured, digits, lattice)
-    expr = make_evaluable(inexact(expr, needed), lattice)
-    return stand_in(expr) if needed != digits and needed and (expr.is_Add or expr.is_Mul) else expr
+    if digits is None:
+        return make_evaluable(join_pairs(expr, lattice), lattice)
+    measured = expr.subs(lattice.x, lattice.x + lattice.h) - expr if up_to_constant else expr
+    return make_evaluable(inexact(expr, digits_needed(measured, digits, lattice)), lattice)

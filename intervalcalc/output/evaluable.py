@@ -1,50 +1,68 @@
-"""The last pass: the same formula, made to give the lattice's values on floats and on arrays."""
+"""The last pass: the same formula, made to give the lattice's values on floats and on arrays.
+
+Each part for which SymPy's own code would fail is replaced by a stand-in, and so is all that holds it. A
+stand-in is equal to the original, and hashes and prints as it does, so nothing of SymPy's own is changed.
+The difference shows in ``lambdify``, and when a float is substituted.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import cache
+from operator import is_
+from typing import Any
 
 from sympy import (
+    Add,
     Basic,
     Derivative,
     Expr,
+    Float,
+    Function,
     Heaviside,
     KroneckerDelta,
     Mod,
+    Mul,
     Piecewise,
+    Pow,
     RootSum,
     Symbol,
-    binomial,
     ceiling,
     floor,
-    log,
+    harmonic,
+    simplify,
 )
 
 from intervalcalc.algebra.lattice import Lattice
-from intervalcalc.algebra.snapped import is_binary, snap_jump
-from intervalcalc.algebra.terms import line
-from intervalcalc.output.standins import POINTWISE, stand_in, with_arguments
+from intervalcalc.algebra.snapped import Snapped, is_binary, snap_jump, without_snapping
+from intervalcalc.algebra.trees import find, nodes
+from intervalcalc.output.code import POINTWISE, code, is_long
+from intervalcalc.output.resonance import ResonanceLimits
 
 _JUMPS = (Heaviside, KroneckerDelta, Piecewise, Mod, floor, ceiling)
+_REBUILDERS = ("expand", "doit", "factor")
+_ARITHMETIC = (
+    "__neg__",
+    *(f"__{side}{name}__" for name in ("add", "sub", "mul", "truediv") for side in ("", "r")),
+)
+_UNBRACKETED = (Mod, harmonic)
+"""SymPy's code for these lacks its brackets, and so is wrong without a word."""
 
 
 def make_evaluable(expr: Basic, lattice: Lattice) -> Basic:
-    """``expr`` with stand-ins where NumPy's code would fail, and with its jumps proof against rounding.
+    """``expr`` `with_stand_ins`. Where the lattice's points are rounded, its jumps are snapped for good.
 
-    Where the lattice's points are known to be rounded, the jumps are snapped for good, since a stand-in
-    can be lost and a late step would go unnoticed.
+    A stand-in can be lost, and a late step would go unnoticed.
     """
-    if expr.is_Atom or is_bound(expr):
+    h, origin = lattice.h, lattice.origin
+    is_rounded = not (is_binary(h) and is_binary(origin)) and h.is_number and origin.is_number
+    return with_stand_ins(_snapped(expr, lattice.x) if is_rounded else expr)
+
+
+def _snapped(expr: Basic, x: Symbol) -> Basic:
+    if not expr.has(x) or expr.is_Atom or is_bound(expr):
         return expr
-    args = [make_evaluable(arg, lattice) for arg in expr.args]
-    if any(new is not old for new, old in zip(args, expr.args, strict=True)):
-        is_at_risk = expr.is_Mul and any(
-            new is not old and not new.is_Add for new, old in zip(args, expr.args, strict=True)
-        )
-        expr = with_arguments(expr, args)
-        if is_at_risk and expr.is_Mul:
-            return stand_in(expr)
-    if not (is_binary(lattice.h) and is_binary(lattice.origin)) and _jumps(expr, lattice.x):
-        if not (lattice.h.is_number and lattice.origin.is_number):
-            return stand_in(expr)
-        expr = snap_jump(expr)
-    return stand_in(expr) if _is_beyond_numpy(expr, lattice.x) else expr
+    args = [_snapped(arg, x) for arg in expr.args]
+    expr = expr if all(map(is_, args, expr.args)) else expr.func(*args)
+    return snap_jump(expr) if isinstance(expr, _JUMPS) or (expr.is_Pow and expr.exp.has(x)) else expr
 
 
 def is_bound(node: Basic) -> bool:
@@ -52,26 +70,129 @@ def is_bound(node: Basic) -> bool:
     return hasattr(node, "bound_symbols") or isinstance(node, (RootSum, Derivative))
 
 
-def _jumps(node: Basic, x: Symbol) -> bool:
-    if node.is_Pow:
-        return node.exp.has(x) and not node.base.is_positive
-    return isinstance(node, _JUMPS) and node.has(x)
+def with_stand_ins(expr: Basic) -> Basic:
+    """``expr`` with a stand-in for each part that needs one, and for each that holds such a part."""
+    if not expr.args or isinstance(expr, _StandIn) or is_bound(expr):
+        return expr
+    args = [with_stand_ins(arg) for arg in expr.args]
+    if not isinstance(expr, (Add, Mul, Pow, *_JUMPS, *POINTWISE)):
+        if all(map(is_, args, expr.args)):
+            return expr
+        return _copy(expr, type(expr), args) if isinstance(expr, Function) else expr.func(*args)
+    if not _needs_own_code(expr, args):
+        return expr
+    is_lasting = any(isinstance(node, _UNBRACKETED) or is_long(node) for node in nodes(expr))
+    return _copy(expr, _class_for(expr.func, is_lasting), args)
 
 
-def _is_beyond_numpy(node: Basic, x: Symbol) -> bool:
-    """NumPy's and SciPy's own code is quicker, and is kept where it is known to serve."""
-    if node.is_Pow:
-        may_be_whole = node.base.is_Integer or not node.base.is_number
-        return not node.exp.is_number and may_be_whole and not _is_count(node.exp, x)
-    if isinstance(node, binomial):
-        top, bottom = node.args
-        return not (_is_count(bottom, x) and _is_count(top - bottom, x))
-    if isinstance(node, (floor, ceiling)):
-        return node.has(log)  # in floats log(243)/log(3) is just below 5
-    return isinstance(node, (KroneckerDelta, Mod, Piecewise, *POINTWISE))
+def _needs_own_code(node: Basic, args: Sequence[Basic]) -> bool:
+    if not all(map(is_, args, node.args)):
+        return True
+    if node.is_Function:
+        return not (isinstance(node, (Heaviside, floor, ceiling)) and isinstance(args[0], Snapped))
+    if node.is_Pow and not node.exp.is_Number:  # it may be a power of integers, or its exponent x/h
+        return bool(
+            node.base.is_Integer or not node.base.is_number or find(Pow, node.exp) or is_long(node.base)
+        )
+    return any(isinstance(arg, _StandIn) or is_long(arg) for arg in args)
 
 
-def _is_count(expr: Expr, x: Symbol) -> bool:
-    """Whether it is plain that ``expr`` is not negative from x = 0 on."""
-    found = line(expr, x)
-    return found is not None and all(part.is_nonnegative for part in found)
+def restored(original: type, *args: Basic) -> Basic:
+    """What a pickle calls. SymPy's cache would give back an equal expression without its stand-ins."""
+    return with_stand_ins(original(*args))
+
+
+def _copy(node: Basic, cls: type, args: Sequence[Basic]) -> Any:
+    copy = Basic.__new__(cls, *args)
+    if isinstance(node, Function):
+        vars(copy).update(vars(node))
+    elif isinstance(node, (Add, Mul, Pow)):
+        copy.is_commutative = node.is_commutative
+    return copy
+
+
+class _StandIn:
+    """The methods of a stand-in for an instance of ``original``."""
+
+    original: Any
+    args: Any
+    __slots__ = ()
+
+    def __new__(cls, *args: Any, **options: Any) -> Any:
+        return cls.original(*args, **options)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, self.original) and self.args == other.args
+
+    def __reduce_ex__(self, protocol: Any) -> tuple[Callable[..., Basic], tuple[Any, ...]]:
+        return restored, (self.original, *self.args)
+
+    def _plain(self: Any) -> Any:
+        return _copy(self, self.original, self.args)
+
+    def _eval_subs(self, old: Basic, new: Basic) -> Basic:
+        if self == old:
+            return new
+        plain = self._plain()
+        may_miss = isinstance(plain, (Pow, *_JUMPS)) and find(Float, plain, new) and not find(Snapped, plain)
+        changed = without_snapping(snap_jump(plain)._subs(old, new)) if may_miss else plain._subs(old, new)
+        return with_stand_ins(changed)
+
+    def _pythoncode(self, printer: Any) -> str:
+        return code(self._plain(), printer, "math")
+
+    def _mpmathcode(self, printer: Any) -> str:
+        return code(self._plain(), printer, "mpmath")
+
+    def _numpycode(self, printer: Any) -> str:
+        return code(self._plain(), printer, "numpy")
+
+
+@cache
+def _class_for(original: Any, is_lasting: bool) -> Any:
+    """The class of the stand-ins for instances of ``original``.
+
+    It ``is_lasting`` where SymPy's code would be wrong in silence. Arithmetic then gives stand-ins too, and
+    so does ``func``, by which ``cse`` and the like rebuild an expression.
+    """
+    func = _alias(original) if is_lasting else original
+    members = {
+        "__slots__": (),
+        "__hash__": original.__hash__,
+        "original": original,
+        "func": property(lambda self: func),
+    }
+    members |= {name: _keeping(getattr(original, name)) for name in _REBUILDERS + _ARITHMETIC * is_lasting}
+    if is_lasting:
+        members |= {"_eval_simplify": _keeping(simplify), "_op_priority": Expr._op_priority + 0.001}
+    bases = (_StandIn, ResonanceLimits, original) if original is Piecewise else (_StandIn, original)
+    return type(original)(original.__name__, bases, members)  # SymPy hashes, sorts and prints by the name
+
+
+def _alias(original: Any) -> Any:
+    """A class that passes for ``original``, but builds stand-ins."""
+
+    class Passing(type(original)):  # type: ignore[misc]
+        def __eq__(cls, other: object) -> bool:
+            return other is original or other is cls
+
+        def __hash__(cls) -> int:
+            return hash(original)
+
+        def __instancecheck__(cls, instance: Any) -> bool:
+            return isinstance(instance, original)
+
+        def __call__(cls, *args: Any, **options: Any) -> Basic:
+            return with_stand_ins(original(*args, **options))
+
+    return Passing(original.__name__, (original,), {"__slots__": ()})
+
+
+def _keeping(method: Callable[..., Any]) -> Callable[..., Any]:
+    """The method, with stand-ins in what it returns."""
+
+    def kept(*args: Any, **options: Any) -> Any:
+        found = method(*(arg._plain() if isinstance(arg, _StandIn) else arg for arg in args), **options)
+        return with_stand_ins(found) if isinstance(found, Expr) else found
+
+    return kept

@@ -1,6 +1,8 @@
 """Rounding an exact answer to floats."""
 
 import math
+import warnings
+from contextlib import suppress
 from typing import Any
 
 import mpmath
@@ -18,6 +20,7 @@ from sympy import (
     Min,
     Mod,
     Piecewise,
+    Poly,
     Pow,
     Rational,
     S,
@@ -43,12 +46,16 @@ from sympy import (
 from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
+from intervalcalc.algebra.floats import exact
 from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.algebra.terms import line
-from intervalcalc.algebra.trees import find
+from intervalcalc.algebra.trees import find, nodes
 from intervalcalc.functions.base import IntervalFunction
 from intervalcalc.functions.lnd import Lnd
 from intervalcalc.output.evaluable import is_bound
+from intervalcalc.sequences.exponential_polynomial import read_waves
+from intervalcalc.sequences.hypergeometric_term import GAMMA_LIKE
+from intervalcalc.sequences.piecewise import windows
 
 Sizes = tuple[Any, Any]
 """Of a value and of its error, as numbers of mpmath."""
@@ -58,12 +65,15 @@ _PRECISIONS = (3, 9, 27)
 _CLEAR_OF_ZERO = 100
 """A whole window of values that lie so many digits below the others is taken for zeros."""
 _WINDOW = 4
+_HIGHEST_DEGREE = 12
 _LARGEST_KEPT_DENOMINATOR = 10**4
 _SLOW = (
     *(log, floor, ceiling, Mod, Abs, Min, Max, re, im, sin, cos),
     *(Heaviside, KroneckerDelta, harmonic, polygamma, Lnd, AppliedUndef),
 )
 """Functions that grow no faster than their arguments."""
+_REGULAR = (exp, cosh, sinh, Piecewise, IntervalFunction, *GAMMA_LIKE)
+"""Functions whose terms are collected, unless they grow at different rates."""
 
 
 def inexact(expr: Basic, digits: int | None) -> Basic:
@@ -78,24 +88,47 @@ def inexact(expr: Basic, digits: int | None) -> Basic:
 def digits_needed(expr: Expr, digits: int | None, lattice: Lattice) -> int | None:
     """The digits that the constants of ``expr`` need for its values to keep all but 3 of ``digits``.
 
-    Terms cancel most where a solution starts from rest: at the origin, and after each threshold. There
-    each value is compared with a bound on its rounding error. None if the values are lost at every
-    precision, or if an error would be multiplied at each step, as in a chaotic map or a tower.
+    How far exponentials can cancel, anywhere, follows from the gaps between their bases. Besides, each value
+    is compared with a bound on its rounding error where a solution may start from rest: at the origin, after
+    each threshold, and at the roots of a polynomial. None if no number of digits is known to be enough.
     """
-    if digits is None or any(_amplifies(node, lattice.x) for node in expr.atoms(Pow, Function)):
+    if digits is None or any(_is_unbounded(node, lattice.x) for node in nodes(expr)):
         return None
     if not expr.has(Add) or not expr.has(lattice.x):
         return digits
     expr, lattice = _with_typical_parameters(expr, lattice)
-    windows = _windows(expr, lattice)
+    runs = _windows(expr, lattice)
     for precision in (digits * multiple for multiple in _PRECISIONS):
         form = _rounded(expr, precision)
         with mpmath.workdps(precision):
-            sizes = [[_sizes(form, {lattice.x: point}) for point in window] for window in windows]
+            sizes = [[_sizes(form, {lattice.x: point}) for point in window] for window in runs]
             loss = _lost_digits(sizes, digits, precision)
-        if loss is not None:
-            return digits if loss <= _TOLERATED_LOSS else digits + math.ceil(loss)
+            if loss is not None and (loss := max(loss, _lost_between_bases(expr, lattice))) < math.inf:
+                return digits if loss <= _TOLERATED_LOSS else digits + math.ceil(loss)
     return None
+
+
+def _lost_between_bases(expr: Expr, lattice: Lattice) -> float:
+    """By the inverse of the Vandermonde matrix that takes the terms to their sums at a run of points."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # the question has had its warning
+        stretches = windows(lattice.sample(expr), lattice)
+    worst = 1
+    for stretch in stretches:
+        bases = []
+        for wave in read_waves(stretch.formula, lattice.k)[0]:
+            u, v = map(_in_mpmath, wave.multiplier())
+            bases += [
+                (base, len(wave.coefficients))
+                for base in {u + sign * v * mpmath.sqrt(wave.square) for sign in (1, -1)}
+            ]
+        for i, (base, _) in enumerate(bases):
+            gaps = (
+                (abs(base - other) / max(abs(base), abs(other))) ** count
+                for other, count in bases[:i] + bases[i + 1 :]
+            )
+            worst = min(worst, math.prod(gaps))
+    return float(-mpmath.log10(worst))
 
 
 def _lost_digits(windows: list[list[Sizes]], digits: int, precision: int) -> float | None:
@@ -147,14 +180,33 @@ def _in_mpmath(number: Expr) -> Any:
     return mpmath.mpf(number.p) / number.q if number.is_Rational else number._to_mpmath(mpmath.mp.prec, False)
 
 
-def _amplifies(node: Expr, x: Symbol) -> bool:
-    """Whether an exponent or an argument grows exponentially in x, and the error of a constant with it."""
-    arguments = () if node.is_Piecewise else node.args[1:] if node.is_Pow else node.args
+def _is_unbounded(node: Basic, x: Symbol) -> bool:
+    """Whether the error of a rounded constant may grow exponentially here, beside the value.
+
+    It does in an argument that grows so, as in a chaotic map. A partial sum, or a function that stands for
+    one, may cancel its neighbours ever further; SymPy also writes such a function out at a whole order.
+    """
+    if not node.args or node.is_Piecewise or not node.has(x):
+        return False
+    if node.is_Add or node.is_Mul:
+        return node.is_Add and any(_is_special(part, x) for part in nodes(node))
+    if (
+        _is_special(node, x)
+        and not is_bound(node)
+        and any(u.is_number and not u.is_Integer for u in node.args)
+    ):
+        return True
+    arguments = node.args[1:] if node.is_Pow else node.args if node.is_Function else ()
     return any(
         part.exp.has(x) if part.is_Pow else part.has(x) and not isinstance(part, _SLOW)
         for argument in arguments
         for part in argument.atoms(Pow, Function)
     )
+
+
+def _is_special(node: Basic, x: Symbol) -> bool:
+    is_call = (node.is_Function or hasattr(node, "limits")) and not isinstance(node, (*_SLOW, *_REGULAR))
+    return bool(is_call and node.has(x) and not node.has(AppliedUndef, Indexed))
 
 
 def _with_typical_parameters(expr: Expr, lattice: Lattice) -> tuple[Expr, Lattice]:
@@ -176,7 +228,7 @@ def _with_typical_parameters(expr: Expr, lattice: Lattice) -> tuple[Expr, Lattic
 
 
 def _windows(expr: Expr, lattice: Lattice) -> list[list[Expr]]:
-    """The first points from the origin and from each threshold.
+    """The first points from the origin, from each threshold and from each root of a polynomial.
 
     A combination of m modes can vanish at m - 1 points in a row, so a window is longer than that.
     """
@@ -187,8 +239,22 @@ def _windows(expr: Expr, lattice: Lattice) -> list[list[Expr]]:
     for slope, intercept in filter(None, (line(gap, lattice.x) for gap in gaps)):
         if slope != 0 and (index := lattice.index(-intercept / slope)).is_comparable:
             starts.add(ceiling(index))
+    for total in find(Add, expr):
+        polynomial = total.as_poly(lattice.x) if total.is_polynomial(lattice.x) else None
+        if polynomial is not None and 1 < polynomial.degree() <= _HIGHEST_DEGREE:
+            starts |= {floor(index) for index in _near_roots(polynomial, lattice) if index > 0}
     length = _WINDOW + max((len(total.args) for total in expr.atoms(Add)), default=0)
     return [[lattice.point(start + i) for i in range(length)] for start in sorted(starts)]
+
+
+def _near_roots(polynomial: Poly, lattice: Lattice) -> list[Expr]:
+    """The real parts of the indices at which it is 0."""
+    rounded = Poly(
+        [exact(c.evalf(30)) if not c.is_Rational else c for c in polynomial.all_coeffs()], lattice.x
+    )
+    with suppress(mpmath.libmp.NoConvergence):
+        return [re(lattice.index(root).evalf()) for root in rounded.sqf_part().nroots(maxsteps=200)]
+    return []
 
 
 def _rounded(expr: Basic, digits: int) -> Basic:

@@ -43,6 +43,7 @@ from intervalcalc.output.size import size
 
 _LONG = 12
 """A number of more operations than this may be a familiar constant in disguise."""
+_LONGEST_REWRITTEN = 60
 
 
 def shortest_value(value: Expr) -> Expr:
@@ -54,7 +55,7 @@ def shortest_value(value: Expr) -> Expr:
     forms = [value, as_one_binomial(value)]
     if any(power.exp.free_symbols for power in value.atoms(Pow)):
         forms.append(powsimp(as_one_binomial(expand_mul(value))))
-    if value.has(sinh, cosh, exp):
+    if value.has(sinh, cosh, exp) and size(value) <= _LONGEST_REWRITTEN:
         forms.append(
             expand_mul(
                 value.replace(lambda node: isinstance(node, (sinh, cosh)), lambda node: node.rewrite(exp))

@@ -5,13 +5,13 @@ from contextlib import suppress
 from typing import Any
 
 from sympy import (
-    Abs,
     Add,
     And,
     Dummy,
     Eq,
     Expr,
     Lambda,
+    Mod,
     Piecewise,
     RootSum,
     S,
@@ -19,7 +19,6 @@ from sympy import (
     Tuple,
     expand_func,
     expand_mul,
-    floor,
     ordered,
     sin,
     sinc,
@@ -214,7 +213,7 @@ def _for_counts(f: Expr, x: Symbol, view: View) -> Expr:
         counts = {m: Dummy(m.name, **m.assumptions0 | {"integer": True, "nonnegative": True}) for m in chosen}
         with suppress(DivergenceError, NoRuleError, PoleError):
             image = _closed_image(f.xreplace(counts), x, view).xreplace({c: m for m, c in counts.items()})
-            return Piecewise((image, And(*(Eq(m, floor(Abs(m))) for m in chosen))), (undone, True))
+            return Piecewise((image, And(*((m >= 0) & Eq(Mod(m, 1), 0) for m in chosen))), (undone, True))
     return undone
 
 

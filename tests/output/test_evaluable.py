@@ -4,7 +4,23 @@ import pickle
 
 import numpy as np
 import pytest
-from sympy import Function, Mod, Rational, S, cse, floor, lambdify, latex, oo, symbols
+from sympy import (
+    Function,
+    Mod,
+    Rational,
+    S,
+    binomial,
+    cse,
+    expand,
+    factorial,
+    floor,
+    harmonic,
+    lambdify,
+    latex,
+    oo,
+    simplify,
+    symbols,
+)
 
 from intervalcalc import UnitPulse, UnitStep, discrete_solve, discrete_sum, inverse_z_transform
 from tests.calculus import summing
@@ -92,3 +108,25 @@ def test_a_branch_is_evaluated_only_where_it_holds():
     assert lambdify((n, ratio), discrete_sum(ratio**k, (k, 0, n)))(3, 1) == 4
     series = lambdify(ratio, discrete_sum(ratio**k, (k, 0, oo)))
     assert np.allclose(series(np.linspace(-0.5, 0.5, 10**4))[[0, -1]], [2 / 3, 2])
+
+
+@pytest.mark.parametrize("term", [k * harmonic(k), -z * Mod(k, 3), z * k**4 * 1.001**k], ids=str)
+def test_an_answer_evaluates_after_it_was_rebuilt(term):
+    answer = discrete_sum(term, (k, 1, n))
+    want = float(sum(term.subs({k: i, z: 3}) for i in (1, 2)))
+    forms = [pickle.loads(pickle.dumps(answer)), expand(answer), simplify(answer), answer.subs(z, 3)]
+    for modules in ("scipy", "math"):
+        functions = [lambdify((n, z), form, modules) for form in (*forms, (n * answer + 1) / n - 1 / n)]
+        functions.append(lambdify((n, z), answer, modules, cse=True))
+        assert np.allclose([function(2, 3) for function in functions], want, 1e-12)
+
+
+@pytest.mark.parametrize(
+    "term",
+    [binomial(2 * k, k) / 4**k, k * 2**k, k * 100**k / factorial(k) - 100 ** (k + 1) / factorial(k)],
+    ids=str,
+)
+def test_an_answer_evaluates_where_its_parts_overflow(term):
+    answer = discrete_sum(term, (k, 0, n))
+    want = [float(answer.subs(n, i)) for i in (3, 70, 600)]
+    assert np.allclose(lambdify(n, answer)(np.array([3, 70, 600])), want, 1e-11, 0)

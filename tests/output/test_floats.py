@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from sympy import Float, Function, Rational, exp, floor, lambdify, symbols
+from sympy import Float, Function, Rational, exp, expand, floor, lambdify, symbols
 
 from intervalcalc import UnitStep, discrete_integrate, discrete_solve, discrete_sum, inverse_z_transform
 
@@ -85,3 +85,28 @@ def test_a_solution_that_rests_for_a_whole_block_is_in_floats():
 def test_an_imaginary_part_is_in_floats():
     answer = discrete_sum(1 / (k**2 + 1e-10), (k, 1, n))
     assert answer.has(Float) and has_twelve_digits(answer.subs(n, 1), 1 / (1 + Rational(1, 10**10)))
+
+
+@pytest.mark.parametrize(
+    ("rule", "start", "index"),
+    [
+        (y(n) + expand(0.1 * ((n - 99) ** 6 - (n - 100) ** 6)), 1e11, 98),
+        (1 - (n + 1) * y(n), 0.632120558828558, 20),
+        (2.0 * y(n) - 1 / (n + 1), 0.693147180559945, 40),
+    ],
+    ids=str,
+)
+def test_a_solution_keeps_its_digits_where_it_cancels_late(rule, start, index):
+    answer = discrete_solve(y(n + 1) - rule, ics={y(0): start}).rhs
+    want = Rational(str(start))
+    for i in range(index):
+        want = exactly(rule).subs(y(n), want).subs(n, i)
+    assert has_twelve_digits(answer.subs(n, index).doit(), want)
+
+
+def test_near_bases_keep_their_digits_once_a_fast_mode_has_died():
+    answer = inverse_z_transform(z / (z - 0.5) + z / (z - 1.000000001) - z / (z - 1.000000002), z, n)
+    near, far = 1 + Rational(1, 10**9), 1 + Rational(2, 10**9)
+    assert answer.has(Float) and has_twelve_digits(
+        answer.subs(n, 60), Rational(1, 2**60) + near**60 - far**60
+    )

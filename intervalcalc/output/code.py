@@ -1,0 +1,176 @@
+"""The code that ``lambdify`` gets for a stand-in, and the functions that this code calls."""
+
+import math
+import sys
+from collections.abc import Callable
+from typing import Any
+
+import mpmath
+import sympy
+from sympy import (
+    Basic,
+    Eq,
+    Expr,
+    Float,
+    Indexed,
+    KroneckerDelta,
+    Mul,
+    S,
+    ordered,
+    sift,
+)
+from sympy.printing.numpy import SciPyPrinter
+from sympy.printing.pycode import MpmathPrinter
+
+from intervalcalc.algebra.snapped import Snapped, snap_jump
+from intervalcalc.algebra.trees import find
+from intervalcalc.numeric.loops import Backend, elementwise
+
+_DOUBLE_BITS = 53
+POINTWISE = (
+    *(sympy.fibonacci, sympy.lucas, sympy.tribonacci, sympy.subfactorial, sympy.bell, sympy.euler),
+    *(sympy.bernoulli, sympy.binomial, sympy.FallingFactorial, sympy.lerchphi, sympy.polylog),
+    *(sympy.polygamma, sympy.zeta, sympy.harmonic, sympy.uppergamma, sympy.lowergamma),
+    *(sympy.RisingFactorial, sympy.hermite, sympy.hermite_prob, sympy.laguerre),
+    *(sympy.factorial, sympy.factorial2, sympy.catalan, sympy.gamma),
+)
+"""Functions that NumPy and SciPy lack, or have only for some arguments."""
+_HUGE = (
+    *(sympy.factorial, sympy.factorial2, sympy.catalan, sympy.gamma, sympy.binomial, sympy.subfactorial),
+    *(sympy.FallingFactorial, sympy.RisingFactorial, sympy.uppergamma, sympy.lowergamma),
+)
+"""Functions that overflow long before a quotient of them does."""
+
+
+def is_long(number: Basic) -> bool:
+    """Whether it is a float that doubles cannot hold. An answer has such where its formula cancels."""
+    return bool(number.is_Float and number._prec > _DOUBLE_BITS)
+
+
+def code(node: Expr, printer: Any, backend: Backend) -> str:
+    """The text that ``lambdify`` runs."""
+    names = "" if node.has(Indexed) else ", ".join(map(printer._print, ordered(node.free_symbols)))
+    if names and not isinstance(printer, _PrecisePrinter):
+        bits = max((number._prec for number in find(Float, node)), default=_DOUBLE_BITS)
+        factors = [factor.as_base_exp()[0] for factor in Mul.make_args(node)]
+        cancels = bits > _DOUBLE_BITS and any(factor.is_Add or factor.is_Piecewise for factor in factors)
+        is_quotient = node.is_Mul or node.is_Pow or isinstance(node, sympy.binomial)
+        if cancels or (backend == "numpy" and is_quotient and any(isinstance(f, _HUGE) for f in factors)):
+            precise = _quick_code(node, _PrecisePrinter(), "mpmath", names)
+            formula = f"lambda mpmath, intervalcalc, {names}: {precise}"
+            if cancels:
+                return _call(printer, precisely, repr(backend), str(bits), formula, names)
+            quick = f"lambda {names}: {_quick_code(node, printer, backend, names)}"
+            return _call(printer, without_overflow, quick, formula, names)
+    return _quick_code(node, printer, backend, names)
+
+
+def _quick_code(node: Expr, printer: Any, backend: Backend, names: str) -> str:
+    if node.is_Mul:  # SymPy's printer would multiply the factors afresh, and so lose their stand-ins
+        below, above = sift(node.args, lambda f: bool(f.is_Pow and f.exp is S.NegativeOne), binary=True)
+        product = "*".join(f"({printer._print(factor)})" for factor in above) or "1"
+        return "/".join([product, *(f"({printer._print(factor.base)})" for factor in below)]).join("()")
+    if isinstance(node, POINTWISE) and not (isinstance(printer, SciPyPrinter) and _suits_scipy(node)):
+        return _call(
+            printer, pointwise, repr(backend), repr(type(node).__name__), *map(printer._print, node.args)
+        )
+    if isinstance(node, sympy.binomial):
+        return f"{printer._module_format('scipy.special.binom')}({', '.join(map(printer._print, node.args))})"
+    if backend == "numpy":
+        if node.is_Piecewise and names:
+            cases = (
+                f"(lambda {names}: {printer._print(case.replace(lambda c: c.is_Relational, snap_jump))}, "
+                f"lambda {names}: {printer._print(value)})"
+                for value, case in node.args
+            )
+            return _call(printer, by_cases, f"[{', '.join(cases)}]", names)
+        if node.is_Pow and not node.exp.is_Number:
+            exponent = node.exp if node.base.is_positive else Snapped(node.exp)
+            return _call(printer, array_power, printer._print(node.base), printer._print(exponent))
+        if isinstance(node, KroneckerDelta):
+            return f"(1*{printer._print(Eq(*snap_jump(node).args, evaluate=False))})"
+    # SymPy forgets the brackets round its code for Mod and for harmonic.
+    return f"({printer._print(snap_jump(node))})"
+
+
+def _call(printer: Any, function: Callable[..., Any], *arguments: str) -> str:
+    return f"{printer._module_format(f'{__name__}.{function.__name__}')}({', '.join(arguments)})"
+
+
+class _PrecisePrinter(MpmathPrinter):
+    """Writes the part of the code that `precisely` runs."""
+
+
+def _suits_scipy(call: Expr) -> bool:
+    """Whether SciPy's own function, which is far quicker than `pointwise`, takes these arguments."""
+    if isinstance(call, (sympy.harmonic, sympy.polygamma, sympy.zeta)):
+        order = call.args[1:] if isinstance(call, sympy.harmonic) else call.args[:-1]
+        return not call.has(sympy.I) and all(part.is_Integer and part >= 0 for part in order)
+    kinds = (sympy.RisingFactorial, sympy.laguerre, sympy.factorial, sympy.gamma, sympy.binomial)
+    return isinstance(call, kinds) and not call.has(sympy.I)
+
+
+def array_power(base: Any, exponent: Any) -> Any:
+    """NumPy's integers would wrap round, and have no negative powers."""
+    return (1.0 * base if hasattr(base, "dtype") or hasattr(exponent, "dtype") else base) ** exponent
+
+
+def without_overflow(quick: Callable[..., Any], formula: Callable[..., Any], *arguments: Any) -> Any:
+    """In doubles, and again `precisely` at the points where they give 0 or nothing finite."""
+    import numpy as np
+
+    arrays = np.broadcast_arrays(*(1.0 * np.asarray(argument) for argument in arguments))
+    with np.errstate(all="ignore"):
+        values = np.array(np.broadcast_to(1.0 * quick(*arrays), arrays[0].shape))
+    if (lost := ~np.isfinite(values) | (values == 0)).any():
+        found = precisely("numpy", _DOUBLE_BITS, formula, *(array[lost] for array in arrays))
+        values = values.astype(np.result_type(values, found))
+        values[lost] = found
+    return values[()]
+
+
+def by_cases(cases: list[tuple[Any, Any]], *arguments: Any) -> Any:
+    """A ``Piecewise`` over arrays. A branch is evaluated only where it holds, since elsewhere it may fail."""
+    import numpy as np
+
+    arrays = np.broadcast_arrays(*(1.0 * np.asarray(argument) for argument in arguments))
+    values = np.full(arrays[0].shape, np.nan)
+    left = np.ones(values.shape, dtype=bool)
+    for holds, branch in cases:
+        if (chosen := left & holds(*arrays)).any():
+            found = np.asarray(branch(*(array[chosen] for array in arrays)))
+            values = values.astype(np.result_type(values, found))
+            values[chosen] = found
+            left = left & ~chosen
+    return values[()]
+
+
+def pointwise(backend: Backend, name: str, *arguments: Any) -> Any:
+    """SymPy's function of this name."""
+
+    def value(*point: Any) -> Any:
+        number = getattr(sympy, name)(*map(Snapped, point))
+        if number.is_Integer and backend == "math":
+            return int(number)
+        number = number.evalf(mpmath.mp.dps + 2 if backend == "mpmath" else 17)
+        if not number.is_finite:
+            return math.nan if number is sympy.nan else math.inf
+        return _as_number(backend, number._to_mpmath(max(mpmath.mp.prec, 53)))
+
+    return elementwise(backend, value, arguments)
+
+
+def precisely(backend: Backend, bits: int, formula: Callable[..., Any], *arguments: Any) -> Any:
+    """A formula that cancels, worked out with all the bits of its constants and rounded afterwards."""
+
+    def value(*point: Any) -> Any:
+        with mpmath.workprec(max(bits, mpmath.mp.prec)):
+            number = formula(mpmath, sys.modules["intervalcalc"], *map(mpmath.mpmathify, point))
+        return _as_number(backend, number)
+
+    return elementwise(backend, value, arguments)
+
+
+def _as_number(backend: Backend, number: Any) -> Any:
+    number = +mpmath.mpmathify(number) if backend == "mpmath" else complex(number)
+    return number if number.imag else number.real
