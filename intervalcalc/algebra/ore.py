@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import count, zip_longest
 from typing import NamedTuple
 
-from sympy import Expr, S, Symbol
+from sympy import Expr, Rational, S, Symbol
 
 from intervalcalc.algebra import polynomials as poly
 from intervalcalc.algebra.field import Element, Field
@@ -130,6 +130,17 @@ class ShiftOperator:
     def singular_points(self) -> list[int]:
         """The integers n at which the equation does not give y(n + order), in increasing order."""
         return integer_roots(self.coefficients[-1], self.field)
+
+    def newton_edges(self) -> dict[Rational, Polynomial]:
+        """For each s, the polynomial whose roots z cancel the leading terms for a ratio like ``z*n**s``."""
+        degrees = {j: len(p) - 1 for j, p in enumerate(self.coefficients) if p}
+        edges, last = {}, self.order
+        while slopes := {j: Rational(d - degrees[last], last - j) for j, d in degrees.items() if j < last}:
+            slope = max(slopes.values())
+            on_edge = [*(j for j in slopes if slopes[j] == slope), last]
+            span, last = range(on_edge[0], last + 1), on_edge[0]
+            edges[slope] = [self.coefficients[j][-1] if j in on_edge else self.field.zero for j in span]
+        return edges
 
     def primitive(self) -> ShiftOperator:
         """Without the common factor of the coefficients. At the zeros of that factor it says more."""

@@ -160,3 +160,11 @@ def series_quotient(p: Polynomial, q: Polynomial, count: int) -> list[Element]:
 def as_expr(p: Polynomial, variable: Expr, field: Field) -> Expr:
     terms = ((field.expr(a), i) for i, a in enumerate(p))
     return added(*(multiplied(a, raised(variable, Integer(i))) if i else a for a, i in terms if a != 0))
+
+
+def from_falling_powers(weights: list[Element]) -> Polynomial:
+    """The sum of ``weights[i]*x*(x - 1)*...*(x - i + 1)``."""
+    result: Polynomial = []
+    for i, weight in reversed(list(enumerate(weights))):
+        result = add([weight, *result], [a * -i for a in result])
+    return result

@@ -148,8 +148,7 @@ def shift_classes(factors: Factored, field: Field) -> list[ShiftClass]:
 
 
 def integer_roots(p: Polynomial, field: Field) -> list[int]:
-    roots = (field.expr(-part[0]) for part, _ in factors_of(p, field) if len(part) == 2)
-    return sorted(int(root) for root in roots if root.is_Integer)
+    return sorted(int(root) for root in map(field.expr, roots_in_field(p, field)) if root.is_Integer)
 
 
 def written(factors: Factored, n: Expr, field: Field) -> Expr:
@@ -185,3 +184,7 @@ def integer_poles(expr: Expr, n: Symbol) -> set[int]:
     """The integers at which this rational function, as it is written, divides by zero."""
     divisors = (power.base for power in expr.atoms(Pow) if power.exp.is_negative)
     return {zero for divisor in divisors for zero in integer_zeros(divisor, n)}
+
+
+def roots_in_field(p: Polynomial, field: Field) -> list[Element]:
+    return [-part[0] for part, _ in factors_of(p, field) if len(part) == 2]

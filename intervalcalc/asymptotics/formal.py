@@ -39,16 +39,6 @@ class Formal(NamedTuple):
     terms: list[list[Element]]
 
 
-def steepest_edge(operator: ShiftOperator) -> tuple[Rational, Polynomial]:
-    """The tower of the fastest solutions, and the polynomial whose roots are their ratios."""
-    degrees = {j: len(p) - 1 for j, p in enumerate(operator.coefficients) if p}
-    last = operator.order
-    tower = max(Rational(degree - degrees[last], last - j) for j, degree in degrees.items() if j < last)
-    edge = [j for j, degree in degrees.items() if degree + j * tower == degrees[last] + last * tower]
-    zero = operator.field.zero
-    return tower, [operator.coefficients[j][-1] if j in edge else zero for j in range(edge[0], last + 1)]
-
-
 def formal_solutions(
     operator: ShiftOperator, tower: Rational, factor: Polynomial, count: int, orders: int
 ) -> Iterator[Formal]:
@@ -104,11 +94,7 @@ class _Reduced:
                 for root, times, modulus in self._roots(rates):
                     yield from self._twisted(1 - slope, root, modulus).solutions(times, slope)
         level, terms = edge(Rational(1))
-        indicial: Polynomial = []
-        falling = [self.zero + self.field.one]
-        for i in range(max(terms) + 1):
-            indicial = poly.add(indicial, poly.scale(falling, terms.get(i, self.zero)))
-            falling = poly.multiply(falling, [falling[-1] * -i, falling[-1]])
+        indicial = poly.from_falling_powers([terms.get(i, self.zero) for i in range(max(terms) + 1)])
         for root, times, modulus in self._roots(indicial):
             for logs in range(times):
                 series = self._frobenius(root, logs, max(terms), int(level * self.q))

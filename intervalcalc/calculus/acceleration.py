@@ -60,6 +60,8 @@ MAX_TERMS = 200_000
 """No more terms than this are added one by one."""
 _FEW = 3000
 _FIRST_BLOCK = 16
+_LONG_RISE = 100
+"""Longer blocks whose rise does not slacken will never be negligible."""
 _DROPPED_BITS = 12
 _LARGEST_EXACT = 2 * MAX_TERMS
 _LEAST_FALL = 10
@@ -177,6 +179,7 @@ def _until_negligible(
 ) -> Number:
     """Blocks of doubling length are added until the rest is negligible. ``f`` has the size of the term."""
     total, start, length, size, reach = mpmath.mpf(0), int(first), _FIRST_BLOCK, mpmath.inf, _reach(f, k)
+    rate = mpmath.inf
     while start <= last:
         if max(start, min(reach, last)) - first > MAX_TERMS:
             raise NoDigitsError
@@ -187,7 +190,9 @@ def _until_negligible(
             if (revival := _revival(term, f, k, start + length, last, mpmath.eps * abs(total))) is None:
                 break
             reach = revival
-        if not patient and start > reach and length > _FEW and size > earlier / _LEAST_FALL:
+        before, rate = rate, mpmath.log(size / earlier) / length if 0 < earlier < size else mpmath.inf
+        is_slow, is_rising = length > _FEW and size > earlier / _LEAST_FALL, before < rate < mpmath.inf
+        if not patient and start > reach and (is_slow or (is_rising and length > _LONG_RISE)):
             raise NoDigitsError
         start, length = start + length, 2 * length
     return total

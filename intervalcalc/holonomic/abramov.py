@@ -28,6 +28,7 @@ from intervalcalc.holonomic.ansatz import (
     Equation,
     Operator,
     Solution,
+    images,
     universal_denominator,
 )
 from intervalcalc.holonomic.q_powers import Base
@@ -139,9 +140,8 @@ class _Fractions:
             common, proper = poly.multiply(common, whole), list(map(poly.multiply, proper, missing))
         plain, rights = ([poly.multiply(p, common) for p in side] for side in (self.operator, rights))
         sizes = [max(len(self.denominator) + min(degree, -1), 0), max(degree + 1, 0)]
-        return Ansatz(
-            [Equation([proper, plain], rights)], sizes, self.moved([field.zero, field.one], 1), field
-        )
+        step = self.moved([field.zero, field.one], 1)
+        return Ansatz([Equation([images(proper, step), images(plain, step)], rights)], sizes, field)
 
     def _written(self, solution: Solution) -> Expr:
         (proper, whole), field = solution.polynomials, self.field
@@ -163,13 +163,8 @@ def indicial_polynomial(operator: ShiftOperator) -> tuple[Polynomial, int]:
             total = poly.add(total, poly.scale(operator.coefficients[j], field.one * comb(j, i)))
         in_differences.append(total)
     rise = max(len(p) - 1 - i for i, p in enumerate(in_differences) if p)
-    indicial: Polynomial = []
-    falling = [field.one]
-    for i, p in enumerate(in_differences):
-        if p and len(p) - 1 - i == rise:
-            indicial = poly.add(indicial, poly.scale(falling, p[-1]))
-        falling = poly.multiply(falling, [field.one * -i, field.one])
-    return indicial, rise
+    leads = [p[-1] if p and len(p) - 1 - i == rise else field.zero for i, p in enumerate(in_differences)]
+    return poly.from_falling_powers(leads), rise
 
 
 def degree_bound(operator: ShiftOperator, rights: Sequence[Polynomial], most: int) -> int | None:

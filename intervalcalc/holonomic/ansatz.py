@@ -1,7 +1,7 @@
 """Undetermined coefficients: the step that the algorithms of Abramov, Gosper, Zeilberger and Chyzak share.
 
 Each bounds the denominator and the degree of its unknowns, and is left with linear equations for polynomials.
-The step takes x to ``x + 1``, or to ``q*x``, and the right side may be a combination with unknown weights.
+Their operators may shift x, multiply it by q or differentiate, and a right side may have unknown weights.
 """
 
 from collections import Counter
@@ -62,9 +62,12 @@ def _pole_orders(opening: Counter[int], closing: Counter[int], forced: Counter[i
 
 
 class Equation(NamedTuple):
-    """The ``operators``, one for each unknown, add up to a combination of the ``rights``."""
+    """A linear function of the unknowns is a combination of the ``rights``.
 
-    operators: Sequence[Operator]
+    For each unknown, ``images`` lists what it gives if that one is 1, x, x**2, ... and the others are 0.
+    """
+
+    images: Sequence[Iterable[Polynomial]]
     rights: Sequence[Polynomial]
 
 
@@ -76,29 +79,28 @@ class Solution(NamedTuple):
 
 
 class Ansatz:
-    """Unknown polynomials with ``sizes`` coefficients, in equations whose ``step`` is a polynomial in x.
+    """Unknown polynomials with ``sizes`` coefficients, in some linear equations.
 
     Where there is a choice, the later unknowns and the higher powers are left out of a solution.
 
     Examples
     --------
     >>> field = Field([])
-    >>> zero, one = field.zero, field.one
-    >>> difference = Equation([[[-one], [one]]], [[one, 2*one]])  # y(x + 1) - y(x) = 1 + 2*x
-    >>> (square,), _ = Ansatz([difference], [3], [one, one], field).particular()
+    >>> one = field.one
+    >>> difference = images([[-one], [one]], [one, one])
+    >>> equation = Equation([difference], [[one, 2*one]])  # y(x + 1) - y(x) = 1 + 2*x
+    >>> (square,), _ = Ansatz([equation], [3], field).particular()
     >>> [field.expr(c) for c in square]
     [0, 0, 1]
     """
 
-    def __init__(
-        self, equations: Sequence[Equation], sizes: Sequence[int], step: Polynomial, field: Field
-    ) -> None:
+    def __init__(self, equations: Sequence[Equation], sizes: Sequence[int], field: Field) -> None:
         self.sizes, self.field, self.is_scalar = sizes, field, len(equations) == 1
         self.degrees = [degree for size in sizes for degree in range(size)]
         blocks = []
-        for operators, rights in equations:
-            images = (islice(_images(u, step, field), size) for u, size in zip(operators, sizes, strict=True))
-            blocks.append([*(p for part in images for p in part), *([-c for c in p] for p in rights)])
+        for unknowns, rights in equations:
+            parts = (islice(powers, size) for powers, size in zip(unknowns, sizes, strict=True))
+            blocks.append([*(p for part in parts for p in part), *([-c for c in p] for p in rights)])
         powers = range(max((len(p) for block in blocks for p in block), default=0))
         self.columns = [
             [p[power] if power < len(p) else field.zero for power in reversed(powers) for p in column]
@@ -127,8 +129,8 @@ class Ansatz:
     def _modular_relation(self) -> Row | None:
         """The columns that take part are located modulo a prime, which is where most attempts end."""
         reduction, columns = Reduction(self.field), self.columns
-        images = ([reduction(entry) for entry in column] for column in columns)
-        if (found := first_dependency(images, reduction.prime, len(columns) - 1)) is None:
+        residues = ([reduction(entry) for entry in column] for column in columns)
+        if (found := first_dependency(residues, reduction.prime, len(columns) - 1)) is None:
             return None
         # The highest powers come first, where the system is nearly triangular.
         support = sorted(found.weights, key=lambda j: -self.degrees[j] if j < len(self.degrees) else j + 1)
@@ -142,12 +144,12 @@ class Ansatz:
         return Solution([poly.stripped(list(islice(rest, size))) for size in self.sizes], list(rest))
 
 
-def _images(operator: Operator, step: Polynomial, field: Field) -> Iterator[Polynomial]:
-    """What the operator takes 1, x, x**2, ... to."""
+def images(operator: Operator, step: Polynomial) -> Iterator[Polynomial]:
+    """What the operator takes 1, x, x**2, ... to, if a step takes x to the polynomial ``step``."""
     first, *later = operator
-    points = [step]
+    points, zero = [step], step[-1] * 0
     while len(points) < len(later):
         points.append(poly.compose(points[-1], step))
     while True:
         yield reduce(poly.add, later, first)
-        first, later = first and [field.zero, *first], list(map(poly.multiply, later, points))
+        first, later = first and [zero, *first], list(map(poly.multiply, later, points))

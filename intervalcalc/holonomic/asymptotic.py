@@ -37,7 +37,7 @@ from intervalcalc.asymptotics.constants import (
     roots_of,
 )
 from intervalcalc.asymptotics.expander import Expander
-from intervalcalc.asymptotics.formal import Formal, formal_solutions, steepest_edge
+from intervalcalc.asymptotics.formal import Formal, formal_solutions
 from intervalcalc.asymptotics.scales import CONSTANT, Expansion, NoExpansionError, Scale, compare
 from intervalcalc.errors import TooLargeError
 from intervalcalc.holonomic.definition import Annihilator, SequenceDefinition
@@ -109,7 +109,7 @@ class Growth:
 
     def __init__(self, definition: SequenceDefinition, orders: int) -> None:
         self.definition, self.operator, self.orders = definition, definition.operator.primitive(), orders
-        self.tower, self.edge = steepest_edge(self.operator)
+        self.tower, self.edge = max(self.operator.newton_edges().items())
 
     def expansion(self, depth: int) -> Expansion:
         """A weight that cannot be told from 0 leaves its solution as an error."""

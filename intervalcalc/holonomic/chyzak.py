@@ -16,7 +16,7 @@ from intervalcalc.algebra.polynomials import Polynomial
 from intervalcalc.algebra.shifts import cleared, field_of
 from intervalcalc.algebra.terms import factorize, product_of, shift_between, shifted, to_polynomial
 from intervalcalc.errors import PoleError, TooLargeError
-from intervalcalc.holonomic.ansatz import Ansatz, Equation, universal_denominator
+from intervalcalc.holonomic.ansatz import Ansatz, Equation, images, universal_denominator
 from intervalcalc.holonomic.basis import Combination, Monomial, Reader, total
 from intervalcalc.holonomic.boundary import Identity, remainders
 from intervalcalc.holonomic.named import Names
@@ -109,8 +109,10 @@ def _solve(
         fractions += [_fraction(vector.get(monomial, S.Zero), k) for vector in shifts]
         *numerators, here = _numerators([*fractions, _Fraction(S.NegativeOne, denominator)], k, field)
         operators = [[here if i == j else [], there] for i, there in enumerate(numerators[: len(basis)])]
-        equations.append(Equation(operators, numerators[len(basis) :]))
-    if (found := Ansatz(equations, [size] * len(basis), [field.one] * 2, field).particular()) is None:
+        equations.append(
+            Equation([images(u, [field.one, field.one]) for u in operators], numerators[len(basis) :])
+        )
+    if (found := Ansatz(equations, [size] * len(basis), field).particular()) is None:
         return None
     rationals = [field.expr(weight) for weight in found.weights]
     constants = field_of(rationals, n)

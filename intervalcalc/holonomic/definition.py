@@ -183,7 +183,12 @@ class SequenceDefinition(AtomicExpr):
         order = self.operator.order
         first, state = self.start + len(known) - order, [field.expr(y) for y in known[len(known) - order :]]
         if all(y.is_Rational for y in state):
-            return far_term(self._integer_coefficients, first, state, index)
+            recent, before = self._recent, range(index - order, index)
+            if all(i in recent for i in before):
+                first, state = before.start, [recent[i] for i in before]
+            value = far_term(self._integer_coefficients, first, state, index)
+            self._recent = {i: recent[i] for i in before[1:] if i in recent} | {index: value}
+            return value
         units = ([Rational(int(i == j)) for i in range(order)] for j in range(order))
         weights = (far_term(self._integer_coefficients, first, unit, index) for unit in units)
         return Add(*(weight * y for weight, y in zip(weights, state, strict=True)))
@@ -200,6 +205,11 @@ class SequenceDefinition(AtomicExpr):
     @cached_property
     def _known(self) -> list[Element]:
         return []
+
+    @cached_property
+    def _recent(self) -> dict[int, Expr]:
+        """The last few far terms, so that a run of them costs a step each."""
+        return {}
 
     @cached_property
     def _last_exception(self) -> int:

@@ -13,7 +13,6 @@ from sympy import Add, Expr, S, Symbol
 from intervalcalc.algebra import polynomials as poly
 from intervalcalc.algebra import roots
 from intervalcalc.algebra.field import Element, Field
-from intervalcalc.algebra.linear import solve_linear
 from intervalcalc.algebra.ore import ShiftOperator
 from intervalcalc.algebra.polynomials import Polynomial
 from intervalcalc.algebra.shifts import (
@@ -22,8 +21,9 @@ from intervalcalc.algebra.shifts import (
     integer_roots,
     over_common_denominator,
     primitive,
-    shift,
+    roots_in_field,
 )
+from intervalcalc.holonomic.ansatz import Ansatz, Equation
 
 _LARGEST_DEGREE = 100
 _MOST_CANDIDATES = 64
@@ -127,8 +127,20 @@ class DifferentialEquation:
             -rate
         )
 
-    def rational_solutions(self) -> list[tuple[Expr, list[Expr]]]:
-        """A basis of the rational solutions, each with the weights of the right sides that it gives."""
+    def rational_solutions(self) -> list[Expr]:
+        """A basis of those of a homogeneous equation."""
+        ansatz, below = self._ansatz()
+        return [self.expr(found.polynomials[0]) / below for found in ansatz.kernel()]
+
+    def particular(self) -> tuple[Expr, list[Expr]] | None:
+        """A rational solution for the last right side plus the others, and the weights of those."""
+        ansatz, below = self._ansatz()
+        if (found := ansatz.particular()) is None:
+            return None
+        return self.expr(found.polynomials[0]) / below, list(map(self.field.expr, found.weights[:-1]))
+
+    def _ansatz(self) -> tuple[Ansatz, Expr]:
+        """For the numerator of a rational solution, with its denominator."""
         field, poles = self.field, []
         for place in self._places():
             indicial, order = self._indicial(place)
@@ -137,31 +149,16 @@ class DifferentialEquation:
         degrees = [*integer_roots(indicial, field), *(len(right) - 1 + order for right in self.rights)]
         size = sum((len(place) - 1) * count for place, count in poles)
         count = max(max(degrees, default=-size - 1) + size + 1, 0)
-        if max(size, count) > _LARGEST_DEGREE or not (count or self.rights):
-            return []
+        if max(size, count) > _LARGEST_DEGREE or not count:
+            return Ansatz([Equation([[]], self.rights)], [0], field), S.One
         denominator = poly.product(poles, field)
         inner = self._twisted(
             *primitive([poly.subtract([], poly.derivative(denominator)), denominator], field)
         )
-        columns = [inner._image(power) for power in range(count)]
-        columns += [poly.subtract([], poly.multiply(right, denominator)) for right in inner.rights]
-        rows = [
-            [column[i] if i < len(column) else field.zero for column in (*columns, [])]
-            for i in range(max(map(len, columns)))
-        ]
-        found = solve_linear(field, rows, len(columns))
-        below = self.expr(denominator)
-        return [
-            (self.expr(vector[:count]) / below, [field.expr(weight) for weight in vector[count:]])
-            for vector in (found.kernel if found else [])
-        ]
-
-    def particular(self) -> tuple[Expr, list[Expr]] | None:
-        """A rational solution for the last right side plus the others, and the weights of those."""
-        for solution, (*weights, last) in self.rational_solutions():
-            if last != 0:
-                return solution / last, [weight / last for weight in weights]
-        return None
+        rights = [poly.multiply(right, denominator) for right in inner.rights]
+        return Ansatz([Equation([map(inner._image, range(count))], rights)], [count], field), self.expr(
+            denominator
+        )
 
     def hyperexponential_rates(self) -> Iterator[Expr]:
         """y'/y for the solutions of the homogeneous equation that make it rational over the field."""
@@ -170,7 +167,7 @@ class DifferentialEquation:
             return
         homogeneous = self.homogeneous()
         for rate in homogeneous.local_rates():
-            for solution, _ in homogeneous.twisted(rate).rational_solutions():
+            for solution in homogeneous.twisted(rate).rational_solutions():
                 yield rate + solution.diff(self.w) / solution
 
     def local_rates(self) -> Iterator[Expr]:
@@ -188,7 +185,7 @@ class DifferentialEquation:
         if place is None:
             yield from [S.Zero] if len(self._indicial(None)[0]) > 1 else []
         else:
-            exponents = [field.expr(e) for e in _roots(self._indicial(place)[0], field)]
+            exponents = [field.expr(e) for e in roots_in_field(self._indicial(place)[0], field)]
             for e in exponents:
                 if not any((gap := (e - other).expand()).is_Integer and gap > 0 for other in exponents):
                     yield e * self._logarithmic_derivative(place)
@@ -197,7 +194,9 @@ class DifferentialEquation:
         bound = max(map(len, self.coefficients)) if steepest is None else steepest
         for slope in range(0 if place is None else 2, bound):
             edge = _lowest(leads, slope)[0]
-            for c in filter(None, _roots([edge.get(i, field.zero) for i in range(max(edge) + 1)], field)):
+            for c in filter(
+                None, roots_in_field([edge.get(i, field.zero) for i in range(max(edge) + 1)], field)
+            ):
                 term = field.expr(c) * (self.w**slope if place is None else self.expr(place) ** -slope)
                 top = [c] if place else [*[field.zero] * slope, c]
                 inner = self._twisted(top, poly.product([(place, slope)] if place else [], field))
@@ -228,8 +227,7 @@ class DifferentialEquation:
         return reduce(poly.gcd, filter(None, parts.values())), order
 
     def _falling(self, count: int) -> Polynomial:
-        n = [self.field.zero, self.field.one]
-        return poly.product(((shift(n, -i), 1) for i in range(count)), self.field)
+        return poly.from_falling_powers([*[self.field.zero] * count, self.field.one])
 
     def _image(self, power: int) -> Polynomial:
         total: Polynomial = []
@@ -243,7 +241,3 @@ def _lowest(leads: Leads, slope: int) -> tuple[dict[int, Element], int]:
     """The terms that dominate if each derivative lowers the order by ``slope``, and their order."""
     least = min(order - i * slope for i, (order, _) in leads.items())
     return {i: lead for i, (order, lead) in leads.items() if order - i * slope == least}, least
-
-
-def _roots(p: Polynomial, field: Field) -> list[Element]:
-    return [-part[0] for part, _ in factors_of(p, field) if len(part) == 2]

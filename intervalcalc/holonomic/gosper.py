@@ -20,7 +20,7 @@ from intervalcalc.algebra.terms import (
     to_polynomial,
 )
 from intervalcalc.holonomic.abramov import degree_bound
-from intervalcalc.holonomic.ansatz import Ansatz, Equation
+from intervalcalc.holonomic.ansatz import Ansatz, Equation, images
 
 _MAX_DEGREE = 150
 """Past this degree the polynomial in an antidifference is no longer a closed form worth having."""
@@ -102,7 +102,8 @@ def _solve(top: Expr, bottom: Expr, sides: list[Expr], k: Symbol) -> tuple[list[
     degree = degree_bound(ShiftOperator(operator, k, field), rights, _MAX_DEGREE) or 0
     if degree > _MAX_DEGREE:
         return None
-    found = Ansatz([Equation([operator], rights)], [max(degree + 1, 0)], [field.one] * 2, field).particular()
+    equation = Equation([images(operator, [field.one, field.one])], rights)
+    found = Ansatz([equation], [max(degree + 1, 0)], field).particular()
     return found and (
         list(map(field.expr, found.weights)),
         polynomials.as_expr(found.polynomials[0], k, field),

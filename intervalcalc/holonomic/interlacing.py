@@ -13,7 +13,6 @@ from intervalcalc.algebra.ore import ShiftOperator
 from intervalcalc.algebra.terms import any_sqrt, factorize
 from intervalcalc.holonomic.cyclic_vector import hypergeometric_vectors, section_system
 from intervalcalc.holonomic.dalembert import Solve
-from intervalcalc.holonomic.petkovsek import newton_edges
 from intervalcalc.holonomic.recurrence import Calculus, Recurrence, Solutions, without_constant_factor
 from intervalcalc.output.arguments import expand_arguments
 from intervalcalc.output.cases import by_residues, interlace
@@ -84,7 +83,8 @@ def _may_interlace(operator: ShiftOperator, stride: int) -> bool:
     """Such solutions grow alike up to roots of unity, so an edge has a factor ``z**stride - c``."""
     return any(
         len(reduce(poly.gcd, filter(None, (poly.stripped(edge[r::stride]) for r in range(stride))))) > 1
-        for edge in newton_edges(operator, stride).values()
+        for slope, edge in operator.newton_edges().items()
+        if stride % slope.q == 0
     )
 
 

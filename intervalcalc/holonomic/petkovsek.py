@@ -13,10 +13,10 @@ from sympy import Expr, Mul, Symbol, sqrt
 from intervalcalc.algebra import polynomials as poly
 from intervalcalc.algebra.explicit_roots import formal_sqrt
 from intervalcalc.algebra.factoring import Factored
-from intervalcalc.algebra.field import Element, Field
+from intervalcalc.algebra.field import Element
 from intervalcalc.algebra.ore import ShiftOperator
 from intervalcalc.algebra.polynomials import Polynomial
-from intervalcalc.algebra.shifts import factors_of, field_of, shift, shift_classes, written
+from intervalcalc.algebra.shifts import factors_of, field_of, roots_in_field, shift, shift_classes, written
 from intervalcalc.holonomic.abramov import indicial_polynomial, rational_solutions
 
 _MOST_CANDIDATES = 5000
@@ -61,15 +61,20 @@ def hypergeometric_solutions(
 
 def _solutions(operator: ShiftOperator, ends: ShiftOperator) -> Iterator[Hypergeometric]:
     n, field, missing = operator.n, operator.field, operator.order
-    edges = newton_edges(operator)
+    edges = _whole_edges(operator)
 
     @cache
     def growths(slope: int) -> list[tuple[Element, list[Element]]]:
         """Each z for which a ratio may be ``z*n**slope*(1 + d/n + ...)``, with the values of d."""
         top, bottom = ([*[field.zero] * max(degree, 0), field.one] for degree in (slope, -slope))
         return [
-            (z, list(_roots(indicial_polynomial(operator.twisted(poly.scale(top, z), bottom)[0])[0], field)))
-            for z in _roots(edges.get(slope, []), field)
+            (
+                z,
+                roots_in_field(
+                    indicial_polynomial(operator.twisted(poly.scale(top, z), bottom)[0])[0], field
+                ),
+            )
+            for z in roots_in_field(edges.get(slope, []), field)
         ]
 
     for factors in _candidates(ends) if edges else ():
@@ -87,23 +92,8 @@ def _solutions(operator: ShiftOperator, ends: ShiftOperator) -> Iterator[Hyperge
                 return
 
 
-def newton_edges(operator: ShiftOperator, stride: int = 1) -> dict[int, Polynomial]:
-    """For each s, the polynomial whose roots z cancel the leading terms for a ratio like z*n**(s/stride)."""
-    degrees = {j: (len(p) - 1) * stride for j, p in enumerate(operator.coefficients) if p}
-    edges = {}
-    for slope in range(-max(degrees.values()), max(degrees.values()) + 1):
-        top = max(degree + j * slope for j, degree in degrees.items())
-        on_top = [j for j, degree in degrees.items() if degree + j * slope == top]
-        if len(on_top) > 1:
-            span = range(on_top[0], on_top[-1] + 1)
-            edges[slope] = [
-                operator.coefficients[j][-1] if j in on_top else operator.field.zero for j in span
-            ]
-    return edges
-
-
-def _roots(p: Polynomial, field: Field) -> Iterator[Element]:
-    return (-part[0] for part, _ in factors_of(p, field) if len(part) == 2)
+def _whole_edges(operator: ShiftOperator) -> dict[int, Polynomial]:
+    return {int(slope): edge for slope, edge in reversed(operator.newton_edges().items()) if slope.is_Integer}
 
 
 def _candidates(ends: ShiftOperator) -> Iterator[Factored]:
@@ -127,7 +117,7 @@ def _candidates(ends: ShiftOperator) -> Iterator[Factored]:
 def _radicals(operator: ShiftOperator, ends: ShiftOperator) -> list[Expr]:
     """The square roots that would split a quadratic factor of an end coefficient or of an edge."""
     field, radicals = operator.field, []
-    for p in (*newton_edges(operator).values(), ends.coefficients[0], ends.coefficients[-1]):
+    for p in (*_whole_edges(operator).values(), ends.coefficients[0], ends.coefficients[-1]):
         for part, _ in factors_of(p, field):
             if len(part) == 3:
                 inside = field.expr(formal_sqrt(part[1] * part[1] - part[0] * 4, field)[1])

@@ -7,7 +7,7 @@ from typing import Any
 
 import mpmath
 from mpmath.libmp import prec_to_dps
-from sympy import Eq, Expr, Float, Function, I, Integer, S, Symbol, Tuple, floor, latex, sympify
+from sympy import Basic, Eq, Expr, Float, Function, I, Integer, S, Symbol, Tuple, floor, latex, sympify
 
 from intervalcalc.algebra.floats import exact, float_digits
 from intervalcalc.errors import MAX_DEGREE, import_extra
@@ -167,3 +167,15 @@ def with_closed_forms(term: Expr, span: Span) -> Expr:
             if found is not None and found.start <= definition.start and not found.formula.has(I):
                 formulas[call] = found.formula.xreplace({definition.operator.n: index})
     return term.xreplace(formulas)
+
+
+def inherited_digits(*exprs: Basic) -> int | None:
+    """Those of the floats in ``exprs``, and in the sequences that they hold."""
+    inherited = (int(term.args[1].digits) for expr in exprs for term in expr.atoms(HolonomicTerm))
+    return max([float_digits(*exprs) or 0, *inherited]) or None
+
+
+def with_exact_terms(expr: Expr) -> Expr:
+    """``expr`` with no float in it, and no sequence that would round its terms."""
+    definitions = {term.args[1] for term in expr.atoms(HolonomicTerm) if term.args[1].digits}
+    return exact(expr).xreplace({definition: definition.with_digits(None) for definition in definitions})

@@ -16,8 +16,7 @@ from intervalcalc.asymptotics.writing import leading_orders, rounded, shortest_n
 from intervalcalc.calculus.formula import in_sympy_sums
 from intervalcalc.calculus.growth import SequenceExpander
 from intervalcalc.errors import DivergenceError, InputError, NoClosedFormError, PoleError
-from intervalcalc.holonomic.rounding import inherited_digits, with_exact_terms
-from intervalcalc.holonomic.term import HolonomicTerm
+from intervalcalc.holonomic.term import HolonomicTerm, inherited_digits, with_exact_terms
 from intervalcalc.output.cases import by_residues
 from intervalcalc.output.floats import inexact
 from intervalcalc.output.forms import to_ordinary

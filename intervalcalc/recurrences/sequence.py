@@ -17,8 +17,13 @@ from intervalcalc.equations.problem import read_problem
 from intervalcalc.equations.solve import discrete_solve
 from intervalcalc.errors import MAX_SAMPLES, InputError, NoClosedFormError
 from intervalcalc.holonomic.definition import SequenceDefinition, rounded
-from intervalcalc.holonomic.rounding import inherited_digits
-from intervalcalc.holonomic.term import HolonomicTerm, constructor_text, first_values, statement
+from intervalcalc.holonomic.term import (
+    HolonomicTerm,
+    constructor_text,
+    first_values,
+    inherited_digits,
+    statement,
+)
 from intervalcalc.output.answer import final_form
 from intervalcalc.output.floats import inexact
 

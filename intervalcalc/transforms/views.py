@@ -11,7 +11,7 @@ from intervalcalc.algebra.floats import exact
 from intervalcalc.algebra.inputs import as_expr, as_step, as_variable, require_distinct_names
 from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.errors import InputError
-from intervalcalc.holonomic.rounding import inherited_digits, with_exact_terms
+from intervalcalc.holonomic.term import inherited_digits, with_exact_terms
 from intervalcalc.output.answer import final_form
 from intervalcalc.output.floats import inexact
 from intervalcalc.sequences.images import shift_expr

@@ -1,10 +1,10 @@
 """Sums of hypergeometric and holonomic terms, at the sizes and parameters where their formulas could fail."""
 
 import pytest
-from sympy import Add, S, binomial, factorial, floor, oo, symbols
+from sympy import Add, S, binomial, exp, factorial, floor, harmonic, legendre, oo, symbols
 
-from intervalcalc import DiscreteSum, discrete_sum
-from tests.calculus.summing import J, M, Problem, k, n
+from intervalcalc import DiscreteSum, NoClosedFormError, discrete_sum
+from tests.calculus.summing import J, M, Problem, k, n, x
 
 C = binomial
 
@@ -29,6 +29,8 @@ C = binomial
         "C(n+k,2*k)*C(2*k,k)/(k+1) | 0 | n",
         "C(n,2*k)*factorial2(2*k-1) | 0 | floor(n/2)",
         "C(n+k,2*k)*3^k | 0 | n",
+        # The product of two roots is a number, though they hold a symbol.
+        "C(n-2*k,n-k)*x^k | 0 | n",
         # The ratio is rational over several steps, or in r**k.
         "(k+1)*factorial2(k) | 0 | n",
         "k*gamma(k/3+1) | 0 | n",
@@ -93,3 +95,24 @@ def test_a_limit_with_a_floor_is_not_moved():
 def test_a_pole_of_the_formula_in_a_limit_is_a_case():
     problem = Problem.parse("(-1)^k*(n-2*k)*ff(n,k)/factorial(k-2) | J | floor(n/2)")
     assert not list(problem.mismatches(problem.solve(), sizes=(2, 3, 6)))
+
+
+@pytest.mark.parametrize("term", [(-1) ** k * C(M, k), (-1) ** k * C(M, n - k) * harmonic(k)], ids=str)
+@pytest.mark.parametrize("count", [0, 1])
+def test_a_count_may_be_given_before_the_size(term, count):
+    total = discrete_sum(term, (k, 0, n)).subs(M, count).subs(n, 3)
+    assert total == Add(*(term.subs({n: 3, k: i}).subs(M, count) for i in range(4)))
+
+
+@pytest.mark.parametrize(("sign", "end"), [(1, 1), (-1, -1)])
+def test_the_end_of_the_interval_of_a_polynomial_is_a_case(sign, end):
+    assert discrete_sum(sign**k * (2 * k + 1) * legendre(k, x), (k, 0, n)).subs({x: end, n: 4}) == 25
+
+
+def test_an_exponential_of_a_parameter_may_stand_in_the_recurrence():
+    assert isinstance(discrete_sum(k * exp(-x * k) * C(2 * n, k) * factorial(k), (k, 1, n)), DiscreteSum)
+
+
+def test_a_divergent_series_of_a_recurrent_term_has_no_digits():
+    with pytest.raises(NoClosedFormError, match="digits"):
+        DiscreteSum(legendre(k, 3) / (2**k * (k**2 + 1)), (k, 0, oo)).evalf()

@@ -1,6 +1,7 @@
 """Finite sums of factorials and binomials: by telescoping, or by the recurrence in the size of the range."""
 
 from collections.abc import Iterator
+from functools import cache, partial
 from math import inf, lcm
 
 from sympy import (
@@ -44,9 +45,11 @@ from intervalcalc.holonomic.boundary import Eventually
 from intervalcalc.holonomic.chyzak import chyzak
 from intervalcalc.holonomic.closed_form import closed_form
 from intervalcalc.holonomic.families import family_rule
+from intervalcalc.holonomic.frame import Frame
 from intervalcalc.holonomic.gosper import telescoper
+from intervalcalc.holonomic.integer_sum import IntegerSum
 from intervalcalc.holonomic.recurrence import Calculus
-from intervalcalc.holonomic.sizes import IntegerSum, eventual
+from intervalcalc.holonomic.sizes import eventual, solved
 from intervalcalc.holonomic.strip import Strip, added_up, settled, summed_identity
 from intervalcalc.holonomic.term import HolonomicTerm
 from intervalcalc.holonomic.zeilberger import MAX_ORDER, zeilberger
@@ -82,11 +85,11 @@ def whole_sum(f: Expr, span: Span, summer: Summer) -> Expr | None:
 
 def _attempts(f: Expr, span: Span, summer: Summer) -> Iterator[Expr | None]:
     methods, problem = _Methods(span, summer), IntegerSum(f, span, summer)
-    own = problem.span.first, problem.span.last
-    if has_gammas(f, span.k) and (total := problem.solved(methods.telescoped, *own)) is not None:
+    own, frame = (problem.span.first, problem.span.last), cache(partial(Frame, problem))
+    if has_gammas(f, span.k) and (total := solved(frame(*own), methods.telescoped)) is not None:
         # The cases may only mark where the support begins.
         limits = problem.ranges()[0] if total.has(Piecewise) else own
-        other = None if limits == own else problem.solved(methods.telescoped, *limits)
+        other = None if limits == own else solved(frame(*limits), methods.telescoped)
         yield total if other is None else min(total, other, key=lambda u: (u.has(UNKNOWN), count_ops(u)))
         yield _with_free_tops(f, span, summer)
     elif span.count.is_Integer:
@@ -96,8 +99,8 @@ def _attempts(f: Expr, span: Span, summer: Summer) -> Iterator[Expr | None]:
     else:
         # The generic formula of a term that starts late has no value at the whole parameters that are meant.
         for limits in [] if unsure_counts(f, span) else problem.ranges()[:_MOST_RANGES]:
-            yield problem.solved(methods.by_size, *limits)
-        yield problem.solved(_partial_exponential, *own)
+            yield solved(frame(*limits), methods.by_size)
+        yield solved(frame(*own), _partial_exponential)
 
 
 def _with_free_tops(f: Expr, span: Span, summer: Summer) -> Expr | None:
@@ -105,7 +108,7 @@ def _with_free_tops(f: Expr, span: Span, summer: Summer) -> Expr | None:
     free = Dummy(integer=True)
     calls = (call for call in f.atoms(binomial) if call.args[0].has(span.k) and not call.args[1].has(span.k))
     problem = IntegerSum(f.xreplace({u: binomial(u.args[0] + free, u.args[1]) for u in calls}), span, summer)
-    total = problem.solved(_Methods(span, summer).telescoped, problem.span.first, problem.span.last)
+    total = solved(Frame(problem, problem.span.first, problem.span.last), _Methods(span, summer).telescoped)
     return None if total is None else total.xreplace({free: S.Zero})
 
 
@@ -128,7 +131,7 @@ def _to_floor(f: Expr, span: Span, summer: Summer) -> Expr | None:
         return None
     n = Dummy("n", integer=True, nonnegative=True if not symbol.is_integer else None)
     problem = IntegerSum(f, span, summer, {symbol: n})
-    total = problem.solved(_Methods(span, summer).by_size, problem.span.first, problem.span.last)
+    total = solved(Frame(problem, problem.span.first, problem.span.last), _Methods(span, summer).by_size)
     modulus = lcm(*(slope.q for slope in slopes))
     if total is not None or modulus > _LARGEST_MODULUS:
         return total
@@ -310,9 +313,9 @@ def _partial_exponential(f: Expr, strip: Strip) -> Eventually | None:
     if found is None:
         return None
     u = k + gap
-    partial = subfactorial(u - 1) if z == -1 else exp(z) * uppergamma(u, z)
+    head = subfactorial(u - 1) if z == -1 else exp(z) * uppergamma(u, z)
     scale = -found.weights[0] * kernel.xreplace({k: -gap})
-    return summed_identity(f, [S.One], found.certificate * kernel + scale * partial / factorial(u - 1), strip)
+    return summed_identity(f, [S.One], found.certificate * kernel + scale * head / factorial(u - 1), strip)
 
 
 def _recurrent_factors(f: Expr, k: Symbol) -> int:

@@ -27,6 +27,7 @@ from sympy import (
     pi,
     sin,
 )
+from sympy.functions.special.polynomials import OrthogonalPolynomial
 
 from intervalcalc.algebra.binding import Binder
 from intervalcalc.algebra.building import added, branched, equated, multiplied, subtracted
@@ -164,17 +165,24 @@ def _closed(f: Expr, span: Span) -> Expr | None:
 
 
 def _with_unit_ratios(total: Expr, f: Expr, span: Span) -> Expr:
-    """A case for q = 1, if the term has q**k and only the formula divides by zero there."""
+    """A case for q = 1, if the term has q**k and only the formula divides by zero there.
+
+    So too for the ends of the interval of an orthogonal polynomial, at which its ratio tends to 1 or -1.
+    """
     bases = {power.base for power in find(Pow, f) if power.base.is_Symbol and power.exp.has(span.k)}
+    points = {(q, S.One) for q in bases}
+    points |= {(call.args[-1], S(end)) for call in find(OrthogonalPolynomial, f) for end in (-1, 0, 1)}
     cases = []
-    for q in sorted(bases - {span.k} - span.count.free_symbols, key=default_sort_key):
-        term = f.xreplace({q: S.One})
+    for q, end in sorted(points, key=default_sort_key):
+        if not q.is_Symbol or q == span.k or span.count.has(q):
+            continue
+        term = f.xreplace({q: end})
         # A product that is left undone hides its zeros.
-        is_lost = is_undefined(total.xreplace({q: S.One})) or total.as_numer_denom()[1].has(Binder)
+        is_lost = is_undefined(total.xreplace({q: end})) or total.as_numer_denom()[1].has(Binder)
         if is_lost and not (total.has(Piecewise, lerchphi) or is_undefined(term)):
             with suppress(PoleError):
                 value = finite_sum(term, span)
-                cases.append((UNKNOWN if value is None else value, Eq(q, 1)))
+                cases.append((UNKNOWN if value is None else value, Eq(q, end)))
     return branched(*cases, (total, True))
 
 

@@ -49,8 +49,10 @@ from intervalcalc.asymptotics.expansion import limit_at_infinity
 from intervalcalc.calculus.summation.classical import Family, Series, families
 from intervalcalc.calculus.summation.finite import finite_sum
 from intervalcalc.holonomic.boundary import Eventually
+from intervalcalc.holonomic.frame import Frame
 from intervalcalc.holonomic.gosper import Telescoper, telescoper
-from intervalcalc.holonomic.sizes import IntegerSum
+from intervalcalc.holonomic.integer_sum import IntegerSum
+from intervalcalc.holonomic.sizes import solved
 from intervalcalc.holonomic.strip import Strip
 from intervalcalc.output.arguments import expand_arguments
 from intervalcalc.output.series import write_series
@@ -96,7 +98,7 @@ def hypergeometric_series(coefficient: Expr, kernel: Expr, span: Span) -> Expr |
     # The series is continuous in a parameter where all its partial sums are.
     length = Dummy(integer=True, positive=True)
     partial = span.between(span.first, span.first + length)
-    total = IntegerSum(f, partial, special).solved(generic, partial.first, partial.last)
+    total = solved(Frame(IntegerSum(f, partial, special), partial.first, partial.last), generic)
     return None if total is None or total.has(length) else total
 
 
