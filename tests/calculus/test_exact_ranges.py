@@ -23,6 +23,7 @@ from sympy import (
     binomial,
     ceiling,
     conjugate,
+    cos,
     erf,
     factorial,
     ff,
@@ -31,6 +32,7 @@ from sympy import (
     log,
     loggamma,
     oo,
+    pi,
     prod,
     rf,
     sin,
@@ -235,3 +237,15 @@ def test_an_antiderivative_has_a_case_where_its_divisor_is_0_on_a_half_line():
 
 def test_a_fourier_series_is_left_undone_at_a_complex_angle():
     assert is_undone(discrete_sum(sin(k * a) / k, (k, 1, oo)).subs(a, I))
+
+
+@pytest.mark.parametrize(("base", "value"), [(a, 0), (a + 1, -1), (a, 1), (a + 1, 0)])
+def test_a_root_in_a_denominator_adds_no_resonance(base, value):
+    term = base ** (n - k) * (k - 1)
+    terms = [term.subs({n: 2, k: i * HALF}).subs(a, value) for i in range(5)]
+    assert discrete_sum(term, (k, 0, n), HALF).subs(n, 2).subs(a, value) == sum(terms)
+
+
+def test_a_sine_in_a_denominator_adds_no_resonance():
+    value = discrete_sum(sin(a) ** (n - k) * (1 - cos(a)) ** k, (k, 0, n)).subs(n, 2).subs(a, pi)
+    assert value in (4, S.NaN)

@@ -32,7 +32,7 @@ from sympy import (
 )
 
 from intervalcalc.algebra import polynomials
-from intervalcalc.algebra.building import added, multiplied
+from intervalcalc.algebra.building import added, multiplied, subtracted
 from intervalcalc.algebra.field import Element, Field, tidy
 from intervalcalc.algebra.linear import Row, solve_linear
 from intervalcalc.algebra.polynomials import Polynomial
@@ -181,7 +181,7 @@ def exponential_antidifference(polynomial: Expr, kernel: Kernel, k: Symbol) -> A
     value = added(
         *(multiplied(polynomials.as_expr(q, k, field), b) for q, b in zip(components, basis, strict=True))
     )
-    return Antidifference(value, _resonance(matrix, field), _steadiness(kernel, k))
+    return Antidifference(value, _resonance(kernel), _steadiness(kernel, k))
 
 
 def _steadiness(kernel: Kernel, k: Symbol) -> Basic:
@@ -288,14 +288,17 @@ def _null_space(matrix: list[Row], field: Field) -> list[Row]:
     return solutions.kernel if solutions else []
 
 
-def _resonance(matrix: list[Row], field: Field) -> Expr:
-    """The determinant of the difference operator, where it is small enough to be worth printing."""
-    if len(matrix) == 1:
-        return field.expr(matrix[0][0] - 1)
-    if len(matrix) == 2:
-        (a, b), (c, d) = matrix
-        return tidy(field.expr((a - 1) * (d - 1) - b * c))
-    return S.One
+def _resonance(kernel: Kernel) -> Expr:
+    """The determinant of the difference operator, where it is small enough to be worth printing.
+
+    It is not taken from the field, which adds zeros to it by clearing roots and sines from a denominator.
+    """
+    planes = [plane for plane, found in kernel.members.items() for _ in found]
+    p, q = (kernel.ratio, S.One) if kernel.ratio.is_Atom else kernel.ratio.as_numer_denom()
+    if len(planes) != 1:
+        return S.One if planes else subtracted(p, q)
+    (a, b), (c, d) = planes[0].images
+    return p**2 * tidy(a * d - b * c) - p * q * tidy(a + d) + q**2
 
 
 def _polynomial_sum(p: Polynomial, field: Field) -> Polynomial:

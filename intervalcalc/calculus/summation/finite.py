@@ -224,7 +224,7 @@ def _resonances(divisor: Expr, span: Span) -> tuple[Eq, ...]:
     if not divisor.free_symbols:
         return ()
     cases = []
-    for factor in Mul.make_args(factored(divisor).as_numer_denom()[0]):
+    for factor in Mul.make_args(factored(divisor.as_numer_denom()[0] if find(Pow, divisor) else divisor)):
         base = _without_exponential_factor(factor.as_base_exp()[0])
         if base.free_symbols and _may_vanish(base, span):
             constant, rest = _per_step(base, span).as_coeff_Add()
