@@ -1,50 +1,60 @@
 """The writer's form of a solution, which may hold sums and must keep its values from its first point on."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
-from sympy import Add, Expr, S, Symbol, exp, harmonic, ordered, uppergamma
+from sympy import Add, Expr, Function, S, exp, harmonic, ordered, uppergamma
 
-from intervalcalc.algebra.lattice import expand_position
+from intervalcalc.algebra.lattice import Lattice, expand_position
 from intervalcalc.algebra.trees import free_nodes
 from intervalcalc.algebra.values import value_at
-from intervalcalc.algebra.zero import vanishes
 from intervalcalc.calculus.summation import FEW
 from intervalcalc.calculus.sums import DiscreteSum
 from intervalcalc.output.answer import write_answer
+from intervalcalc.output.arguments import expand_arguments
 from intervalcalc.output.cases import with_whole
 from intervalcalc.output.collect import collected
-from intervalcalc.sequences.hypergeometric_term import has_gammas
+from intervalcalc.sequences.hypergeometric_term import GAMMA_LIKE, has_gammas
 from intervalcalc.sequences.power_sums import read_power_sums
 
 
-def written_for_points(expr: Expr, x: Symbol, points: Sequence[Expr]) -> Expr:
-    """The writer's form, unless moving a factorial or a harmonic number would spoil it at ``points``."""
-    counts = [x] if x.is_integer else []
+def written_along(expr: Expr, lattice: Lattice, ends: Sequence[Expr] = ()) -> Expr:
+    """The writer's form, with the same values from the origin of the lattice on, and with some at ``ends``.
+
+    The writer keeps the values at 0, 1, 2, ..., so on any other lattice factorials are moved in the index.
+    """
     expr = _with_gammas_aligned(_with_sums_aligned(expr))
-    short = collected(with_whole(expr, counts), [x])
-    forms = (
-        [write_answer(read_power_sums(short, x), [x], None, counts), short]
-        if short.has(harmonic)
-        else [short]
+    is_counted = lattice.h == 1 and lattice.origin.is_Integer and lattice.origin >= 0
+    if is_counted or not has_gammas(expr, lattice.x):
+        return _collected(expr, lattice, ends, {})
+    indexed = _collected(
+        expand_arguments(lattice.sample(expr)), Lattice(lattice.k), map(lattice.index, ends), {}
     )
+    return with_factorials_in_place(lattice.restore(indexed), lattice, ends)
+
+
+def with_factorials_in_place(expr: Expr, lattice: Lattice, ends: Sequence[Expr] = ()) -> Expr:
+    """The same for a formula that has been written in the index already."""
+    expr = expand_arguments(expr)
+    calls = ordered(call for call in free_nodes(GAMMA_LIKE, expr) if call.has(lattice.x))
+    return _collected(
+        expr, lattice, ends, {call: Function(f"<{i}>")(lattice.x) for i, call in enumerate(calls)}
+    )
+
+
+def _collected(expr: Expr, lattice: Lattice, ends: Iterable[Expr], masks: dict[Expr, Expr]) -> Expr:
+    """Of the forms that move a factorial or a harmonic number, the first that gains no pole at an end."""
+    x, shown = lattice.x, {mask: call for call, mask in masks.items()}
+    counts = [x] if x.is_integer else []
+    forms = [collected(with_whole(expr.xreplace(masks), counts), [x])]
+    if forms[0].has(harmonic):
+        forms.insert(0, write_answer(read_power_sums(forms[0], x), [x], None, counts))
+    forms = [form.xreplace(shown) for form in forms]
+    short = forms[-1]
     if short.has(harmonic) or (short != expr and has_gammas(short, x)):
-        kept = (form for form in (*forms, expr) if form is expr or _agree_below_0(form, expr, x, points))
-        sound = (form for form in kept if S.NaN not in (value_at(form, x, p) for p in points))
+        points = [lattice.point(0), lattice.point(1), *ends]
+        sound = (form for form in (*forms, expr) if S.NaN not in (value_at(form, x, p) for p in points))
         short = next(sound, short)
     return short.replace(lambda e: e.is_Add, _with_sum_extended) if short.has(DiscreteSum) else short
-
-
-def _agree_below_0(form: Expr, expr: Expr, x: Symbol, points: Sequence[Expr]) -> bool:
-    """The writer keeps the values from 0 on. Before that, a binomial that it has moved may jump.
-
-    The first two ``points`` are neighbours on the lattice.
-    """
-    if len(points) < 2 or not all(point.is_Rational for point in points[:2]) or points[1] <= points[0]:
-        return True
-    first, step = points[0], points[1] - points[0]
-    count = int(-(first // step))
-    pairs = ([value_at(f, x, first + i * step) for f in (form, expr)] for i in range(count))
-    return count <= FEW and all(old is S.NaN or vanishes(new - old) for new, old in pairs)
 
 
 def _with_sums_aligned(expr: Expr) -> Expr:

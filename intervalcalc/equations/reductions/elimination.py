@@ -19,7 +19,7 @@ from intervalcalc.equations.linear import first_shifts
 from intervalcalc.equations.problem import Problem, linear_parts
 from intervalcalc.equations.steps import Worksheet, equals
 from intervalcalc.equations.verify import proves
-from intervalcalc.equations.writing import written_for_points
+from intervalcalc.equations.writing import written_along
 from intervalcalc.errors import MAX_ORDER, InputError, PoleError
 from intervalcalc.holonomic.singular import EndlessSingularitiesError, Indices
 from intervalcalc.output.cases import join_residues
@@ -184,7 +184,7 @@ class _System:
         if formula.has(Piecewise):
             formula = join_residues(formula, lattice)
         else:
-            short = written_for_points(formula, self.x, [lattice.origin, lattice.point(1)])
+            short = written_along(formula, lattice)
             if not Indices(lattice.k, 0).poles(lattice.sample(short)):
                 formula = short
         return {function: formula, **solved}

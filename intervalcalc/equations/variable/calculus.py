@@ -30,7 +30,7 @@ from intervalcalc.calculus.sums import DiscreteSum, discrete_sum
 from intervalcalc.equations.derived import for_generic_parameters, new_functions, new_indices, solve_derived
 from intervalcalc.equations.problem import Problem
 from intervalcalc.equations.steps import Worksheet, equals
-from intervalcalc.equations.writing import written_for_points
+from intervalcalc.equations.writing import written_along
 from intervalcalc.holonomic.recurrence import Calculus, Formula, Recurrence, Solutions
 from intervalcalc.output.arguments import expand_arguments
 from intervalcalc.output.constants import with_lerch_named
@@ -72,14 +72,14 @@ class ProblemCalculus(Calculus):
         """The writer is told where a spelling is likeliest to fail, so that it can choose another."""
         last = None if recurrence.stop is None else recurrence.stop + recurrence.order - 1
         later = [end for end in self.indices.values() if not end.is_Integer or end == last]
-        points = [S(recurrence.start), S(recurrence.start + 1), *later]
-        return recurrence.indices.if_defined(written_for_points(expr, recurrence.n, points), expr)
+        lattice = Lattice(recurrence.n, S.One, S(recurrence.start))
+        return recurrence.indices.if_defined(written_along(expr, lattice, later), expr)
 
     def collect_in_ends(self, expr: Expr) -> Expr:
         """With the harmonic numbers of a symbolic end joined, as those of the index are."""
         ends = [end for end in self.indices.values() if end.is_Symbol and end.is_integer]
         for end in ends if expr.has(harmonic) else ():
-            expr = written_for_points(expr, end, [])
+            expr = written_along(expr, Lattice(end, S.One, S(max(self.least_end, 0))))
         return expr
 
     def product(self, ratio: Expr, recurrence: Recurrence) -> Expr:
