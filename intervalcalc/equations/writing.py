@@ -1,6 +1,6 @@
 """The writer's form of a solution, which may hold sums and must keep its values from its first point on."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Sequence
 
 from sympy import Add, Expr, Function, S, exp, harmonic, ordered, uppergamma
 
@@ -17,43 +17,41 @@ from intervalcalc.sequences.hypergeometric_term import GAMMA_LIKE, has_gammas
 from intervalcalc.sequences.power_sums import read_power_sums
 
 
-def written_along(expr: Expr, lattice: Lattice, ends: Sequence[Expr] = ()) -> Expr:
-    """The writer's form, with the same values from the origin of the lattice on, and with some at ``ends``.
+def on_lattice(write: Callable[[Expr], Expr], expr: Expr, lattice: Lattice) -> Expr:
+    """``write(expr)``, with the same values from the origin on.
 
-    The writer keeps the values at 0, 1, 2, ..., so on any other lattice factorials are moved in the index.
+    The writer watches for jumps at 0, 1, 2, ..., so on any other lattice factorials are moved in the index.
     """
-    expr = _with_gammas_aligned(_with_sums_aligned(expr))
-    is_counted = lattice.h == 1 and lattice.origin.is_Integer and lattice.origin >= 0
-    if is_counted or not has_gammas(expr, lattice.x):
-        return _collected(expr, lattice, ends, {})
-    indexed = _collected(
-        expand_arguments(lattice.sample(expr)), Lattice(lattice.k), map(lattice.index, ends), {}
-    )
-    return with_factorials_in_place(lattice.restore(indexed), lattice, ends)
+    x, origin = lattice.x, lattice.origin
+    if (lattice.h == 1 and origin.is_Integer and origin >= 0) or not has_gammas(expr, x):
+        return write(expr)
+    expr = expand_arguments(lattice.restore(collected(expand_arguments(lattice.sample(expr)), [lattice.k])))
+    calls = ordered(call for call in free_nodes(GAMMA_LIKE, expr) if call.has(x))
+    masks = {call: Function(f"<{i}>")(x) for i, call in enumerate(calls)}
+    return write(expr.xreplace(masks)).xreplace({mask: call for call, mask in masks.items()})
 
 
-def with_factorials_in_place(expr: Expr, lattice: Lattice, ends: Sequence[Expr] = ()) -> Expr:
-    """The same for a formula that has been written in the index already."""
-    expr = expand_arguments(expr)
-    calls = ordered(call for call in free_nodes(GAMMA_LIKE, expr) if call.has(lattice.x))
-    return _collected(
-        expr, lattice, ends, {call: Function(f"<{i}>")(lattice.x) for i, call in enumerate(calls)}
-    )
+def collected_along(expr: Expr, lattice: Lattice) -> Expr:
+    return on_lattice(lambda form: collected(form, [lattice.x]), expr, lattice)
 
 
-def _collected(expr: Expr, lattice: Lattice, ends: Iterable[Expr], masks: dict[Expr, Expr]) -> Expr:
-    """Of the forms that move a factorial or a harmonic number, the first that gains no pole at an end."""
-    x, shown = lattice.x, {mask: call for call, mask in masks.items()}
+def written_along(expr: Expr, lattice: Lattice, ends: Sequence[Expr] = ()) -> Expr:
+    """The writer's form, unless moving a factorial or a harmonic number puts a pole at an end."""
+    x = lattice.x
     counts = [x] if x.is_integer else []
-    forms = [collected(with_whole(expr.xreplace(masks), counts), [x])]
-    if forms[0].has(harmonic):
-        forms.insert(0, write_answer(read_power_sums(forms[0], x), [x], None, counts))
-    forms = [form.xreplace(shown) for form in forms]
-    short = forms[-1]
+    expr = _with_gammas_aligned(_with_sums_aligned(expr))
+    short = collected_along(with_whole(expr, counts), lattice)
+    forms = [short, expr]
+    if short.has(harmonic):
+        forms.insert(
+            0,
+            on_lattice(
+                lambda form: write_answer(read_power_sums(form, x), [x], None, counts), short, lattice
+            ),
+        )
     if short.has(harmonic) or (short != expr and has_gammas(short, x)):
         points = [lattice.point(0), lattice.point(1), *ends]
-        sound = (form for form in (*forms, expr) if S.NaN not in (value_at(form, x, p) for p in points))
-        short = next(sound, short)
+        short = next((form for form in forms if S.NaN not in (value_at(form, x, p) for p in points)), short)
     return short.replace(lambda e: e.is_Add, _with_sum_extended) if short.has(DiscreteSum) else short
 
 

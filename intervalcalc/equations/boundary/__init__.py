@@ -49,8 +49,8 @@ from intervalcalc.equations.problem import (
     read_total,
 )
 from intervalcalc.equations.steps import Worksheet, equals
+from intervalcalc.equations.writing import collected_along
 from intervalcalc.errors import InputError
-from intervalcalc.output.collect import collected
 from intervalcalc.output.combinations import assemble
 
 _MOST_CONDITIONS = 4
@@ -270,10 +270,12 @@ def _written(solution: Expr, values: dict[Symbol, Expr], problem: Problem) -> Ex
     if isinstance(solution, Piecewise):
         return Piecewise(*((_written(value, values, problem), case) for value, case in solution.args))
     written = assemble(mixture([S.One], [[as_terms(solution.xreplace(values), x)]])[0])
-    forms = [written, collected(written, [x])]
+    forms = [written, collected_along(written, problem.lattice)]
     if written.has(sinh) or (written.has(sin) and written.has(I)):
         # What is left of cosh and sinh may be one exponential.
-        forms.append(collected(expand_mul(written.rewrite([cos, sin, cosh, sinh], exp)), [x]))
+        forms.append(
+            collected_along(expand_mul(written.rewrite([cos, sin, cosh, sinh], exp)), problem.lattice)
+        )
     return min(forms, key=count_ops)
 
 

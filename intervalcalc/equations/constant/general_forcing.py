@@ -1,5 +1,6 @@
 """A particular solution for forcing that has no rational image."""
 
+from functools import partial
 from itertools import product
 from math import comb
 
@@ -34,6 +35,7 @@ from intervalcalc.equations.constant import narration
 from intervalcalc.equations.constant.system import Operator, System
 from intervalcalc.equations.derived import for_generic_parameters, new_indices
 from intervalcalc.equations.steps import Worksheet, equals
+from intervalcalc.equations.writing import collected_along, on_lattice
 from intervalcalc.errors import PoleError
 from intervalcalc.functions import DiscretePower
 from intervalcalc.functions.lnd import Lnd
@@ -100,7 +102,8 @@ def _collected(solution: Expr, system: System) -> Expr:
         return solution
     sums = for_generic_parameters(read_power_sums(solution, x), x)
     counts = [x] if h.is_Integer and system.lattice.origin.is_Integer else []
-    return for_generic_parameters(write_answer(sums, [x], h if solution.has(Lnd) else None, counts), x)
+    write = partial(write_answer, variables=[x], h=h if solution.has(Lnd) else None, counts=counts)
+    return for_generic_parameters(on_lattice(write, sums, system.lattice), x)
 
 
 def _scalar_solution(operator: Operator, f: Expr) -> Expr:
@@ -143,7 +146,7 @@ def _rational_multiples(operator: Operator, f: Expr, lattice: Lattice) -> tuple[
         return S.Zero, f
     solution = Add(*(multiple.solution for multiple in found))
     rest = collected(lattice.sample(f) - Add(*(multiple.forcing for multiple in found)), [k])
-    return collected(lattice.restore(solution), [lattice.x]), lattice.restore(rest)
+    return collected_along(lattice.restore(solution), lattice), lattice.restore(rest)
 
 
 def _scaled_mode(mode: Expr, total: Expr, x: Symbol) -> Expr:

@@ -23,10 +23,10 @@ from intervalcalc.equations.problem import Problem, linear_parts
 from intervalcalc.equations.reductions.convolution import Shortened, without_convolution
 from intervalcalc.equations.reductions.unrolling import Unrolled, accumulations, unrolled
 from intervalcalc.equations.steps import Worksheet, equals
+from intervalcalc.equations.writing import collected_along
 from intervalcalc.errors import MAX_ORDER, PoleError, require_at_most
 from intervalcalc.holonomic.singular import EndlessSingularitiesError, Indices
 from intervalcalc.output.arguments import expand_arguments
-from intervalcalc.output.collect import collected
 from intervalcalc.output.fractions import factored
 
 _SPARE_VALUES = 4
@@ -209,7 +209,7 @@ def _cleared(expr: Expr, names: set[Symbol], markers: list[Symbol], problem: Pro
     scale = next((weights[s] for s in own if weights[s]), S.One)
     weights = {sample: tidy(weight / scale) for sample, weight in weights.items()}
     common = lcm_list([weights[sample].as_numer_denom()[1] for sample in own])
-    forcing = collected(parts.get(S.One, S.Zero) * common / scale, [problem.lattice.x])
+    forcing = collected_along(parts.get(S.One, S.Zero) * common / scale, problem.lattice)
     return Add(
         forcing, *(factored(weight * common) * sample for sample, weight in weights.items())
     ), common / scale

@@ -19,11 +19,12 @@ from intervalcalc.equations.steps import Worksheet
 from intervalcalc.equations.variable.calculus import ProblemCalculus
 from intervalcalc.equations.variable.fitting import fitted, row_at
 from intervalcalc.equations.variable.reading import read_recurrence
-from intervalcalc.equations.writing import with_factorials_in_place
+from intervalcalc.equations.writing import written_along
 from intervalcalc.errors import PoleError
 from intervalcalc.holonomic.recurrence import Recurrence, Solutions
 from intervalcalc.holonomic.singular import EndlessSingularitiesError
 from intervalcalc.holonomic.solver import solution_spaces
+from intervalcalc.output.arguments import expand_arguments
 from intervalcalc.output.fractions import factored
 
 _LONGEST_LOOK_BACK = 100
@@ -182,7 +183,9 @@ def _in_variable(formula: Expr, lattice: Lattice, first: int, problem: Problem) 
     """A formula in the index from ``first`` on, in the user's variable and in the functions asked for."""
     restored = formula if lattice.k is lattice.x else formula.xreplace({lattice.k: lattice.index(lattice.x)})
     if (lattice.h != 1 or lattice.origin) and not restored.has(Piecewise):
-        restored = with_factorials_in_place(restored, Lattice(lattice.x, lattice.h, lattice.point(first)))
+        restored = written_along(
+            expand_arguments(restored), Lattice(lattice.x, lattice.h, lattice.point(first))
+        )
     return in_form(restored, problem)
 
 
