@@ -27,8 +27,9 @@ def on_lattice(write: Callable[[Expr], Expr], expr: Expr, lattice: Lattice) -> E
         return write(expr)
     expr = expand_arguments(lattice.restore(collected(expand_arguments(lattice.sample(expr)), [lattice.k])))
     calls = ordered(call for call in free_nodes(GAMMA_LIKE, expr) if call.has(x))
-    masks = {call: Function(f"<{i}>")(x) for i, call in enumerate(calls)}
-    return write(expr.xreplace(masks)).xreplace({mask: call for call, mask in masks.items()})
+    masked = {Function(f"<{i}>"): call for i, call in enumerate(calls)}
+    written = write(expr.xreplace({call: mask(x) for mask, call in masked.items()}))
+    return written.replace(lambda e: e.func in masked, lambda e: masked[e.func].subs(x, *e.args))
 
 
 def collected_along(expr: Expr, lattice: Lattice) -> Expr:
@@ -51,7 +52,7 @@ def written_along(expr: Expr, lattice: Lattice, ends: Sequence[Expr] = ()) -> Ex
         )
     if short.has(harmonic) or (short != expr and has_gammas(short, x)):
         points = [lattice.point(0), lattice.point(1), *ends]
-        short = next((form for form in forms if S.NaN not in (value_at(form, x, p) for p in points)), short)
+        short = min(forms, key=lambda form: sum(value_at(form, x, point) is S.NaN for point in points))
     return short.replace(lambda e: e.is_Add, _with_sum_extended) if short.has(DiscreteSum) else short
 
 

@@ -7,6 +7,7 @@ from itertools import product
 
 from sympy import (
     Add,
+    Dummy,
     Expr,
     FallingFactorial,
     Mul,
@@ -33,6 +34,7 @@ from intervalcalc.sequences.hypergeometric_term import GAMMA_LIKE, GAMMAS, as_ga
 
 _MAX_CALLS = 6
 _MOST_JUMPS = 60
+_WHOLE = Dummy("m", integer=True)
 _NO_INDEX = Symbol("<none>")
 
 
@@ -172,8 +174,9 @@ def _assembled(counts: Counter[Expr]) -> Expr:
 
 def _agree_at_jumps(form: Expr, original: Expr, n: Symbol) -> bool:
     """binomial(2*n - 1, n) is half of binomial(2*n, n), except at n = 0."""
-    parts = (hazard.within(Region([n])) for hazard in hazards(original, {n: 0}) if hazard.is_jump)
-    ends = (end for part in parts if (end := part.maximum(n)) < _MOST_JUMPS)
+    m = n if n.is_integer else _WHOLE  # a region knows nothing of an undeclared symbol
+    parts = (hazard.at({n: m}).within(Region([m])) for hazard in hazards(original, {n: 0}) if hazard.is_jump)
+    ends = (end for part in parts if (end := part.maximum(m)) < _MOST_JUMPS)
     for i in range(int(max([-1, *ends])) + 1):
         old, new = (exact_value(expr, {n: S(i)}) for expr in (original, form))
         if not is_undefined(old) and (is_undefined(new) or not vanishes(new - old)):

@@ -183,9 +183,7 @@ def _in_variable(formula: Expr, lattice: Lattice, first: int, problem: Problem) 
     """A formula in the index from ``first`` on, in the user's variable and in the functions asked for."""
     restored = formula if lattice.k is lattice.x else formula.xreplace({lattice.k: lattice.index(lattice.x)})
     if (lattice.h != 1 or lattice.origin) and not restored.has(Piecewise):
-        restored = written_along(
-            expand_arguments(restored), Lattice(lattice.x, lattice.h, lattice.point(first))
-        )
+        restored = written_along(expand_arguments(restored), problem.lattice, [lattice.point(first)])
     return in_form(restored, problem)
 
 
