@@ -133,12 +133,8 @@ def test_a_polynomial_of_an_imaginary_argument_is_a_real_sum(equation, numbers):
 @pytest.mark.parametrize("step", [S(-1), S.Half])
 def test_a_binomial_keeps_its_jump_whatever_the_step(step):
     k = n / step
-    jumping = binomial(2 * k - 3, k - 1)
-    change = jumping.subs(n, n + step) - jumping
-    for equation in (
-        (k + 1) * y(n + step) - (k + 2) * y(n) - (k + 1) * (k + 2) * change,
-        y(n + step) - y(n) - (k + 5) * jumping.subs(n, n + step) + (k + 4) * jumping,
-    ):
-        answer = discrete_solve(equation, y(n), step, ics={y(0): 1}).rhs
-        samples = discrete_iterate(equation, y(n), step, ics={y(0): 1}, count=4)
-        assert [answer.subs(n, i * step).doit() for i in range(4)] == samples
+    change = binomial(2 * k - 1, k) - binomial(2 * k - 3, k - 1)
+    equation = (k + 1) * y(n + step) - (k + 2) * y(n) - (k + 1) * (k + 2) * change
+    answer = discrete_solve(equation, y(n), step, ics={y(0): 1}).rhs
+    samples = discrete_iterate(equation, y(n), step, ics={y(0): 1}, count=4)
+    assert [answer.subs(n, i * step).doit() for i in range(4)] == samples

@@ -6,13 +6,15 @@ coefficient vanishes it ties the earlier samples and leaves the next one free.
 
 from itertools import chain
 
-from sympy import Add, Expr, Mod, Piecewise, S, Symbol, harmonic
+from sympy import Add, Expr, Indexed, Mod, Piecewise, S, Symbol, harmonic
+from sympy.core.function import AppliedUndef
 from sympy.functions.special.bessel import BesselBase
 
 from intervalcalc.algebra.linear import Row, solve_linear
 from intervalcalc.algebra.linear import Solutions as Weights
-from intervalcalc.algebra.values import value_at
+from intervalcalc.algebra.values import binds, value_at
 from intervalcalc.algebra.zero import vanishes
+from intervalcalc.calculus.summation import FEW
 from intervalcalc.equations.derived import new_indices, with_first_values
 from intervalcalc.equations.family import ContradictionError, constants
 from intervalcalc.equations.variable.calculus import ProblemCalculus
@@ -101,7 +103,7 @@ class _Joint:
         self, recurrence: Recurrence, found: Solutions, calculus: ProblemCalculus, is_whole: bool
     ) -> None:
         self.recurrence, self.found, self.calculus, self.is_whole = recurrence, found, calculus, is_whole
-        n, start, order = recurrence.n, recurrence.start, recurrence.order
+        start, order = recurrence.start, recurrence.order
         given = calculus.indices.values()
         reached = [int(i) + 1 for i in given if i.is_Integer and i - start < _LONGEST_RUN]
         self.window = range(found.start, found.start + (len(found.basis) if is_whole else order))
@@ -109,7 +111,7 @@ class _Joint:
         self.far = [index for index in given if not (index.is_Integer and index in indices)]
         members = (*found.basis, found.particular)
         self.formulas = {
-            S(i): [with_lerch_named(value_at(m, n, i)) for m in members] for i in (*self.window, *self.far)
+            S(i): [self._at(member, S(i)) for member in members] for i in (*self.window, *self.far)
         }
         for index, values in self.formulas.items():
             if S.NaN in values:
@@ -119,6 +121,13 @@ class _Joint:
         stated = [part for c in calculus.problem.conditions for part in (c.value, *c.weights.values())]
         self.run = Run(rows, indices, chain(*self.formulas.values(), stated))
         self.names = constants(calculus.problem, len(found.basis))
+
+    def _at(self, member: Expr, index: Expr) -> Expr:
+        """A long sum of undefined functions gains nothing by being written out."""
+        n, is_long = self.recurrence.n, index.is_Integer and index - self.found.start > FEW
+        if is_long and binds(member) and member.has(AppliedUndef, Indexed):
+            return member.subs(n, index)
+        return with_lerch_named(value_at(member, n, index))
 
     def _by_formula(self, index: Expr) -> Form:
         return dict(zip((*self.names, None), map(self.run.field.element, self.formulas[index]), strict=True))
