@@ -24,6 +24,7 @@ from sympy import (
     Mul,
     Pow,
     Rational,
+    RisingFactorial,
     S,
     Symbol,
     binomial,
@@ -99,6 +100,8 @@ def _compiled(f: Expr, k: Symbol) -> Term:
         )
 
     def compiled(expr: Expr) -> Term:
+        # SymPy would print these as cases, some of which it cannot print.
+        expr = expr.replace(RisingFactorial, Function("rf")).replace(FallingFactorial, Function("ff"))
         try:
             return lambdify(k, read_power_sums(expr, k).replace(PowerSum, named), "mpmath", docstring_limit=0)
         except NotImplementedError:

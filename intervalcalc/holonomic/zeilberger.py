@@ -68,6 +68,8 @@ def zeilberger(
     if supported is None:
         return None
     strip, start = supported
+    if not _ends_at_floors(term, strip):
+        return None
     found = _recurrence(strip.respelled(term), strip, max_order)
     if found is None:
         return None
@@ -99,6 +101,13 @@ def within_support(term: Expr, strip: Strip) -> tuple[Strip, int] | None:
     if max(starts) == inf or not is_lattice:
         return None
     return strip._replace(first=limits[0], last=limits[1]), int(max(starts))
+
+
+def _ends_at_floors(term: Expr, strip: Strip) -> bool:
+    """Else the sum has a formula for each class of n, and the search for one recurrence is in vain."""
+    k, n, first, last, sizes = strip
+    beyond = (limit + outward for limit, outward in ((first, -1), (last, 1)) if not line(limit, n))
+    return all(vanishes_from(term, sizes.where(k - point, point - k), n) < inf for point in beyond)
 
 
 def _recurrence(term: Expr, strip: Strip, max_order: int) -> tuple[list[Expr], Expr, Eventually] | None:

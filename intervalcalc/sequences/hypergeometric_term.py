@@ -242,6 +242,8 @@ class Ratio(NamedTuple):
     scale: Expr
     above: list[Expr]
     below: list[Expr]
+    start: int = 0
+    """Before this a factorial in the term meets its poles, even if the ratio does not show it."""
 
     def at(self, k: Expr) -> Expr:
         return self.scale * Mul(*(k + a for a in self.above)) / Mul(*(k + b for b in self.below))
@@ -253,14 +255,20 @@ class Ratio(NamedTuple):
 
     @property
     def regular_from(self) -> int:
-        """The first index from which the ratio is neither 0 nor infinite."""
-        return max((1 - int(a) for a in (*self.above, *self.below) if a.is_Integer and a <= 0), default=0)
+        """The first index from which the ratio gives each term, and is neither 0 nor infinite."""
+        return max([self.start, *(1 - int(a) for a in (*self.above, *self.below) if a.is_Integer)])
 
 
 def read_ratio(term: Expr, k: Symbol) -> Ratio | None:
     """The ratio of a hypergeometric term, if it splits into linear factors."""
     ratio = term_ratio(term, k)
-    return None if ratio is None else split_ratio(ratio, k)
+    if ratio is None or (found := split_ratio(ratio, k)) is None:
+        return None
+    # The k of the ratio of binomial(2*k - 1, k) cancels, and with it the jump at 0.
+    arguments = (u for call in find(GAMMA_LIKE, term) for u, _ in (as_gammas(call) or (S.One, []))[1])
+    lines = (parts for u in arguments if (parts := line(multiplied_out(u), k)) and parts[0] != 0)
+    starts = (-((c - 1 if a > 0 else c) // a) for a, c in lines if a.is_Integer and c.is_Integer)
+    return found._replace(start=int(max([0, *starts])))
 
 
 def split_ratio(ratio: Expr, k: Symbol) -> Ratio | None:

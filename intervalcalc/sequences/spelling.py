@@ -29,6 +29,7 @@ from intervalcalc.sequences.hypergeometric_term import (
 )
 from intervalcalc.sequences.poles import find_poles
 from intervalcalc.sequences.span import Span
+from intervalcalc.sequences.support import may_jump
 
 
 def respell(f: Expr, span: Span) -> Expr:
@@ -83,6 +84,7 @@ def with_factorials_cancelled(f: Expr, span: Span) -> Expr:
         alone = [(call, rational_quotient(call, S.One, k)) for call in calls]
         left = Mul(*(call for call, rational in alone if rational is None))
         together = rational_quotient(left, S.One, k)
+        together = None if together is None or may_jump(left, span) else together
         plain = (rational for _, rational in alone if rational is not None)
         terms.append(Mul(coefficient, left if together is None else together, *plain, *others))
     return Add(*terms)

@@ -3,6 +3,7 @@
 from math import inf
 
 from sympy import (
+    Basic,
     Dummy,
     Expr,
     FallingFactorial,
@@ -11,6 +12,7 @@ from sympy import (
     RisingFactorial,
     S,
     Symbol,
+    Tuple,
     binomial,
     ceiling,
     factorial,
@@ -20,7 +22,8 @@ from sympy import (
 
 from intervalcalc.algebra.inequalities import Region
 from intervalcalc.algebra.terms import line, multiplied_out
-from intervalcalc.sequences.hazards import hazards
+from intervalcalc.sequences.hazards import clear_from, continuous_spelling, hazards
+from intervalcalc.sequences.hypergeometric_term import has_gammas
 from intervalcalc.sequences.span import Span
 
 _ANY = Dummy(integer=True)
@@ -133,3 +136,31 @@ def support_ends(f: Expr, k: Symbol) -> tuple[list[Expr], list[Expr]]:
 def vanishes_on(f: Expr, region: Region) -> bool:
     """Whether some one factor of ``f`` is shown to be 0 all over the region."""
     return vanishes_from(f, region, _ANY) == -inf
+
+
+def continuous_from(f: Expr, span: Span) -> Expr | None:
+    """Where a series is past its jumps, such as that of ``binomial(2*k - 1, k)`` at 0; None if not known."""
+    if not has_gammas(f, k := span.k):
+        return span.first
+    terms, starts = Region([k - span.first]), []
+    # A symbol without assumptions may be meant as a count, but it is generic if the jumps then have no end.
+    for term in (f.xreplace(_as_counts(f)), f):
+        ranks = {s: 1 for s in term.free_symbols if s.is_integer} | {k: 0}
+        term = continuous_spelling(term, ranks, lambda jump: clear_from([jump], terms, k) < inf)
+        starts.append(clear_from([hazard for hazard in hazards(term, ranks) if hazard.is_jump], terms, k))
+    start = next((start for start in starts if start < inf), None)
+    return span.first if start == -inf else None if start is None else S(start)
+
+
+def may_jump(f: Expr, span: Span) -> bool:
+    """Whether ``f`` may differ from its limit on the span, where symbols without assumptions are counts."""
+    if span.is_indefinite or not has_gammas(f, k := span.k):
+        return False
+    parts = Tuple(f, k - span.first, span.last - k)
+    f, *facts = parts.xreplace(_as_counts(parts))
+    found = hazards(f, {s: 1 for s in f.free_symbols if s.is_integer} | {k: 0})
+    return any(hazard.is_jump and not hazard.within(Region(facts)).is_empty for hazard in found)
+
+
+def _as_counts(expr: Basic) -> dict[Symbol, Symbol]:
+    return {s: Dummy(integer=True, nonnegative=True) for s in expr.free_symbols if s.is_integer is None}

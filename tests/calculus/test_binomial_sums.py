@@ -1,9 +1,9 @@
 """Sums of hypergeometric and holonomic terms, at the sizes and parameters where their formulas could fail."""
 
 import pytest
-from sympy import Add, S, binomial, exp, factorial, floor, harmonic, legendre, oo, symbols
+from sympy import Add, S, binomial, exp, factorial, floor, harmonic, legendre, oo, sqrt, symbols
 
-from intervalcalc import DiscreteSum, NoClosedFormError, discrete_sum
+from intervalcalc import DiscreteSum, NoClosedFormError, discrete_sum, z_transform
 from tests.calculus.summing import J, M, Problem, k, n, x
 
 C = binomial
@@ -17,6 +17,9 @@ C = binomial
         "(-1)^k/(factorial(k-8)*factorial(n-k)) | 0 | n",
         "C(n-k,2)*C(k,n-k)*(-1/4)^k | 0 | n-1",
         "k*factorial(k)*sign(k-1) | 0 | n",
+        # A factor is not its own limit at k = 0.
+        "C(2*k-1,k)/C(2*k,k) | 0 | n",
+        "ff(k-n,k) | ceiling(n/2) | n",
         # The terms end.
         "k*C(3,k)+k*factorial(k) | 0 | n",
         "C(4,k)*x^k | 1 | 2*n",
@@ -116,3 +119,26 @@ def test_an_exponential_of_a_parameter_may_stand_in_the_recurrence():
 def test_a_divergent_series_of_a_recurrent_term_has_no_digits():
     with pytest.raises(NoClosedFormError, match="digits"):
         DiscreteSum(legendre(k, 3) / (2**k * (k**2 + 1)), (k, 0, oo)).evalf()
+
+
+@pytest.mark.parametrize(
+    ("term", "total"),
+    [
+        (C(2 * k - 1, k) / 8**k, (1 + sqrt(2)) / 2),
+        (C(2 * k - 1, k) / (4**k * (k + 1)), S(3) / 2),
+        (C(2 * k - 1, k) / (2**k * C(2 * k, k)), S(3) / 2),
+    ],
+    ids=str,
+)
+def test_a_series_takes_its_first_term_as_it_is(term, total):
+    """Each term is half that with binomial(2*k, k), but for the first."""
+    assert (discrete_sum(term, (k, 0, oo)) - total).expand() == 0
+
+
+def test_a_transform_takes_its_first_term_as_it_is():
+    assert z_transform(C(2 * k - 1, k), k, x).subs(x, S(16) / 3) == S(3) / 2
+
+
+def test_unknown_sums_do_not_cancel():
+    total = discrete_sum(C(k - M, n) * C(n, floor(k / 2)), (k, 0, n))
+    assert total.subs({M: 1, n: 2}).doit() == 1

@@ -35,6 +35,7 @@ from sympy import (
     uppergamma,
 )
 
+from intervalcalc.algebra.inequalities import Region
 from intervalcalc.algebra.ore import ShiftOperator
 from intervalcalc.algebra.terms import coefficients, factorize, is_polynomial, line, split_terms
 from intervalcalc.calculus.summation.angles import sum_over_period
@@ -57,6 +58,7 @@ from intervalcalc.output.arguments import expand_arguments
 from intervalcalc.output.collect import collected
 from intervalcalc.output.power_sums import in_classical_functions
 from intervalcalc.output.real import in_real_terms
+from intervalcalc.sequences.hazards import clear_from, hazards
 from intervalcalc.sequences.hypergeometric_term import has_gammas, term_ratio
 from intervalcalc.sequences.power_sums import PowerSum
 from intervalcalc.sequences.span import UNKNOWN, Span, Summer, at_index
@@ -310,11 +312,13 @@ def _partial_exponential(f: Expr, strip: Strip) -> Eventually | None:
     gap = next(iter(factors)) - k - 1 if list(factors.values()) == [-1] else S.NaN
     is_regular = gap.is_Integer and gap + strip.first >= 0
     found = telescoper([S.One, coefficient], ratio, k) if is_regular else None
-    if found is None:
+    # The kernel is measured where it is continuous, as rf(k, k) is not at 0.
+    if found is None or (clear := clear_from(hazards(kernel, {k: 0}), Region([k + gap]), k)) == inf:
         return None
+    steps = int(max(clear + int(gap), 0))
     u = k + gap
     head = subfactorial(u - 1) if z == -1 else exp(z) * uppergamma(u, z)
-    scale = -found.weights[0] * kernel.xreplace({k: -gap})
+    scale = -found.weights[0] * kernel.xreplace({k: steps - gap}) * factorial(steps) / z**steps
     return summed_identity(f, [S.One], found.certificate * kernel + scale * head / factorial(u - 1), strip)
 
 

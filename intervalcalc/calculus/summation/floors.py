@@ -10,7 +10,7 @@ from intervalcalc.output.arguments import expand_arguments
 from intervalcalc.sequences.hypergeometric_term import has_gammas
 from intervalcalc.sequences.periodic import period, residue_class
 from intervalcalc.sequences.poles import hazards
-from intervalcalc.sequences.span import Span, Summer
+from intervalcalc.sequences.span import UNKNOWN, Span, Summer
 
 _MOST_CASES = 6
 
@@ -63,7 +63,7 @@ def sum_by_blocks(f: Expr, span: Span, summer: Summer) -> Expr | None:
             return None  # residue classes do better than a first block of unknown length
         return _by_whole_blocks(term, level, start, (lowest, highest), span, summer)
     running = summer(term, span.between(span.first, end - 1))
-    if running is None:
+    if running is None or running.has(UNKNOWN):  # which would cancel from its differences
         return None
     # Each case of the running sum would double the work, which the residue classes are spared.
     if period(f, k) > 1 and sum(case.has(end) for case in running.atoms(Eq)) > _MOST_CASES:

@@ -60,7 +60,7 @@ from intervalcalc.sequences.poles import find_poles, pole_error
 from intervalcalc.sequences.power_sums import PowerSum, crossings
 from intervalcalc.sequences.span import UNKNOWN, Span, at_index
 from intervalcalc.sequences.spelling import respell
-from intervalcalc.sequences.support import natural_span, unsure_counts, zero_if_reversed
+from intervalcalc.sequences.support import continuous_from, natural_span, unsure_counts, zero_if_reversed
 
 _HIGH_POWER = 20
 _MOST_MODES = 4
@@ -289,6 +289,12 @@ def series_value(f: Expr, span: Span, *, checked: bool = True) -> Expr | None:
     If convergence has not been ``checked``, only a series that telescopes is summed, with its own conditions.
     """
     k = span.k
+    if (regular := continuous_from(f, span)) is None:
+        return _whole_series(f, span) if checked else None
+    if regular != span.first:
+        head = finite_sum(f, span.between(span.first, regular - 1))
+        tail = series_value(f, span.between(regular, span.last), checked=checked)
+        return None if head is None or tail is None else head + tail
     found, rest = antidifference(f, span)
     is_tail = checked and rest == 0 and _is_rational_times_power(f, k)
     end = Limit(S.Zero) if is_tail else limit_at_infinity(found, k)

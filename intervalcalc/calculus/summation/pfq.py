@@ -107,8 +107,7 @@ def _generic_series(coefficient: Expr, kernel: Expr, span: Span) -> Expr | None:
     ratio = read_ratio(kernel, k)
     if ratio is None or len(ratio.above) > len(ratio.below):
         return None
-    offsets = [*ratio.above, *ratio.below, *_poles(coefficient, k)]
-    earliest = max([span.first, 0, *(1 - a for a in offsets if a.is_Integer)])
+    earliest = max([span.first, ratio.regular_from, *(1 - a for a in _poles(coefficient, k) if a.is_Integer)])
     if earliest - min(span.first, 0) > MAX_SHIFT:
         return None
     head = Add(*(_value(coefficient * kernel, k, i) for i in range(span.first, earliest)))
