@@ -35,7 +35,7 @@ from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.algebra.snapped import Snapped, is_binary, snap_jump, without_snapping
 from intervalcalc.algebra.trees import find, nodes
 from intervalcalc.output.code import POINTWISE, code, is_long
-from intervalcalc.output.resonance import ResonanceLimits
+from intervalcalc.output.resonance import ResonanceLimits, with_numbers_compared
 
 _JUMPS = (Heaviside, KroneckerDelta, Piecewise, Mod, floor, ceiling)
 _REBUILDERS = ("expand", "doit", "factor")
@@ -136,7 +136,7 @@ class _StandIn:
         plain = self._plain()
         may_miss = isinstance(plain, (Pow, *_JUMPS)) and find(Float, plain, new) and not find(Snapped, plain)
         changed = without_snapping(snap_jump(plain)._subs(old, new)) if may_miss else plain._subs(old, new)
-        return with_stand_ins(changed)
+        return with_stand_ins(with_numbers_compared(changed) if plain.is_Piecewise else changed)
 
     def _pythoncode(self, printer: Any) -> str:
         return code(self._plain(), printer, "math")

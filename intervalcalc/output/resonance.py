@@ -1,12 +1,69 @@
-"""Limits of a formula that has exceptions where functions of its parameters vanish.
+"""The values of the parameters at which a formula has exceptions: finding them, and reading their cases."""
 
-SymPy's ``limit`` raises on a ``Piecewise`` whose conditions it cannot write as sets. The stand-in for one
-answers the questions that ``limit`` asks, so that a sum tends to its integral as the step tends to 0.
-"""
-
+from collections.abc import Sequence
 from typing import Any
 
-from sympy import AccumBounds, And, Basic, Eq, Expr, Limit, Or, Piecewise, S, Symbol, limit
+from sympy import (
+    AccumBounds,
+    And,
+    Basic,
+    Dummy,
+    Eq,
+    Expr,
+    Function,
+    Limit,
+    Max,
+    Min,
+    Mul,
+    Ne,
+    Or,
+    Piecewise,
+    Pow,
+    S,
+    Symbol,
+    default_sort_key,
+    limit,
+)
+
+from intervalcalc.algebra.field import tidy
+from intervalcalc.algebra.terms import line
+from intervalcalc.algebra.trees import find
+from intervalcalc.algebra.zero import is_zero, may_vanish_widely
+from intervalcalc.output.fractions import factored
+
+
+def wide_zeros(
+    answers: Sequence[Expr], questions: Sequence[Expr], *unknowns: Basic
+) -> list[tuple[Expr, Expr]]:
+    """Functions of the parameters in the questions, each with a value at which an answer divides by 0.
+
+    They are those that have the value too often to call it special, as ``Max(a, 1)`` has 1.
+    """
+    calls = {
+        node
+        for node in find((Function, Max, Min, Pow), *questions)
+        if not (node.is_Pow and node.exp.is_Integer) and not node.has(*unknowns) and node.free_symbols
+    }
+    powers = find(Pow, *answers) if calls else []
+    divisors = {p.base for p in powers if p.exp.could_extract_minus_sign() and p.base.has(*calls)}
+    factors = {f.as_base_exp()[0] for d in divisors for f in Mul.make_args(factored(d))}
+    found = []
+    for factor in sorted((f for f in factors if not f.has(*unknowns)), key=default_sort_key):
+        for call in sorted(filter(factor.has, calls), key=default_sort_key):
+            name = Dummy()
+            parts = line(factor.xreplace({call: name}), name)
+            is_sign = call.is_Pow and call.base == -1 and call.exp.is_integer
+            if parts and parts[0] != 0 and (is_sign or may_vanish_widely(factor)):
+                found.append((call, tidy(-parts[1] / parts[0])))
+                break
+    return list(dict.fromkeys(found))
+
+
+def with_numbers_compared(expr: Basic) -> Basic:
+    """SymPy leaves an equation of complex numbers undecided, and then gives the cases no value."""
+    relations = (r for r in find((Eq, Ne), expr) if r.lhs.is_number and r.rhs.is_number)
+    verdicts = {r: is_zero(r.lhs - r.rhs) for r in relations}
+    return expr.xreplace({r: S(v == isinstance(r, Eq)) for r, v in verdicts.items() if v is not None})
 
 
 def has_resonances(node: Basic) -> bool:
@@ -27,7 +84,11 @@ def _equations(case: Basic) -> list[Eq]:
 
 
 class ResonanceLimits:
-    """The methods that the stand-in for a ``Piecewise`` adds."""
+    """The methods that the stand-in for a ``Piecewise`` adds.
+
+    SymPy's ``limit`` raises on conditions that it cannot write as sets. These answer the questions that it
+    asks, so that a sum tends to its integral as the step tends to 0.
+    """
 
     args: Any
     __slots__ = ()

@@ -23,7 +23,7 @@ from intervalcalc.output.answer import final_form
 from intervalcalc.transforms.forward import image_of
 from intervalcalc.transforms.inverse import original_of
 from intervalcalc.transforms.operators import Transform
-from intervalcalc.transforms.views import View, as_calls, as_indexed, names
+from intervalcalc.transforms.views import View, as_calls, as_indexed, names, with_wide_cases
 
 
 def discrete_convolve(f: Any, g: Any, x: Symbol, h: Any = 1, *, form: Form | None = None) -> Expr:
@@ -69,14 +69,16 @@ def _convolution(f: Any, g: Any, x: Symbol, h: Any, form: Form | None, differenc
     digits = float_digits(f, g, h)
     f, g, h = as_calls(exact(f)), as_calls(exact(g)), exact(h)
     is_discrete = any(signal.has(IntervalFunction, DiscreteDerivative) for signal in (f, g))
-    found = _by_transform(
-        f, g, x, View("K" if is_discrete else "Z", Dummy("v"), h), form, digits, differenced
-    )
-    if found is None and differenced:
-        found = f.subs(x, 0) * g + _by_summing(discrete_diff(f, x, h), g, x, h, form)
-    elif found is None:
-        found = _by_summing(f, g, x, h, form)
-    return final_form(as_indexed(found), Lattice(x, h), digits)
+    view = View("K" if is_discrete else "Z", Dummy("v"), h)
+
+    def work(f: Expr, g: Expr) -> Expr:
+        if (found := _by_transform(f, g, x, view, form, digits, differenced)) is not None:
+            return found
+        if differenced:
+            return f.subs(x, 0) * g + _by_summing(discrete_diff(f, x, h), g, x, h, form)
+        return _by_summing(f, g, x, h, form)
+
+    return final_form(as_indexed(with_wide_cases(work, [f, g], x)), Lattice(x, h), digits)
 
 
 def _by_transform(

@@ -148,7 +148,7 @@ def transform(kind: Kind, f: Any, x: Symbol, v: Symbol, h: Any) -> Any:
                 f"{signal} is 0 from {x} = 0 on, which is all that a one-sided transform sees; "
                 "two_sided_z_transform sees the rest"
             )
-            warnings.warn(message, UserWarning, stacklevel=7)
+            warnings.warn(message, UserWarning, stacklevel=9)
         return image
 
     return apply_exactly(work, f, x, v, h, "the signal")

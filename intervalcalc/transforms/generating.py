@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import lru_cache
 from math import lcm
 
 from sympy import (
@@ -11,21 +12,26 @@ from sympy import (
     Expr,
     Function,
     Integral,
+    Max,
     Mul,
     Pow,
     S,
     Sum,
     Symbol,
     apart,
+    cos,
+    exp,
     expand,
     factorial,
     factorial2,
     gamma,
     hyper,
     lerchphi,
+    pi,
     polygamma,
     roots,
     sift,
+    sin,
     sqrt,
 )
 from sympy.core.function import AppliedUndef
@@ -39,7 +45,7 @@ from intervalcalc.calculus.summation import power_series
 from intervalcalc.calculus.sums import DiscreteIntegral, DiscreteSum
 from intervalcalc.errors import InputError, NoClosedFormError, PoleError, TooLargeError
 from intervalcalc.functions.lnd import Lnd
-from intervalcalc.holonomic.generating import from_recurrence
+from intervalcalc.holonomic.generating import MAX_DIFFERENTIAL_ORDER, GeneratingFunction, from_recurrence
 from intervalcalc.holonomic.term import HolonomicTerm
 from intervalcalc.output.arguments import expand_arguments
 from intervalcalc.output.power_sums import in_classical_functions
@@ -49,12 +55,14 @@ from intervalcalc.sequences.exponential_polynomial import Wave, read_waves
 from intervalcalc.sequences.hypergeometric_term import has_gammas
 from intervalcalc.sequences.power_sums import read_power_sums
 from intervalcalc.transforms.operators import unevaluated_image
-from intervalcalc.transforms.periodic import is_periodic, periodic_series
+from intervalcalc.transforms.periodic import as_waves, is_periodic, periodic_series
 from intervalcalc.transforms.rational import rational_image
 from intervalcalc.transforms.table import forward_table, look_up
 from intervalcalc.transforms.views import NoRuleError, View
 
 _SUMS = (Sum, DiscreteSum, DiscreteIntegral)
+_INDEX = Dummy("k", integer=True)
+_EARLY, _LATE = 8, 64
 _MOST_CLASSES = 4
 _LONGEST_SHIFT = 1000
 _PLAIN = 16
@@ -83,8 +91,16 @@ class Generating:
 
     def window(self, f: Expr, start: Expr, stop: Expr, w: Expr) -> Expr:
         """The part of the sum with ``start <= k < stop``, for a formula with no switch in it."""
-        tail = (1 / w) ** -start * self._formula(self._shifted(f, start), w)
-        return tail if stop is S.Infinity else tail - self.window(f, stop, S.Infinity, w)
+        return self._tail(f, start, w) - (S.Zero if stop is S.Infinity else self._tail(f, stop, w))
+
+    def _tail(self, f: Expr, start: Expr, w: Expr) -> Expr:
+        """Factorials that start late are slow to sum, and the whole series less its head is not."""
+        if start.is_Integer and _EARLY < start <= _LATE and has_gammas(f, self.k) and not f.has(AppliedUndef):
+            with suppress(NoRuleError):
+                head = [self._value(f, i) * w**i for i in range(start)]
+                return self._formula(f, w) - Add(*head)
+        count = Dummy(integer=True, nonnegative=True) if start.has(Function, Max) else start
+        return (1 / w) ** -start * self._formula(self._shifted(f, count), w).xreplace({count: start})
 
     def _shifted(self, f: Expr, amount: Expr | int) -> Expr:
         return expand_arguments(f.xreplace({self.k: self.k + amount}))
@@ -97,10 +113,14 @@ class Generating:
         carriers: dict[Expr, Expr] = defaultdict(lambda: S.Zero)
         for kernel, rational in split_terms(f, k).items():
             others, waves = sift(Mul.make_args(kernel), lambda g: bool(read_waves(g, k)[1]), binary=True)
-            if is_periodic(Mul(*others), k):
+            repeating, steady = sift(others, lambda g: is_periodic(g, k), binary=True)
+            is_known = steady and not has_undefined(kernel, k)
+            if repeating and is_known and (found := as_waves(Mul(*repeating), k)) is not None:
+                others, waves = steady, [*waves, found]
+            elif repeating and not _has_free_angle(Mul(*waves), k):
                 periodic.append(rational * kernel)
                 continue
-            if waves and others and (row := look_up(forward_table(), rational * kernel, k, w)) is not None:
+            elif waves and others and (row := look_up(forward_table(), rational * kernel, k, w)) is not None:
                 total.append(row)
                 continue
             constant, factors = factorize(rational, k)
@@ -119,21 +139,22 @@ class Generating:
 
     def _modulated(self, core: Expr, wave: Wave, w: Expr) -> Expr:
         """A factor r**k puts r*w for w, and a factor k applies w*d/dw."""
-        (u, v), j, variable = wave.multiplier(), Dummy("j"), self.view.v
+        (u, v, angle), j, variable = wave.gain, Dummy("j"), self.view.v
         if not (u or v):
             return wave.coefficients[0][0] * self._value(core, 0)
-
-        def for_unit(unit: Expr) -> Expr:
-            terms, moment = [], self._core(core, (u + unit * v) * w)
-            for degree, (even, odd) in enumerate(wave.coefficients):
-                moment = w / w.diff(variable) * moment.diff(variable) if degree else moment
-                terms.append((even + unit * odd) * moment)
-            return Add(*terms)
-
-        return mean_of_conjugates(for_unit(j), j, wave.square) if v else for_unit(S.Zero)
+        if angle.is_number or wave.square > 0:
+            (u, v), angle = wave.multiplier(), S.Zero
+        unit = j if v or angle else S.Zero
+        terms, moment = [], self._core(core, (u + unit * v) * exp(unit * angle) * w)
+        for degree, (even, odd) in enumerate(wave.coefficients):
+            moment = w / w.diff(variable) * moment.diff(variable) if degree else moment
+            terms.append((even + unit * odd) * moment)
+        return mean_of_conjugates(Add(*terms), j, wave.square) if unit else Add(*terms)
 
     def _core(self, core: Expr, w: Expr) -> Expr:
         rules: tuple[Callable[[Expr, Expr], Expr | None], ...]
+        if is_periodic(core, self.k):
+            return periodic_series(core, self.k, w, self.series)
         if core.has(*_SUMS):
             rules = self._convolution, self._summed, self._undefined
         elif has_undefined(core, self.k):
@@ -207,6 +228,8 @@ class Generating:
         found = power_series(core, self.k, w)
         if found is None or not (found.has(hyper) or found.count_ops() > _PLAIN):
             return found
+        if any(len(call.bq) > MAX_DIFFERENTIAL_ORDER for call in found.atoms(hyper)):
+            return found
         if any(symbol.is_integer for symbol in core.free_symbols - {self.k}):
             # The formula for 1/factorial(k + m) has no value at m = 0, but that for the later terms has.
             later = power_series(self._shifted(core, 1), self.k, u := Dummy("w"))
@@ -278,19 +301,27 @@ class Generating:
         return None if closed.has(*_SUMS) else self.series(closed, w)
 
     def _holonomic(self, core: Expr, w: Expr) -> Expr | None:
-        """By the differential equation that the recurrence of the sequence gives."""
-        if core.has(AppliedUndef):
-            return None
-        with suppress(InputError, NoClosedFormError, PoleError, TooLargeError):
-            formula = Formula(core, Lattice(self.k))
-            found = from_recurrence(formula.annihilator(), formula.value, power_series)
-            return None if found is None else found.formula.xreplace({found.w: w})
-        return None
+        found = None if core.has(AppliedUndef) else _from_recurrence(core.xreplace({self.k: _INDEX}))
+        return None if found is None else found.formula.xreplace({found.w: w})
+
+
+@lru_cache(maxsize=32)  # a core comes again with each wave, and once more if its terms are taken singly
+def _from_recurrence(core: Expr) -> GeneratingFunction | None:
+    """By the differential equation that the recurrence of the sequence gives."""
+    with suppress(InputError, NoClosedFormError, PoleError, TooLargeError):
+        formula = Formula(core, Lattice(_INDEX))
+        return from_recurrence(formula.annihilator(), formula.value, power_series)
+    return None
 
 
 def has_undefined(expr: Expr, k: Symbol) -> bool:
     """Whether an undefined function moves with k, by its argument or by the limit of a sum."""
     return any(node.has(k) and node.has(AppliedUndef) for node in expr.atoms(AppliedUndef, *_SUMS))
+
+
+def _has_free_angle(waves: Expr, k: Symbol) -> bool:
+    """Whether they hold a sine that does not repeat, and so would differ in each residue class."""
+    return any(call.has(k) and not call.args[0].has(pi) for call in waves.atoms(sin, cos))
 
 
 def _running_sum(total: Expr, k: Symbol) -> tuple[Expr, Symbol, Expr, Expr] | None:

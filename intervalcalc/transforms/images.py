@@ -124,12 +124,14 @@ def _term(rational: Expr, kernel: Expr, z: Symbol) -> Expr:
     return join_powers(rational * kernel)
 
 
-def _quotient(rational: Expr, z: Symbol) -> tuple[Expr, Expr]:
+def _quotient(rational: Expr, z: Symbol, *, is_tidy: bool = False) -> tuple[Expr, Expr]:
     """The numerator and the denominator, which leads with a plus sign. Surds stay where they are."""
     has_surds = rational.has(S.ImaginaryUnit) or any(
         power.is_number and not power.exp.is_Integer for power in rational.atoms(Pow)
     )
-    above, below = (rational.together() if has_surds else tidy(rational)).as_numer_denom()
+    above, below = (
+        rational.together() if has_surds else rational if is_tidy else tidy(rational)
+    ).as_numer_denom()
     for factor in Mul.make_args(below):
         if factor.is_Add and factor.has(z) and factor.as_poly(z).LC().could_extract_minus_sign():
             above, below = -above, Mul(below / factor, -factor)
@@ -138,7 +140,7 @@ def _quotient(rational: Expr, z: Symbol) -> tuple[Expr, Expr]:
 
 def _fraction(rational: Expr, z: Symbol) -> Expr:
     """Over one denominator, which is multiplied out where that is shorter, as z**6 - 1 is."""
-    above, below = _quotient(tidy(rational), z)
+    above, below = _quotient(tidy(rational), z, is_tidy=True)
     constant, below = below.as_independent(z, as_Add=False)
     sums = Mul(*(factor for factor in Mul.make_args(below) if factor.as_base_exp()[0].is_Add))
     return Mul(1 / constant, above, sums / below, 1 / min(sums, expand(sums), key=size))

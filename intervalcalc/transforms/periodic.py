@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from sympy import Add, Dummy, Expr, Heaviside, Mod, Pow, S, Symbol, ceiling, expand, floor, frac
+from sympy import Add, Dummy, Expr, Heaviside, Mod, Pow, S, Symbol, ceiling, cos, expand, floor, frac, pi, sin
 
 from intervalcalc.algebra.terms import is_undefined, line
 from intervalcalc.errors import MAX_DEGREE, require_at_most
@@ -14,6 +14,7 @@ Series = Callable[[Expr, Expr], Expr]
 
 STAIRS = (Mod, floor, ceiling, frac)
 _MOST_BLOCKS = 12
+_PLAIN_PERIODS = (3, 4, 6, 8, 12)
 
 
 def is_periodic(f: Expr, k: Symbol) -> bool:
@@ -30,6 +31,22 @@ def periodic_series(f: Expr, k: Symbol, w: Expr, series: Series) -> Expr:
     if any(map(is_undefined, classes)):
         raise NoRuleError
     return Add(*(w**residue * series(member, w**length) for residue, member in enumerate(classes)))
+
+
+def as_waves(f: Expr, k: Symbol) -> Expr | None:
+    """A polynomial on each residue class as an exponential polynomial, if its roots of unity are plain."""
+    length = period(f, k)
+    classes = [residue_class(f, k, length, S(residue)) for residue in range(length)]
+    if length not in _PLAIN_PERIODS or not all(member.is_polynomial(k) for member in classes):
+        return None
+    members = [member.xreplace({k: (k - residue) / length}) for residue, member in enumerate(classes)]
+    terms = []
+    for j in range(length // 2 + 1):
+        angle, share = 2 * pi * j / length, S(2 if 0 < 2 * j < length else 1) / length
+        for wave in (cos, sin):
+            weight = expand(Add(*(member * wave(angle * r) for r, member in enumerate(members))))
+            terms.append(share * weight * wave(angle * k))
+    return Add(*terms)
 
 
 def _by_blocks(f: Expr, k: Symbol, w: Expr, series: Series) -> Expr:

@@ -1,19 +1,21 @@
 """K, J and Z as three views of one generating function, and the reading of a caller's arguments."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, Literal, NamedTuple
 
-from sympy import Add, Basic, Eq, Expr, Function, Indexed, MatrixBase, Mul, S, Symbol
+from sympy import Add, Basic, Eq, Expr, Function, Indexed, MatrixBase, Mul, Piecewise, S, Symbol
 from sympy.core.function import AppliedUndef
 
 from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.floats import exact
 from intervalcalc.algebra.inputs import as_expr, as_step, as_variable, require_distinct_names
 from intervalcalc.algebra.lattice import Lattice
-from intervalcalc.errors import InputError
+from intervalcalc.errors import InputError, IntervalCalcError
 from intervalcalc.holonomic.term import inherited_digits, with_exact_terms
 from intervalcalc.output.answer import final_form
 from intervalcalc.output.floats import inexact
+from intervalcalc.output.resonance import wide_zeros
 from intervalcalc.sequences.images import shift_expr
 
 Kind = Literal["K", "J", "Z"]
@@ -92,10 +94,22 @@ def apply_exactly(
         if new != old and new.name in names(expr):
             raise InputError(f"{what} {expr} already holds {new}, the variable of the answer; use another")
         digits, called = inherited_digits(expr, step), as_calls(expr)
-        found = as_indexed(work(with_exact_terms(called), exact(step), digits))
+        found = as_indexed(
+            with_wide_cases(lambda f: work(f, exact(step), digits), [with_exact_terms(called)], old, new)
+        )
         return final_form(found, Lattice(new, exact(step)), digits) if is_signal else inexact(found, digits)
 
     return entrywise(value, one, what)
+
+
+def with_wide_cases(work: Callable[..., Expr], questions: list[Expr], *variables: Symbol) -> Expr:
+    """``work(*questions)``, after a case for each whole range of a parameter on which it divides by 0."""
+    generic, cases = work(*questions), []
+    for call, value in wide_zeros([generic], questions, *variables):
+        with suppress(IntervalCalcError):  # the question has no answer there
+            special = with_wide_cases(work, [f.xreplace({call: value}) for f in questions], *variables)
+            cases.append((special, Eq(call, value)))
+    return Piecewise(*cases, (generic, True)) if cases else generic
 
 
 def names(*exprs: Basic) -> set[str]:

@@ -6,11 +6,13 @@ import numpy as np
 import pytest
 from sympy import (
     Function,
+    I,
     Mod,
     Rational,
     S,
     binomial,
     cse,
+    exp,
     expand,
     factorial,
     floor,
@@ -130,3 +132,10 @@ def test_an_answer_evaluates_where_its_parts_overflow(term):
     answer = discrete_sum(term, (k, 0, n))
     want = [float(answer.subs(n, i)) for i in (3, 70, 600)]
     assert np.allclose(lambdify(n, answer)(np.array([3, 70, 600])), want, 1e-11, 0)
+
+
+def test_an_equation_of_complex_numbers_is_decided():
+    answer = discrete_sum(z**k, (k, 0, n))
+    assert answer.subs(z, (-1) ** Rational(2, 3) + (-1) ** Rational(4, 3) + 2) == n + 1
+    ratio = exp(I) + 2 * I * exp(I) / 3
+    assert complex(answer.subs({z: ratio, n: 1})) == pytest.approx(complex(1 + ratio))

@@ -1,10 +1,17 @@
 """Convolution and Duhamel's formulas against their sums."""
 
 import pytest
-from sympy import Function, Rational, S
+from sympy import Abs, Function, Rational, S
 
-from intervalcalc import DiscreteIntegral, DiscreteSum, discrete_convolve, duhamel
-from tests.transforms.definitions import assert_same, h, read, samples, t, x
+from intervalcalc import (
+    DiscreteIntegral,
+    DiscreteSum,
+    discrete_convolve,
+    duhamel,
+    inverse_z_transform,
+    z_transform,
+)
+from tests.transforms.definitions import a, assert_same, h, n, read, samples, t, x, z
 
 PAIRS = [
     "DiscreteExp(a, h, x); DiscreteExp(b, h, x)",
@@ -45,3 +52,10 @@ def test_undefined_functions_stay_under_an_integral():
 def test_floats_come_back_as_floats():
     assert discrete_convolve(0.5**x, 1, x).subs(x, 3) == pytest.approx(1.75)
     assert discrete_convolve(x, 1, x, 0.1).subs(x, Rational(3, 10)) == pytest.approx(0.03)
+
+
+def test_a_divisor_that_is_zero_on_a_half_line_gets_a_case():
+    for value, want in ((2, 12), (-2, 4)):
+        assert discrete_convolve(a**n, Abs(a) ** n, n).subs({a: value, n: 3}) == want
+        assert inverse_z_transform(z / ((z - a) * (z - Abs(a))), z, n).subs({a: value, n: 3}) == want
+    assert z_transform((Abs(a) - a) ** n / (n + 1), n, z).subs(a, 2) == 1

@@ -75,6 +75,7 @@ a**n/(n + 3); 1/(2*n - 1); 1/((n + 1)*(n + 2)); n/(n + 1)**2
 1/(n + a); sqrt(n); Min(n, 3)/(n + 1); I**n/(n + 1)
 Piecewise((cos(b*n)/n, n > 0), (0, True)); sinc(b*n); fibonacci(n)/(n + 1); polygamma(0, n + 1)
 n*harmonic(n); harmonic(n + 1, 2); harmonic(2*n); n*binomial(n, m); a**n*binomial(n + m - 1, n)
+(-1)**floor(n/6)/factorial(n); sin(a*n)*floor(n/5); Mod(n, 3)*harmonic(n)
 binomial(m, n)/(n + 1); binomial(a, n - m); binomial(n, m)/factorial(n); n*binomial(2*n, n); catalan(n + 1)
 binomial(2*n, n + 1); 1/binomial(2*n, n); binomial(n, floor(n/2)); rf(a, n)/factorial(n); legendre(n + 1, a)
 Sum(1/factorial(t), (t, 0, n)); Sum(a**t*(n - t), (t, 0, n)); Sum(binomial(n, t), (t, 0, n))
