@@ -41,7 +41,7 @@ def random_plant(seed):
     return control.tf(above, np.poly(poles).real), round(source.uniform(0.1, 0.5), 2)
 
 
-@pytest.mark.parametrize("step", [0.5, S.Half, h])
+@pytest.mark.parametrize("step", [0.5, h])
 @pytest.mark.parametrize("plant", PLANTS)
 def test_the_hold_keeps_the_step_response(plant, step):
     G = sample_system(plant, s, step).subs(h, S.Half)

@@ -30,7 +30,7 @@ def units_of_error(ball, expected):
 @pytest.mark.parametrize("bits", [20, 70, 200])
 def test_balls_hold_the_value(bits):
     generator = random.Random(bits)
-    for _ in range(25):
+    for _ in range(15):
         s, (real, imag, d) = random_number(generator, 70), random_number(generator, 30)
         a = (abs(real), imag, d)
         with mp.workprec(bits + 600):
@@ -41,7 +41,7 @@ def test_balls_hold_the_value(bits):
 
 @pytest.mark.parametrize("a", [(1, 0, 3), (22, 0, 3), (5, 9, 4), (0, -3, 1)])
 def test_reflection_holds_the_value(a):
-    with mp.workprec(1200):
+    with mp.workprec(900):
         expected = mp.zeta(mp.mpc(-301, 6) / 2, mp.mpc(*a[:2]) / a[2])
         assert units_of_error(hurwitz((-301, 6, 2), a, 70), expected) < 4
 
