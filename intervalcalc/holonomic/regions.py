@@ -38,6 +38,7 @@ from sympy import (
 from sympy.core.function import Application
 from sympy.logic.boolalg import Boolean
 
+from intervalcalc.algebra.building import rebuilt
 from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.rational import is_rational
 from intervalcalc.algebra.shifts import integer_zeros
@@ -192,7 +193,7 @@ def period(expr: Expr, n: Symbol) -> int:
 def on_class(expr: Expr, n: Symbol, point: Expr) -> Expr:
     """``expr`` at n = ``point``, with the roundings done that have become exact."""
     rounding = (floor, ceiling, Mod)
-    return expr.xreplace({n: point}).replace(
+    return rebuilt(expr, {n: point}).replace(
         lambda call: isinstance(call, rounding), lambda call: call.func(*map(expand, call.args))
     )
 
