@@ -3,7 +3,23 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 
-from sympy import Add, Expr, I, Mul, Pow, Rational, S, Symbol, exp, expand, expand_mul, pi, sift, sqrt
+from sympy import (
+    Add,
+    Expr,
+    I,
+    Mul,
+    Pow,
+    Rational,
+    S,
+    Symbol,
+    exp,
+    expand,
+    expand_mul,
+    ordered,
+    pi,
+    sift,
+    sqrt,
+)
 
 from intervalcalc.algebra import factoring, polynomials
 from intervalcalc.algebra.building import (
@@ -228,3 +244,10 @@ def exact_root(z: Expr, q: int) -> Expr | None:
         * (-number if number.is_negative else number) ** Rational(1, q)
         * Mul(*(b ** (c / q) for b, c in powers))
     )
+
+
+def solved_for_a_part(expr: Expr) -> tuple[Expr, Expr]:
+    """The most involved term of ``expr``, without its coefficient, and its value where ``expr`` is 0."""
+    *_, term = ordered(term.as_coeff_Mul()[1] for term in Add.make_args(expr) if term.free_symbols)
+    scale = expr.as_coefficients_dict()[term]
+    return term, term - expr / scale

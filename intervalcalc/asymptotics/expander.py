@@ -170,6 +170,7 @@ class Expander:
         if isinstance(expr, (Piecewise, *KINDS)):
             return self._switch(expr)
         if isinstance(expr, log):
+            self._require_side(expr.args[0])
             return self.expand(expr.args[0]).log(depth)
         if isinstance(expr, Function):
             return self._call(expr)
@@ -177,8 +178,8 @@ class Expander:
 
     def _power(self, base: Expr, exponent: Expr) -> Expansion:
         if not exponent.has(self.k):
-            if not exponent.is_integer and self._is_negative(base) and not self._is_real(base):
-                raise NoExpansionError  # the smaller terms choose the side of the cut
+            if not exponent.is_integer:
+                self._require_side(base)
             return self.expand(base).raised(exponent, self.depth)
         if base.has(self.k):
             if exponent.is_integer and self._is_negative(base):
@@ -209,6 +210,13 @@ class Expander:
         if tower.is_nonnegative or (coefficient.is_negative and not base.is_positive):
             raise NoExpansionError
         return Expansion((), [Scale(tower=tower)])
+
+    def _require_side(self, u: Expr) -> None:
+        """If the leading term may lie on the cut of a root or a logarithm, smaller ones choose the side."""
+        if not self._is_real(u):
+            lead = self.expand(u).leading()[1]
+            if self._is_negative(u) or (u.has(I) and lead.is_negative is None and not lead.has(I)):
+                raise NoExpansionError
 
     def _is_negative(self, quantity: Expr) -> bool:
         with suppress(NoExpansionError):

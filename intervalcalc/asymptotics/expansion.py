@@ -8,21 +8,27 @@ from sympy import (
     Add,
     And,
     Basic,
+    Eq,
     Expr,
     Le,
     Lt,
     Mul,
     Ne,
+    Pow,
     S,
     Symbol,
     exp,
     log,
+    ordered,
     re,
 )
 
 from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.rational import is_rational, read_fraction
 from intervalcalc.algebra.shifts import field_of
+from intervalcalc.algebra.terms import line, solved_for_a_part
+from intervalcalc.algebra.trees import find
+from intervalcalc.algebra.zero import may_vanish_widely, vanishes
 from intervalcalc.asymptotics.expander import Expander
 from intervalcalc.asymptotics.partial_sums import summed
 from intervalcalc.asymptotics.scales import (
@@ -36,6 +42,7 @@ from intervalcalc.asymptotics.scales import (
 from intervalcalc.errors import TooLargeError
 from intervalcalc.sequences.hypergeometric_term import has_gammas, term_ratio
 from intervalcalc.sequences.power_sums import read_power_sums
+from intervalcalc.sequences.span import UNKNOWN
 
 Answer = TypeVar("Answer")
 Factory = Callable[[Symbol, int], Expander]
@@ -217,3 +224,48 @@ def _has_small_tail(scale: Scale) -> Basic:
     if not power.is_negative:
         return (_decays(scale) & Ne(ratio, 1)) if on_circle else inside
     return inside if (power + 1).is_negative else inside & Ne(ratio, 1).canonical
+
+
+def degenerate_limits(
+    expr: Expr, k: Symbol, limit: Expr, expander: Factory = Expander
+) -> list[tuple[Expr, Basic]]:
+    """The cases that a generic ``limit`` misses, where a leading coefficient is 0. A value may be `UNKNOWN`.
+
+    Examples
+    --------
+    >>> from sympy.abc import k, x
+    >>> degenerate_limits(k*x/(1 + k*x), k, S.One)
+    [(0, Eq(x, 0))]
+    """
+    cases = []
+    for factor in vanishing_leads(expr, k, expander, with_own=not limit.is_finite):
+        part, root = solved_for_a_part(factor)
+        special, claimed = expr.xreplace({part: root}), limit.xreplace({part: root})
+        # At an isolated point it is enough that the formula has no value.
+        is_shown = claimed.has(S.NaN, S.ComplexInfinity) and not may_vanish_widely(factor)
+        if is_shown or special.has(S.NaN, S.ComplexInfinity):
+            continue
+        found = limit_at_infinity(special, k, expander)
+        if found is None or found.value is S.NaN or found.condition is not S.true:
+            cases.append((UNKNOWN, Eq(part, root)))
+        elif found.value != claimed and not vanishes(found.value - claimed):
+            inner = degenerate_limits(special, k, found.value, expander)
+            cases += [(value, case & Eq(part, root)) for value, case in [*inner, (found.value, S.true)]]
+    return cases
+
+
+def vanishing_leads(
+    expr: Expr, k: Symbol, expander: Factory = Expander, *, with_own: bool = False
+) -> list[Expr]:
+    """The factors that may be 0, of the leading coefficients by which an expansion of ``expr`` divides."""
+    bases = (u.args[0] for u in find((Pow, log), expr) if not (u.is_Pow and u.exp.is_Integer and u.exp > 0))
+    factors = set()
+    for u in [*(base for base in bases if base.has(Add)), *[expr] * with_own]:
+        if u.free_symbols > {k} and (lead := line(u, k) or deepening(u, k, _lead, expander)):
+            powers = (factor.as_base_exp() for factor in Mul.make_args(tidy(lead[0])))
+            factors |= {base for base, count in powers if count.is_positive and base.free_symbols}
+    return [factor for factor in ordered(factors) if factor.is_zero is None]
+
+
+def _lead(found: Expansion) -> tuple[Expr, Scale]:
+    return found.leading()[::-1]

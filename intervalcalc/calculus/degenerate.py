@@ -8,7 +8,6 @@ from collections.abc import Callable, Iterator
 
 from sympy import (
     Abs,
-    Add,
     Basic,
     Dummy,
     Eq,
@@ -27,9 +26,10 @@ from sympy import (
     sign,
 )
 
-from intervalcalc.algebra.terms import is_undefined, line, split_by
+from intervalcalc.algebra.terms import is_undefined, line, solved_for_a_part, split_by
 from intervalcalc.algebra.values import exact_value
-from intervalcalc.algebra.zero import may_vanish_widely
+from intervalcalc.algebra.zero import may_vanish_widely, vanishes
+from intervalcalc.asymptotics.expansion import vanishing_leads
 from intervalcalc.calculus.exceptional import Case
 from intervalcalc.errors import DivergenceError, PoleError
 from intervalcalc.sequences.periodic import period, residue_class
@@ -59,11 +59,17 @@ def with_degenerate_cases(value: Expr, term: Expr, span: Span, solve: Summer) ->
             value = _by_residues(value, term, m, modulus, solved)
     scales = [node.as_independent(*parameters)[1] for node in value.atoms(Mul) if node.args[0] in (oo, -oo)]
     for factor in [*(d for d in divisors if _is_count(d) or may_vanish_widely(d)), *_factors(scales)]:
-        part, root = _solved_for_a_part(factor)
+        part, root = solved_for_a_part(factor)
         case = Eq(part, root) if factor.is_zero is None else S.false
         if case is not S.false and _has_no_value(exact_value(value, {part: root})):
             found = solved(exact_value(term, {part: root}))
             cases += [] if found is UNKNOWN and _is_count(factor) else [(found, case)]
+    for factor in vanishing_leads(term, span.k) if span.count.is_infinite else ():
+        part, root = solved_for_a_part(factor)
+        claimed, special = (exact_value(u, {part: root}) for u in (value, term))
+        if not (claimed is UNKNOWN or _has_no_value(claimed) or is_undefined(special)):
+            found = solved(special)
+            cases += [] if found == claimed or vanishes(found - claimed) else [(found, Eq(part, root))]
     return _after(cases, value)
 
 
@@ -116,13 +122,6 @@ def _divisors(value: Expr) -> list[Expr]:
 def _factors(products: list[Expr]) -> list[Expr]:
     powers = (factor.as_base_exp() for product in products for factor in Mul.make_args(product))
     return list(ordered({base for base, count in powers if count.is_positive and base.free_symbols}))
-
-
-def _solved_for_a_part(expr: Expr) -> tuple[Expr, Expr]:
-    """The most involved term of ``expr``, without its coefficient, and its value where ``expr`` is 0."""
-    *_, term = ordered(term.as_coeff_Mul()[1] for term in Add.make_args(expr) if term.free_symbols)
-    scale = expr.as_coefficients_dict()[term]
-    return term, term - expr / scale
 
 
 def _off_the_real_line(term: Expr, span: Span, parameters: set[Basic]) -> Iterator[Case]:

@@ -30,6 +30,7 @@ from sympy.functions.special.polynomials import OrthogonalPolynomial
 from intervalcalc.algebra.building import branched, rebuilt
 from intervalcalc.algebra.inequalities import Region
 from intervalcalc.algebra.terms import is_undefined, line, multiplied_out
+from intervalcalc.algebra.trees import find
 from intervalcalc.algebra.values import exact_value
 from intervalcalc.algebra.zero import vanishes
 from intervalcalc.errors import PoleError
@@ -39,7 +40,7 @@ from intervalcalc.holonomic.strip import Strip
 from intervalcalc.output.arguments import expand_arguments
 from intervalcalc.output.constants import with_lerch_named
 from intervalcalc.output.power_sums import in_classical_functions
-from intervalcalc.sequences.hazards import Hazard, hazards
+from intervalcalc.sequences.hazards import Hazard, hazards, reflected
 from intervalcalc.sequences.hypergeometric_term import with_zeros_seen
 from intervalcalc.sequences.span import UNKNOWN
 from intervalcalc.sequences.support import vanishes_on
@@ -65,15 +66,21 @@ def solved(frame: Frame, method: Method) -> Expr | None:
     branches = [branch for case in cases if (branch := _branch(frame, case, formula)) is not None]
     spelled = (_branch(frame, case, formula) for case in _negative_tops(frame, formula) if case not in cases)
     branches += dict.fromkeys(branch for branch in spelled if branch and not branch[0].has(UNKNOWN))
-    branches = [*_empty_branch(frame, formula), *branches]
-    restored = [
-        (value.xreplace(problem.back), _isolated(case.xreplace(problem.back))) for value, case in branches
-    ]
-    return branched(*restored, (rebuilt(formula, problem.back), True))
+    branches = [*_empty_branch(frame, [*branches, (formula, S.true)]), *branches]
+    back, last = problem.back, (_restored(formula, problem.back), True)
+    return branched(
+        *((_restored(value, back), _isolated(case.xreplace(back))) for value, case in branches), last
+    )
+
+
+def _restored(expr: Expr, back: dict[Basic, Expr]) -> Expr:
+    """In the user's symbols. SymPy takes ``binomial(-1, n)`` for a pole unless n is declared whole."""
+    calls = (call for call in find(binomial, expr) if call.args[0].is_negative and call.args[1].is_integer)
+    return rebuilt(expr.xreplace({u: reflected(u) for u in calls if u.args[1].has(*back)}), back)
 
 
 def _negative_tops(frame: Frame, formula: Expr) -> Iterator[Case]:
-    """SymPy takes ``binomial(-1, n)`` for a pole unless n is declared whole, and `subs` may set n last."""
+    """The counts that would leave such a pole as ``binomial(-1, n)``, if `subs` sets n last."""
     back = frame.problem.back
     for top, bottom in (call.args for call in ordered(formula.atoms(binomial))):
         if top.xreplace(back).is_integer and not bottom.xreplace(back).is_integer:
@@ -138,8 +145,8 @@ def _on_half_line(frame: Frame, form: Expr) -> Expr:
     return UNKNOWN if value is None else value.xreplace({depth: -form})
 
 
-def _empty_branch(frame: Frame, formula: Expr) -> list[tuple[Expr, Basic]]:
-    """The case of a range without terms, unless the formula is 0 there."""
+def _empty_branch(frame: Frame, others: list[tuple[Expr, Basic]]) -> list[tuple[Expr, Basic]]:
+    """The case of a range without terms, unless all the other cases are 0 there."""
     count = multiplied_out(frame.last - frame.first + 1)
     regions = [frame.problem.short.where(-count)]
     if frame.is_moved:
@@ -152,11 +159,11 @@ def _empty_branch(frame: Frame, formula: Expr) -> list[tuple[Expr, Basic]]:
         is_single = region.minimum(symbol) == region.maximum(symbol)
         u = symbol - int(region.maximum(symbol)) if is_single and u.free_symbols == {symbol} else u
         point = _point(u, frame.size) if region.proves(u) else None
-        if point is None:
-            is_zero = _agree(frame, formula, S.Zero, region)
-        else:
+        values = [v for v, case in others if not v.has(UNKNOWN) and region.decide(case) is not False]
+        if point is not None:
             region = Region(fact.xreplace(point) for fact in region.facts)
-            is_zero = _agree(frame, exact_value(formula, point), S.Zero, region)
+            values = [exact_value(value, point) for value in values]
+        is_zero = all(_agree(frame, value, S.Zero, region) for value in values)
         branches += [] if is_zero else [(S.Zero, Eq(u, 0) if point else u <= 0)]
     return branches
 

@@ -10,7 +10,7 @@ from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.algebra.terms import is_undefined
 from intervalcalc.algebra.zero import is_zero, vanishes
 from intervalcalc.asymptotics.constants import Constant, in_floats
-from intervalcalc.asymptotics.expansion import Limit, deepening, limit_at_infinity
+from intervalcalc.asymptotics.expansion import Limit, deepening, degenerate_limits, limit_at_infinity
 from intervalcalc.asymptotics.scales import Expansion, Scale, compare
 from intervalcalc.asymptotics.writing import leading_orders, rounded, shortest_number, write_terms
 from intervalcalc.calculus.formula import in_sympy_sums
@@ -24,6 +24,7 @@ from intervalcalc.output.power_sums import in_classical_functions, with_known_va
 from intervalcalc.output.values import with_gammas_reflected
 from intervalcalc.recurrences.sequence import HolonomicSequence
 from intervalcalc.sequences.periodic import period, residue_class
+from intervalcalc.sequences.span import UNKNOWN
 
 MAX_TERMS = 20
 
@@ -91,12 +92,18 @@ def discrete_limit(f: Any, x: Symbol, h: Any = 1) -> Expr:
     if found is None and (modulus := max(period(g, k), 2 if g.has(Abs) else 1)) > 1:
         classes = (_on_class(f, g, k, modulus, r) for r in range(modulus))
         found = _common([limit_at_infinity(member, k, SequenceExpander) for member in classes])
-    if found is None or (found.value is S.NaN and found.condition is not S.true):
+    cases = [] if found is None else degenerate_limits(g, k, found.value, SequenceExpander)
+    if found is None or (found.value is S.NaN and (cases or found.condition is not S.true)):
         raise _unknown("the limit", f, x)
     if found.value is S.NaN:
         raise DivergenceError(f"{f} has no limit as {x} grows in steps of {step}")
-    value = rounded(found.value if is_undefined(found.value) else shortest_number(_classical(found.value)))
-    return inexact(Piecewise((value, found.condition)), inherited_digits(f, step))
+    known = And(found.condition, *(~case for value, case in cases if value is UNKNOWN))
+    branches = (
+        (rounded(value if is_undefined(value) else shortest_number(_classical(value))), case)
+        for value, case in [*cases, (found.value, known)]
+        if value is not UNKNOWN
+    )
+    return inexact(Piecewise(*branches), inherited_digits(f, step))
 
 
 class _Orders(NamedTuple):

@@ -142,3 +142,16 @@ def test_a_transform_takes_its_first_term_as_it_is():
 def test_unknown_sums_do_not_cancel():
     total = discrete_sum(C(k - M, n) * C(n, floor(k / 2)), (k, 0, n))
     assert total.subs({M: 1, n: 2}).doit() == 1
+
+
+def test_a_series_has_a_case_where_its_leading_coefficient_vanishes():
+    total = discrete_sum(x / ((1 + k * x) * (1 + (k + 1) * x)), (k, 0, oo))
+    assert [total.subs(x, value) for value in (0, 2)] == [0, 1]
+
+
+def test_a_case_does_not_hide_the_empty_range():
+    assert discrete_sum(C(k - n, n + k) * (n - 2 * k), (k, J, floor(n / 2))).subs({J: 1, n: 1}) == 0
+
+
+def test_a_negative_top_is_no_pole_of_the_answer():
+    assert discrete_sum((-1) ** k * C(-M, n - k), (k, M, n + M)).subs(n, 4).subs(M, 2) == 6

@@ -5,6 +5,7 @@ import pickle
 from functools import cache
 
 import pytest
+import sympy
 from sympy import (
     Eq,
     Float,
@@ -206,3 +207,13 @@ def test_conjugate_solutions_are_written_as_waves():
 def test_a_late_term_counts_in_the_constant_of_a_sum():
     found = discrete_limit(read("Sum(log(k)/k**2 + KroneckerDelta(k, 5000), (k, 1, n))"), n)
     assert abs(found - 1.937548254315844) < 1e-14
+
+
+def test_a_leading_coefficient_may_vanish():
+    c, real = sympy.Symbol("c"), sympy.Symbol("r", real=True)
+    assert [discrete_limit(n * c / (1 + n * c), n).subs(c, value) for value in (0, 2)] == [0, 1]
+    ramp = n * sympy.Max(real, 0)
+    assert [discrete_limit((ramp + 1) / (ramp + 2), n).subs(real, value) * 2 for value in (-3, 3)] == [1, 2]
+    for undecided in ((-1) ** n * sympy.Max(real, 0), sympy.sqrt(real - sympy.I / n)):
+        with pytest.raises(NoClosedFormError):
+            discrete_limit(undecided, n)
