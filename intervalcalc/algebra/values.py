@@ -128,14 +128,15 @@ def _value(expr: Basic, point: Point, most_bits: int) -> Basic:
         nearest = value.args[0].evalf(30).round()
         return nearest if vanishes(value.args[0] - nearest) else value
     # The reciprocal of a factorial is 0 at the factorial's poles.
-    if _is_infinite(value) and not isinstance(expr, (factorial, gamma)):
+    if is_infinite(value) and not isinstance(expr, (factorial, gamma)):
         raise ZeroDivisionError
     return value
 
 
-def _is_infinite(value: Basic) -> bool:
+def is_infinite(value: Basic) -> bool:
+    """Or nan. An infinite limit of a sum, or one case of several, does not count."""
     if value.is_Add or value.is_Mul:
-        return any(map(_is_infinite, value.args))
+        return any(map(is_infinite, value.args))
     return not value.args and is_undefined(value)
 
 
@@ -163,7 +164,7 @@ def _chosen(piecewise: Basic, point: Point, most_bits: int) -> Basic:
             break
     if not cases:
         raise ValueError
-    if _is_infinite(value := piecewise.func(*cases)):
+    if is_infinite(value := piecewise.func(*cases)):
         raise ZeroDivisionError
     return value
 

@@ -35,7 +35,7 @@ from intervalcalc.algebra.inputs import (
 )
 from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.algebra.trees import find, nodes
-from intervalcalc.algebra.values import Series, read_series
+from intervalcalc.algebra.values import Series, is_infinite, read_series
 from intervalcalc.calculus.derivative import DiscreteDerivative
 from intervalcalc.calculus.summation import FEW
 from intervalcalc.calculus.sums import DiscreteIntegral, DiscreteSum
@@ -64,6 +64,10 @@ class Condition(NamedTuple):
     weights: dict[Expr, Expr]
     value: Expr
     stated: Eq
+
+    @classmethod
+    def on(cls, sample: Expr, value: Expr) -> "Condition":
+        return cls({sample: S.One}, value, equals(sample, value))
 
 
 class Equation(NamedTuple):
@@ -287,7 +291,7 @@ def _shift_of(sample: Expr, x: Symbol, h: Expr) -> Expr | None:
 def _equation(expr: Expr, stated: Eq, problem: Problem) -> Equation:
     x, h = problem.lattice.x, problem.lattice.h
     require_modest_powers(expr, x)
-    if _is_infinite(expr):
+    if is_infinite(expr):
         raise InputError(f"the equation {stated.lhs} = {stated.rhs} must be finite")
     expr, samples = _in_shifts(expr, problem)
     shifts = {sample: shift for sample in samples if (shift := problem.shift_of(sample)) is not None}
@@ -307,12 +311,6 @@ def _equation(expr: Expr, stated: Eq, problem: Problem) -> Equation:
     offsets = [int(shift - shifts[first]) for shift in shifts.values()] or [0]
     require_at_most(max(offsets) - min(offsets), MAX_ORDER, "the order of the equation")
     return Equation(expr, shifts[first] + min(offsets) if shifts else S.Zero, stated)
-
-
-def _is_infinite(expr: Expr) -> bool:
-    if expr.is_Add or expr.is_Mul:
-        return any(map(_is_infinite, expr.args))
-    return expr is S.Infinity or expr is S.NegativeInfinity or expr is S.ComplexInfinity
 
 
 def _value(sides: list[Expr], stated: Eq, problem: Problem) -> Condition | None:

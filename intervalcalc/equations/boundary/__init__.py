@@ -35,7 +35,7 @@ from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.algebra.rootsum import IsolatedRoot, SumOverRoots
 from intervalcalc.algebra.trees import find
 from intervalcalc.equations.boundary.moduli import case_condition
-from intervalcalc.equations.boundary.tails import Part, finite_sum, is_null, limit_parts, sum_parts
+from intervalcalc.equations.boundary.tails import Part, finite_sum, limit_parts, sum_parts
 from intervalcalc.equations.constant import solve_constant
 from intervalcalc.equations.derived import substituted
 from intervalcalc.equations.family import ContradictionError, as_terms, condition_value, constants, mixture
@@ -49,6 +49,7 @@ from intervalcalc.equations.problem import (
     read_total,
 )
 from intervalcalc.equations.steps import Worksheet, equals
+from intervalcalc.equations.verify.induction import is_null
 from intervalcalc.equations.writing import collected_along
 from intervalcalc.errors import InputError
 from intervalcalc.output.combinations import assemble
@@ -68,7 +69,7 @@ def solve_boundary(problem: Problem, sheet: Worksheet) -> list[Expr] | None:
             "What the equation holds fixed is a constant, to be found:",
             *(equals(c, s) for s, c in names.items()),
         )
-    own = [Condition({sample: S.One}, name, equals(sample, name)) for sample, name in names.items()]
+    own = [Condition.on(sample, name) for sample, name in names.items()]
     late = [*problem.boundary, *own]
     samples = [sample for condition in (*problem.conditions, *late) for sample in condition.weights]
     lattice = Lattice(problem.lattice.x, problem.lattice.h, lowest_point(samples, problem))
@@ -161,7 +162,7 @@ def _from_origin(problem: Problem, late: list[Condition], sheet: Worksheet) -> l
     anchor = next((c for c in late if set(c.weights) == {first}), None)
     if anchor is None:
         (name,) = constants(problem, 1, "A")
-        anchor = Condition({first: S.One}, name, equals(first, name))
+        anchor = Condition.on(first, name)
     written = len(sheet.steps)
     try:
         return problem.solve(problem._replace(conditions=[anchor, *problem.conditions]), sheet)
@@ -194,14 +195,8 @@ def boundary_parts(sample: Expr, solutions: list[Expr], free: list[Symbol], prob
     if not isinstance(sample, TOTALS):
         direction = _direction(sample.args[0], problem)
         if not direction:
-            return [
-                Part(
-                    condition_value(Condition({sample: S.One}, S.Zero, sample), solutions, problem),
-                    S.One,
-                    S.true,
-                    S.One,
-                )
-            ]
+            value = condition_value(Condition.on(sample, S.Zero), solutions, problem)
+            return [Part(value, S.One, S.true, S.One)]
         return limit_parts(
             _substituted(sample.func(lattice.point(direction * k)), solutions, problem), k, free
         )

@@ -1,7 +1,7 @@
 """What a sequence that is linear in some constants does far out: its limit, its sum, and when they exist."""
 
 from collections.abc import Sequence
-from itertools import combinations, pairwise
+from itertools import combinations
 from typing import NamedTuple
 
 from sympy import (
@@ -30,7 +30,6 @@ from sympy import (
 
 from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.algebra.terms import is_undefined, line
-from intervalcalc.algebra.zero import vanishes
 from intervalcalc.asymptotics.expansion import Limit, convergence, limit_at_infinity
 from intervalcalc.calculus.sums import DiscreteSum, discrete_sum
 from intervalcalc.equations.boundary.moduli import is_inside
@@ -95,21 +94,6 @@ def finite_sum(term: Expr, k: Symbol, first: Expr, last: Expr, constants: Sequen
         return S.Zero
     sums = (c * discrete_sum(part, (k, first, last)) for c, part in by_constant(term, constants).items())
     return for_generic_parameters(Add(*sums))
-
-
-def is_null(sequence: Expr, k: Symbol) -> bool:
-    """Whether ``sequence`` is proved to be 0 for k = 0, 1, 2, ..."""
-    found = _windows(sequence, k)
-    ends = {end for window in found for end in (window.start, window.stop) if end is not S.Infinity}
-    if not all(end.is_Integer for end in ends):
-        return False
-    for start, stop in pairwise([*sorted(ends), S.Infinity]):
-        formula = Add(*(window.formula for window in found if window.start <= start < window.stop))
-        if not vanishes(formula) and (
-            stop is S.Infinity or not all(vanishes(formula.subs(k, i)) for i in range(start, stop))
-        ):
-            return False
-    return True
 
 
 def _windows(sequence: Expr, k: Symbol) -> list[Window]:

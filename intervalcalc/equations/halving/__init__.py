@@ -59,7 +59,7 @@ def _with_base_case(problem: Problem, rules: Rules) -> Problem:
         return problem
     point = S((rules.divisor == 2 or rules.sign < 0 or rules.is_split) - rules.offset)
     sample, (constant,) = problem.functions[0](point), constants(problem, 1)
-    condition = Condition({sample: S.One}, constant, equals(sample, constant))
+    condition = Condition.on(sample, constant)
     return problem._replace(conditions=[condition], lattice=Lattice(problem.lattice.x, S.One, point))
 
 

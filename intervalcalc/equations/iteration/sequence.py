@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-from sympy import Add, Expr, Integer, Rational, S, Tuple
+from sympy import Add, Expr, Integer, Rational, Tuple
 from sympy.core.function import AppliedUndef
 
 from intervalcalc.algebra.field import tidy
@@ -12,7 +12,7 @@ from intervalcalc.equations.iteration.arithmetic import Exact, Values, run_throu
 from intervalcalc.equations.iteration.formulas import Compiled, Compiler, Scope, solved_for
 from intervalcalc.equations.linear import from_either_start
 from intervalcalc.equations.problem import Condition, Problem, linear_parts
-from intervalcalc.equations.steps import Worksheet, equals
+from intervalcalc.equations.steps import Worksheet
 from intervalcalc.errors import MAX_SAMPLES, InputError, IntervalCalcError, PoleError, require_at_most
 
 Key = tuple[int, int]
@@ -34,7 +34,7 @@ def can_iterate(problem: Problem) -> bool:
         shifts = problem.whole_shifts(s for e in problem.equations for s in problem.samples_in(e.expr))
         order = max(shifts.values()) - min(shifts.values()) if shifts else 1
         starts = (f(problem.lattice.point(i)) for f in problem.functions for i in range(order))
-        conditions = [Condition({s: S.One}, _ANY_START, equals(s, _ANY_START)) for s in starts]
+        conditions = [Condition.on(s, _ANY_START) for s in starts]
         problem = problem._replace(conditions=conditions)
     try:
         first_samples(problem, len(problem.conditions) + 2)

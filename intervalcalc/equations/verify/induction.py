@@ -276,11 +276,13 @@ def _vanishes_across_delay(residual: Expr, k: Symbol) -> bool:
     if any(sp.expand(quantity.xreplace({delay: k - t})).has(k) for quantity in quantities):
         return False
     halves = (residual.xreplace({delay: k - sign * t}) for sign in (1, -1))
-    return all(
-        index is not None and vanishes(exact_value(half, {t: S(index)}))
-        for half in halves
-        for index in open_points(Tuple(half), Stretch(t, S.Zero))
-    )
+    return all(is_null(half, t) for half in halves)
+
+
+def is_null(sequence: Expr, k: Symbol) -> bool:
+    """Whether ``sequence`` is proved to be 0 for k = 0, 1, 2, ..."""
+    indices = open_points(Tuple(sequence), Stretch(k, S.Zero))
+    return all(index is not None and vanishes(exact_value(sequence, {k: S(index)})) for index in indices)
 
 
 def _multiplies_out(residual: Expr, k: Symbol) -> bool:
