@@ -103,7 +103,7 @@ def value_at(formula: Expr, x: Symbol, point: Expr | int) -> Expr:
         value = _value(formula, {x: S(point)}, MAX_EXACT_BITS)
     except (ZeroDivisionError, TypeError, ValueError, PoleError):
         return S.NaN
-    return S.NaN if is_undefined(value) else value
+    return S.NaN if is_infinite(value) or value.has(S.NaN, S.ComplexInfinity) else value
 
 
 def _value(expr: Basic, point: Point, most_bits: int) -> Basic:

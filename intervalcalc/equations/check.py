@@ -150,7 +150,8 @@ def _from_own_start(problem: Problem, solutions: list[Expr]) -> tuple[Problem, l
 
 def _verdict(problem: Problem, solutions: list[Expr]) -> Verdict:
     limits = (_meets_boundary(condition, problem, solutions) for condition in problem.boundary)
-    return all_hold(chain(Claim(problem, solutions).verdicts(), limits))
+    gap = [None] if problem.may_switch_before_origin() else []  # the induction runs forwards only
+    return all_hold(chain(Claim(problem, solutions).verdicts(), limits, gap))
 
 
 def _holds_for_any_delay(problem: Problem, solutions: list[Expr]) -> bool:

@@ -4,9 +4,10 @@ from collections.abc import Container, Iterator, Mapping, Sequence
 from itertools import count
 from typing import Any, NamedTuple
 
-from sympy import Basic, Eq, Expr, Function, Ne, Or, Piecewise, S, Symbol, ordered
+from sympy import Add, Basic, Eq, Expr, Function, Ne, Or, Piecewise, Pow, S, Symbol, ordered
 from sympy.core.function import AppliedUndef, UndefinedFunction
 
+from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.linear import solve_expressions
 from intervalcalc.algebra.terms import is_undefined, line
 from intervalcalc.algebra.trees import find
@@ -144,14 +145,17 @@ def for_generic_parameters(expr: Expr, *variables: Symbol) -> Expr:
 
 
 def _is_needless(test: Basic, cases: Expr, formula: Expr) -> bool:
-    lines = ((s, line(test.lhs - test.rhs, s)) for s in ordered(test.free_symbols))
-    point = next(
-        ({s: -parts[1] / parts[0]} for s, parts in lines if parts and parts[0] != 0), {test.lhs: test.rhs}
-    )
-    value = exact_value(formula, point)
-    if is_undefined(value):
+    gap = (test.lhs - test.rhs).as_numer_denom()[0]
+    divisors = (power.base for power in find(Pow, formula) if power.exp.is_negative and power.base.has(Add))
+    if gap.is_Add and any(not tidy(divisor / gap).as_numer_denom()[1].has(Add) for divisor in divisors):
         return True
-    return vanishes(value - exact_value(cases.xreplace({test: test.func is Eq}), point))
+    lines = ((s, line(gap, s)) for s in ordered(gap.free_symbols))
+    roots = ({s: -parts[1] / parts[0]} for s, parts in lines if parts and parts[0] != 0)
+    point = next(roots, {test.lhs: test.rhs})
+    value = exact_value(formula, point)
+    return is_undefined(value) or vanishes(
+        value - exact_value(cases.xreplace({test: test.func is Eq}), point)
+    )
 
 
 def in_form(solution: Expr, problem: Problem) -> Expr:

@@ -34,6 +34,7 @@ from intervalcalc.algebra.inputs import (
     require_modest_powers,
 )
 from intervalcalc.algebra.lattice import Lattice
+from intervalcalc.algebra.switches import KINDS
 from intervalcalc.algebra.trees import find, nodes
 from intervalcalc.algebra.values import Series, is_infinite, read_series
 from intervalcalc.calculus.derivative import DiscreteDerivative
@@ -143,6 +144,15 @@ class Problem(NamedTuple):
         x, h, origin = self.lattice.x, self.lattice.h, self.lattice.origin
         start = int((origin / h).expand().as_coeff_Add()[0] // 1) if origin else 0
         return Lattice(x, h, (origin - start * h).expand()), start
+
+    def may_switch_before_origin(self) -> bool:
+        """Whether there is a switch, and it is open which condition comes first, as of y(a) and y(b)."""
+        steps = (self.lattice.index(s.args[0]) for condition in self.conditions for s in condition.weights)
+        return bool(
+            self.lattice.origin.free_symbols
+            and find(KINDS, *(e.expr for e in self.equations))
+            and not all(map(_is_later, steps))
+        )
 
 
 def read_problem(
@@ -355,7 +365,7 @@ def _written_out(node: Expr, problem: Problem) -> Expr:
 
 
 def lowest_point(samples: Iterable[Expr], problem: Problem) -> Expr:
-    """Of the points whose order is known; a symbolic point such as N is taken to come later."""
+    """Of the points whose order is known; a symbolic point such as N is taken to come late, and -N early."""
     points = set()
     for sample in samples:
         if isinstance(sample, TOTALS):
@@ -369,7 +379,19 @@ def lowest_point(samples: Iterable[Expr], problem: Problem) -> Expr:
     x, h = problem.lattice.x, problem.lattice.h
     if h is S.One and all(point.is_Integer for point in points):
         return min(points, key=int)
-    first = min(points, key=lambda p: (len(p.free_symbols - h.free_symbols), len(p.free_symbols), str(p)))
-    lattice = Lattice(x, h, first)
-    indices = (lattice.whole_index(point, "the point") for point in points)
-    return lattice.point(min(index for index in indices if index.is_Integer)).expand()
+    first, *others = sorted(
+        points, key=lambda p: (len(p.free_symbols - h.free_symbols), len(p.free_symbols), str(p))
+    )
+    for point in others:
+        if _is_later(-Lattice(x, h, first).whole_index(point, "the point")):
+            first = point
+    return first.expand()
+
+
+def _is_later(steps: Expr) -> bool:
+    """Whether they are 0 or more, once each symbol that may be is large and positive."""
+    if steps.is_nonnegative or steps.is_negative:
+        return bool(steps.is_nonnegative)
+    terms = Add.make_args(steps.as_coeff_Add()[1])
+    positive = {s: Dummy(positive=True) for s in steps.free_symbols if s.is_positive is None}
+    return all(term.xreplace(positive).is_positive for term in terms)

@@ -110,7 +110,8 @@ def solution_steps(
 
 def solve_problem(problem: Problem, sheet: Worksheet) -> list[Expr] | None:
     """The exact solution by the first solver that applies. Solvers that substitute come back through here."""
-    for solver in SOLVERS:
+    # Only a solution with constant coefficients is known to hold before its origin too.
+    for solver in (solve_constant,) if problem.may_switch_before_origin() else SOLVERS:
         written = len(sheet.steps)
         solutions = solver(problem, sheet)
         if solutions is not None:

@@ -22,7 +22,7 @@ from sympy import (
 )
 from sympy.abc import a, j, k, n
 
-from intervalcalc import DiscreteSum, discrete_iterate, discrete_solve
+from intervalcalc import DiscreteSum, PoleError, UnitPulse, check_solution, discrete_iterate, discrete_solve
 
 y = Function("y")
 m, t = Symbol("m", integer=True, positive=True), Symbol("t", real=True)
@@ -148,3 +148,19 @@ def test_a_long_period_gives_a_short_answer_that_does_not_overflow():
     assert not answer.has(sin)
     assert [answer.subs(n, i) for i in range(23)] == samples[:23]
     assert lambdify(n, answer, "math")(2000) == pytest.approx(float(samples[2000]))
+
+
+@pytest.mark.parametrize("ends", [(a, t), (t, a), (-m, 3), (-a, t)])
+def test_symbolic_ends_may_lie_either_side_of_a_pulse(ends):
+    equation, ics = y(n + 1) - 2 * y(n) + y(n - 1) + UnitPulse(n), {y(end): 0 for end in ends}
+    low, high = ends
+    values = {-low if low.is_Mul else low: 2 if low.is_Mul else -2, high: 3}
+    answer = discrete_solve(equation, y(n), ics=ics).rhs.subs(values)
+    assert [5 * answer.subs(n, i) for i in range(-2, 4)] == [0, 3, 6, 4, 2, 0]
+    assert check_solution(equation, Eq(y(n), 0), ics=ics) is not True
+
+
+def test_a_divisor_that_cancels_still_leaves_a_sample_open():
+    for call in (discrete_solve, lambda *args, ics: discrete_iterate(*args, ics=ics, count=3)):
+        with pytest.raises(PoleError, match=r"y\(1\)"):
+            call(y(n + 1) * y(n) - y(n), ics={y(0): 0})

@@ -45,8 +45,12 @@ def constant_system(problem: Problem, rows: list[LinearEquation]) -> System | No
         rows = [_without_common_factor(row, x) for row in rows]
         if _is_varying(rows, x):
             return None
+    if problem.may_switch_before_origin():
+        lattice = _before_every_switch(Lattice(x, problem.lattice.h), rows)
+        is_placed = all(i.is_Integer for i in _switches(lattice, rows))
+        return System(problem, rows, lattice) if is_placed else None
     return System(
-        problem, rows, problem.lattice if problem.conditions else _before_every_switch(problem, rows)
+        problem, rows, problem.lattice if problem.conditions else _before_every_switch(problem.lattice, rows)
     )
 
 
@@ -65,14 +69,15 @@ def _without_common_factor(row: LinearEquation, x: Expr) -> LinearEquation:
     return LinearEquation(coefficients, row.forcing / common)
 
 
-def _before_every_switch(problem: Problem, rows: list[LinearEquation]) -> Lattice:
+def _before_every_switch(lattice: Lattice, rows: list[LinearEquation]) -> Lattice:
     """With no condition to say where to begin, the answer should hold on both sides of every step."""
-    lattice = problem.lattice
-    if not find(KINDS, *(row.forcing for row in rows)):
-        return lattice
-    indices = [i for row in rows for i in thresholds(lattice.sample(row.forcing), lattice) if i.is_Integer]
-    first = min(indices, default=S.One)
+    first = min((i for i in _switches(lattice, rows) if i.is_Integer), default=S.One)
     return lattice if first > 0 else Lattice(lattice.x, lattice.h, lattice.point(first - 1))
+
+
+def _switches(lattice: Lattice, rows: list[LinearEquation]) -> list[Expr]:
+    switched = (row.forcing for row in rows if find(KINDS, row.forcing))
+    return [index for forcing in switched for index in thresholds(lattice.sample(forcing), lattice)]
 
 
 class Operator:

@@ -162,7 +162,11 @@ def solved_for(equations: list[Expr], leading: list[Expr]) -> tuple[list[Expr], 
     parts = [linear_parts(equation, set(names)) for equation in equations]
     is_implicit = None in parts
     if len(parts) == 1 and (single := isolated(equations[0], names[0])):
-        return [single[0]], is_implicit or not single[1].is_number
+        value, divisor = single
+        if not (is_implicit or divisor.is_number):
+            # A divisor that has cancelled still leaves the sample open where it is 0.
+            value = Mul(value * divisor, 1 / divisor, evaluate=False)
+        return [value], is_implicit or not divisor.is_number
     # Hidden from solve, which would cancel a factor of a sum, or try to add it up.
     hidden = {node: Dummy() for e in equations for node in e.atoms(*_RANGES) if not node.has(*names)}
     try:

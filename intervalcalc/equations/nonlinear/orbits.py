@@ -15,6 +15,7 @@ from intervalcalc.algebra.zero import generic_point, vanishes
 from intervalcalc.equations.derived import Derived, with_first_values
 from intervalcalc.equations.family import constants
 from intervalcalc.equations.nonlinear.maps import Map
+from intervalcalc.equations.problem import isolated
 from intervalcalc.equations.steps import equals
 from intervalcalc.errors import PoleError
 from intervalcalc.output.cases import by_residues
@@ -66,14 +67,17 @@ def is_small(value: Expr) -> bool:
 
 
 def require_start(relation: Map) -> None:
-    """A sequence that ends within its first few samples is not worth a formula."""
+    """A sequence that ends within its first few samples, or is left open there, is not worth a formula."""
     if not relation.first_values or not all(value.is_number for value in relation.first_values):
         return
+    found, order = isolated(relation.relation, relation.samples[-1]), relation.order
+    if found is None:
+        return
     values = list(islice(orbit(relation), _FIRST_SAMPLES))
-    if relation.order <= len(values) < _FIRST_SAMPLES:
-        state = relation.state(len(values) - relation.order, values[-relation.order :])
-        if exact_value(relation.formula, state) is S.ComplexInfinity:
-            sample = relation.problem.functions[0](relation.lattice.point(len(values)))
+    for index in range(min(len(values) + 1, _FIRST_SAMPLES) - order):
+        state = relation.state(index, values[index : index + order])
+        if S.ComplexInfinity in (exact_value(part, state) for part in (found[0], 1 / found[1])):
+            sample = relation.problem.functions[0](relation.lattice.point(index + order))
             raise PoleError(f"the equation divides by zero where it should give {sample}")
 
 
