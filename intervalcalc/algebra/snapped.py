@@ -19,6 +19,7 @@ from sympy import (
 from sympy.core.relational import Relational
 
 from intervalcalc.algebra.trees import find
+from intervalcalc.functions.lnd import Lnd
 
 _ROUNDING = 1e-13
 """The relative distance within which a float stands for the point that it misses."""
@@ -94,6 +95,8 @@ def snap_jump(node: Basic) -> Basic:
         return Mod(Snapped(first), last) if last.is_Integer else last * Mod(Snapped(first / last), 1)
     if isinstance(node, Heaviside) and first.is_Add:
         return Heaviside(Snapped(first, 0, first.args[0]), last)
+    if isinstance(node, Lnd) and last.is_Add:  # it leaves out its term at 0
+        return Lnd(*node.args[:2], Snapped(last, 0, last.args[0]))
     if isinstance(node, (KroneckerDelta, Relational)) and 0 not in (first, last):
         if first.is_number:
             return node.func(first, Snapped(last, first, first))

@@ -28,6 +28,7 @@ from sympy import (
     sin,
 )
 
+from intervalcalc.algebra import polynomials
 from intervalcalc.algebra.building import added
 from intervalcalc.algebra.terms import MAX_SHIFT, any_sqrt, exact_root, multiplied_out, split_by
 from intervalcalc.algebra.zero import vanishes
@@ -186,21 +187,14 @@ def with_reflections(expr: Expr) -> Expr:
 
 
 def reflection(order: Expr, u: Expr) -> Expr:
-    """``PowerSum(m, 1, u) + (-1)**m*PowerSum(m, 1, 1 - u)``."""
-    t = Dummy()
-    derivative = cot(pi * t)
-    if order > 1:
-        derivative = (-pi / sin(pi * t) ** 2).diff(t, order - 2)
-    u = u - u.as_coeff_Add()[0] // 1
-    return (
-        (-1) ** order
-        * pi
-        * derivative.subs(t, u).replace(
-            lambda node: isinstance(node, (cot, sin, cos)),
-            lambda node: node.func(multiplied_out(node.args[0])),
-        )
-        / factorial(order - 1)
-    )
+    """``PowerSum(m, 1, u) + (-1)**m*PowerSum(m, 1, 1 - u)``: a derivative of the cotangent."""
+    p, angle = [0, 1], multiplied_out(pi * (u - u.as_coeff_Add()[0] // 1))
+    for _ in range(order - 2):
+        p = polynomials.multiply([1, 0, 1], polynomials.derivative(p))
+    # The last derivative brings 1 + cot**2, which at a symbol reads better as a sine.
+    last = S.One if order == 1 else 1 + cot(angle) ** 2 if u.is_Rational else sin(angle) ** -2
+    p = p if order == 1 else polynomials.derivative(p)
+    return -(pi**order) * last * Add(*(c * cot(angle) ** i for i, c in enumerate(p))) / factorial(order - 1)
 
 
 def _over_symmetric_roots(total: RootSum) -> Expr:

@@ -34,6 +34,7 @@ from sympy import (
 from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.algebra.snapped import Snapped, is_binary, snap_jump, without_snapping
 from intervalcalc.algebra.trees import find, nodes
+from intervalcalc.functions.lnd import Lnd
 from intervalcalc.output.code import POINTWISE, code, is_long
 from intervalcalc.output.resonance import ResonanceLimits, with_numbers_compared
 
@@ -75,7 +76,7 @@ def with_stand_ins(expr: Basic) -> Basic:
     if not expr.args or isinstance(expr, _StandIn) or is_bound(expr):
         return expr
     args = [with_stand_ins(arg) for arg in expr.args]
-    if not isinstance(expr, (Add, Mul, Pow, *_JUMPS, *POINTWISE)):
+    if not isinstance(expr, (Add, Mul, Pow, Lnd, *_JUMPS, *POINTWISE)):
         if all(map(is_, args, expr.args)):
             return expr
         return _copy(expr, type(expr), args) if isinstance(expr, Function) else expr.func(*args)
@@ -88,6 +89,8 @@ def with_stand_ins(expr: Basic) -> Basic:
 def _needs_own_code(node: Basic, args: Sequence[Basic]) -> bool:
     if not all(map(is_, args, node.args)):
         return True
+    if isinstance(node, Lnd):
+        return bool(args[-1].is_Add)
     if node.is_Function:
         return not (isinstance(node, (Heaviside, floor, ceiling)) and isinstance(args[0], Snapped))
     if node.is_Pow and not node.exp.is_Number:  # it may be a power of integers, or its exponent x/h
@@ -134,7 +137,9 @@ class _StandIn:
         if self == old:
             return new
         plain = self._plain()
-        may_miss = isinstance(plain, (Pow, *_JUMPS)) and find(Float, plain, new) and not find(Snapped, plain)
+        may_miss = (
+            isinstance(plain, (Pow, Lnd, *_JUMPS)) and find(Float, plain, new) and not find(Snapped, plain)
+        )
         changed = without_snapping(snap_jump(plain)._subs(old, new)) if may_miss else plain._subs(old, new)
         return with_stand_ins(with_numbers_compared(changed) if plain.is_Piecewise else changed)
 

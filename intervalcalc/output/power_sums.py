@@ -32,11 +32,10 @@ from sympy import (
     zeta,
 )
 
-from intervalcalc.algebra import polynomials
 from intervalcalc.algebra.building import added, multiplied, raised, rebuilt, stepped
 from intervalcalc.algebra.lattice import expand_position
 from intervalcalc.algebra.trees import find, mentions
-from intervalcalc.output.constants import with_reflections
+from intervalcalc.output.constants import reflection, with_reflections
 from intervalcalc.output.powers import MAX_OFFSET
 from intervalcalc.output.real import in_real_terms
 from intervalcalc.sequences.power_sums import PowerSum, as_lnd, moved_power_sum
@@ -142,21 +141,16 @@ def _hurwitz(order: Expr, u: Rational) -> Expr:
         total = u.q**order * zeta(order)
         for prime in primefactors(u.q):
             total *= 1 - S(prime) ** -order
-        return expand(total + _reflected(order, u)) / 2
+        return expand(total - reflection(order, u)) / 2
     if order == 2 and u.q == 4:
         return pi**2 + 8 * Catalan * (1 if u.p == 1 else -1)
     if u == Rational(1, 6):
         return 2**order * _hurwitz(order, 2 * u) - _hurwitz(order, 4 * u)
-    return zeta(order, u) if u < S.Half else _reflected(order, u) - (-1) ** order * _hurwitz(order, 1 - u)
-
-
-def _reflected(order: Expr, u: Rational) -> Expr:
-    """``zeta(m, u) + (-1)**m*zeta(m, 1 - u)``: a derivative of the cotangent, which is a polynomial in it."""
-    p = [0, 1]
-    for _ in range(order - 1):
-        p = polynomials.multiply([1, 0, 1], polynomials.derivative(p))
-    value = cot(pi * u)
-    return expand(pi**order * Add(*(c * value**i for i, c in enumerate(p))) / factorial(order - 1))
+    return (
+        zeta(order, u)
+        if u < S.Half
+        else -expand(reflection(order, u)) - (-1) ** order * _hurwitz(order, 1 - u)
+    )
 
 
 def with_known_values(expr: Expr) -> Expr:

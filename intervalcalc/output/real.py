@@ -1,7 +1,6 @@
 """Real forms: an expression in a unit j, whose square is -1 or 1, as u + j*v; and forms without sqrt(5)."""
 
 from functools import reduce
-from math import comb
 
 from sympy import (
     Add,
@@ -46,6 +45,7 @@ from intervalcalc.functions.trigonometric import DiscreteCos, DiscreteSin
 from intervalcalc.sequences.rotations import (
     Pair,
     multiply_pairs,
+    raise_pair,
 )
 
 _HIGHEST_GOLDEN_POWER = 8
@@ -105,21 +105,16 @@ def _product(pairs: list[Pair], square: int) -> Pair:
     return reduce(lambda first, second: multiply_pairs(first, second, square), pairs)
 
 
-def _power(u: Expr, v: Expr, count: int, square: int) -> Pair:
-    terms = [comb(count, i) * square ** (i // 2) * u ** (count - i) * v**i for i in range(count + 1)]
-    return Add(*terms[::2]), Add(*terms[1::2])
-
-
 def _elementary_parts(expr: Expr, u: Expr, v: Expr, j: Expr, square: int) -> Pair:
     """Of an exponential, a logarithm or a whole power of u + j*v."""
     even, odd, angle = (cos, sin, atan) if square < 0 else (cosh, sinh, atanh)
     if isinstance(expr, exp):
         return exp(u) * even(v), exp(u) * odd(v)
     if expr.is_Pow and expr.exp > 0:
-        return _power(u, v, int(expr.exp), square)
+        return raise_pair((u, v), int(expr.exp), square)
     norm = tidy(u * u - square * v * v)
     if expr.is_Pow:
-        real, other = _power(u, -v, -int(expr.exp), square)
+        real, other = raise_pair((u, -v), -int(expr.exp), square)
         return real * norm**expr.exp, other * norm**expr.exp
     if j is not I:
         return log(norm) / 2, angle(tidy(v / u))

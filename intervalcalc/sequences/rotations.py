@@ -1,8 +1,9 @@
 """Cosines and sines, circular, hyperbolic or discrete, as the parts of u + j*v with j*j equal to -1 or 1."""
 
+from math import comb
 from typing import NamedTuple
 
-from sympy import Expr, S, cos, cosh, sin, sinh
+from sympy import Add, Expr, S, cos, cosh, sin, sinh
 
 from intervalcalc.functions import DiscreteCos, DiscreteCosh, DiscreteSin, DiscreteSinh
 
@@ -27,6 +28,12 @@ ROTATIONS = {function: family for family in (CIRCULAR, HYPERBOLIC, *_DISCRETE) f
 def multiply_pairs(first: Pair, second: Pair, square: int) -> Pair:
     (a, b), (c, d) = first, second
     return (a * c + square * b * d, a * d + b * c) if b or d else (a * c, S.Zero)
+
+
+def raise_pair(pair: Pair, count: int, square: int) -> Pair:
+    u, v = pair
+    terms = [comb(count, i) * square ** (i // 2) * u ** (count - i) * v**i for i in range(count + 1)]
+    return Add(*terms[::2]), Add(*terms[1::2])
 
 
 def addition_formula(wave: Expr, angle: Expr, phase: Expr) -> list[Pair]:

@@ -1,6 +1,6 @@
 """The Laplace transform of an exponential polynomial."""
 
-from math import comb, factorial
+from math import factorial
 
 from sympy import Add, Dummy, Expr, Lambda, RootSum, Symbol, expand, expand_mul
 
@@ -9,6 +9,7 @@ from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.algebra.rootsum import SumOverRoots
 from intervalcalc.errors import NoClosedFormError
 from intervalcalc.sequences.exponential_polynomial import Wave, read_waves
+from intervalcalc.sequences.rotations import multiply_pairs, raise_pair
 
 
 def laplace_image(f: Expr, t: Symbol, s: Symbol) -> Expr:
@@ -41,9 +42,6 @@ def _wave_image(wave: Wave, step: Symbol, s: Symbol) -> Expr:
         if not b:
             terms.append(even / (s - a) ** (n + 1))
             continue
-        powers = [
-            comb(n + 1, i) * wave.square ** (i // 2) * (s - a) ** (n + 1 - i) * b**i for i in range(n + 2)
-        ]
-        above = even * Add(*powers[::2]) + wave.square * odd * Add(*powers[1::2])
+        above, _ = multiply_pairs((even, odd), raise_pair((s - a, b), n + 1, wave.square), wave.square)
         terms.append(tidy(expand(above)) / ((s - a) ** 2 - wave.square * b**2) ** (n + 1))
     return Add(*terms)

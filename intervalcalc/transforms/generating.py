@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import lru_cache
-from math import lcm
 
 from sympy import (
     Add,
@@ -23,7 +22,6 @@ from sympy import (
     exp,
     expand,
     factorial,
-    factorial2,
     gamma,
     hyper,
     lerchphi,
@@ -63,7 +61,6 @@ from intervalcalc.transforms.views import NoRuleError, View
 _SUMS = (Sum, DiscreteSum, DiscreteIntegral)
 _INDEX = Dummy("k", integer=True)
 _EARLY, _LATE = 8, 64
-_MOST_CLASSES = 4
 _LONGEST_SHIFT = 1000
 _PLAIN = 16
 """The operations in a formula that is not worth a second try."""
@@ -160,13 +157,7 @@ class Generating:
         elif has_undefined(core, self.k):
             rules = self._division, self._undefined
         else:
-            rules = (
-                self._tabulated,
-                self._partial_fractions,
-                self._even_samples,
-                self._hypergeometric,
-                self._interleaved,
-            )
+            rules = self._tabulated, self._partial_fractions, self._even_samples, self._hypergeometric
         with suppress(NoRuleError):
             for rule in rules:
                 if (found := rule(core, w)) is not None:
@@ -237,21 +228,6 @@ class Generating:
         else:
             other = self._holonomic(core, w)
         return min(filter(None, (found, other)), key=lambda form: (form.has(hyper), form.count_ops()))
-
-    def _interleaved(self, core: Expr, w: Expr) -> Expr | None:
-        """gamma(k/2) and factorial2(k) are hypergeometric on the even k, and on the odd k."""
-        k = self.k
-        slopes = [slope for slope, _ in _lines(core, k)]
-        slopes += [slope / 2 for call in core.atoms(factorial2) for slope, _ in _lines(call, k)]
-        if not has_gammas(core, k) or not all(slope.is_Rational for slope in slopes):
-            return None
-        q = lcm(*(slope.q for slope in slopes))
-        members = (expand_arguments(core.xreplace({k: q * k + r})) for r in range(q))
-        return (
-            Add(*(w**r * self._formula(f, w**q) for r, f in enumerate(members)))
-            if 1 < q <= _MOST_CLASSES
-            else None
-        )
 
     def _undefined(self, core: Expr, w: Expr) -> Expr | None:
         """The unevaluated transform, of the function with its earliest argument moved to x."""

@@ -1,6 +1,5 @@
 """The bridges to the Laplace transform: sampling, holding, and related functions."""
 
-from collections import defaultdict
 from typing import Any
 
 from sympy import Add, Dummy, Expr, Heaviside, Mul, S, Symbol, exp, factor_terms
@@ -9,7 +8,8 @@ from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.inputs import Form, check_form
 from intervalcalc.algebra.rational import is_rational
 from intervalcalc.algebra.terms import line, split_by
-from intervalcalc.errors import MAX_ORDER, InputError, NoClosedFormError
+from intervalcalc.errors import InputError, NoClosedFormError
+from intervalcalc.sequences.images import split_delays
 from intervalcalc.sequences.piecewise import is_whole
 from intervalcalc.transforms.continuous import laplace_image
 from intervalcalc.transforms.forward import advanced_image, image_of
@@ -153,19 +153,12 @@ def laplace_original(F: Expr, s: Symbol, t: Symbol, digits: int | None = None) -
 
 def split_by_delay(F: Expr, s: Symbol) -> dict[Expr, Expr]:
     """For each delay T, the function that multiplies exp(-T*s). A delay that is no factor stays in it."""
-    if isinstance(F, exp) and (parts := line(F.exp, s)):
-        return {-parts[0]: exp(parts[1])}
-    is_product = F.is_Mul or (F.is_Pow and F.exp.is_Integer and 1 < F.exp <= MAX_ORDER)
-    if not (F.is_Add or is_product) or not any(atom.has(s) for atom in F.atoms(exp)):
-        return {S.Zero: F}
-    found: dict[Expr, Expr] = defaultdict(lambda: S.Zero)
-    if F.is_Add:
-        for term in F.args:
-            for delay, part in split_by_delay(term, s).items():
-                found[delay] += part
-        return found
-    first, rest = F.as_two_terms() if F.is_Mul else (F.base, F / F.base)
-    for delay, part in split_by_delay(first, s).items():
-        for other_delay, other_part in split_by_delay(rest, s).items():
-            found[delay + other_delay] += part * other_part
-    return found
+    z, unit = Dummy("z"), Dummy()
+    lines = {call: parts for call in F.atoms(exp) if call.has(s) and (parts := line(call.exp, s))}
+    marked = F.xreplace({call: exp(offset) * z ** (rate * unit) for call, (rate, offset) in lines.items()})
+    return {
+        delay.subs(unit, 1): part.replace(
+            lambda u: u.is_Pow and u.base == z, lambda u: exp(s * u.exp.subs(unit, 1))
+        )
+        for delay, part in split_delays(marked, z, None).items()
+    }

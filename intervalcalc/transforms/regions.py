@@ -15,6 +15,8 @@ from intervalcalc.calculus.growth import SequenceExpander
 from intervalcalc.errors import InputError, NoClosedFormError
 from intervalcalc.sequences.delays import read_sequence
 from intervalcalc.sequences.piecewise import windows
+from intervalcalc.sequences.span import Source, Span
+from intervalcalc.sequences.support import natural_span
 from intervalcalc.transforms.operators import Transform
 from intervalcalc.transforms.refusals import require_finite_samples, too_fast
 
@@ -34,7 +36,10 @@ def convergence_radius(f: Expr, lattice: Lattice) -> Expr:
     for window in read_sequence(f, lattice).rest:
         require_finite_samples(f, window, lattice)
     try:
-        rates = growth_rates(last_formula(f, lattice), lattice.k, SequenceExpander)
+        k, formula = lattice.k, last_formula(f, lattice)
+        span = Span(k, S.Zero, S.Infinity, Source(f, lattice.x, lattice.point(k)))
+        endless = (term for term in Add.make_args(formula) if natural_span(term, span).last is S.Infinity)
+        rates = growth_rates(Add(*endless), k, SequenceExpander)
     except NoExpansionError:
         rates = None
     if rates is None or rates.count(S.Infinity) > 1:

@@ -139,3 +139,10 @@ def test_an_equation_of_complex_numbers_is_decided():
     assert answer.subs(z, (-1) ** Rational(2, 3) + (-1) ** Rational(4, 3) + 2) == n + 1
     ratio = exp(I) + 2 * I * exp(I) / 3
     assert complex(answer.subs({z: ratio, n: 1})) == pytest.approx(complex(1 + ratio))
+
+
+def test_a_skipped_pole_is_skipped_on_a_rounded_grid():
+    answer = discrete_sum(1 / k, (k, -0.3, n), 0.1, skip_poles=True)
+    grid, want = -0.3 + 0.1 * np.arange(5), np.cumsum([-10 / 3, -5, -10, 0, 10])
+    assert np.allclose(lambdify(n, answer)(grid), want)
+    assert np.allclose([float(answer.subs(n, point)) for point in grid], want)

@@ -4,8 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import permutations
 
-from sympy import Add, Dummy, Expr, I, Mul, S, expand, expand_mul, factor, factor_terms, fraction, together
+from sympy import Add, Dummy, Expr, I, Mul, S, expand, expand_mul, factor_terms, fraction, together
 
+from intervalcalc.algebra.terms import split_by
 from intervalcalc.errors import MAX_DEGREE
 from intervalcalc.functions import (
     DiscreteCos,
@@ -18,6 +19,7 @@ from intervalcalc.functions import (
     DiscreteTanh,
     ExponentialFamily,
 )
+from intervalcalc.output.fractions import factored
 
 Modes = dict[tuple[Expr, Expr], Expr]
 """A product of exponentials: the argument for each rate and step."""
@@ -58,8 +60,7 @@ def _terms(
 ) -> list[tuple[Expr, Modes]]:
     """``expr`` multiplied out. Unless ``shift`` is None, every argument is moved to that many steps."""
     terms = []
-    for term in Add.make_args(_distributed(expr, list(symbols.values()))):
-        coefficient, product = term.as_independent(*symbols.values(), as_Add=False)
+    for product, coefficient in split_by(expr, lambda part: not part.has(*symbols.values())).items():
         powers = product.as_powers_dict()
         modes: Modes = defaultdict(lambda: S.Zero)
         for (a, h, x), symbol in symbols.items():
@@ -78,18 +79,6 @@ def _terms(
                 modes[a, h] = expand_mul(x - (steps - shift) * h)
         terms.append((coefficient, modes))
     return terms
-
-
-def _distributed(expr: Expr, symbols: list[Dummy]) -> Expr:
-    """Multiplied out in ``symbols`` alone; whatever is free of them stays whole."""
-    hidden: dict[Expr, Expr] = {}
-
-    def hide(node: Expr) -> Expr:
-        if node.has(*symbols) and (node.is_Add or node.is_Mul or (node.is_Pow and node.exp.is_Integer)):
-            return node.func(*map(hide, node.args))
-        return hidden.setdefault(node, Dummy()) if node.args else node
-
-    return expand(hide(expr)).xreplace({symbol: node for node, symbol in hidden.items()})
 
 
 def _merged(modes: Modes) -> Modes:
@@ -131,21 +120,8 @@ def _in_waves(modes: Modes) -> Expr:
 
 
 def _collected(expr: Expr) -> Expr:
-    functions = list(expr.atoms(ExponentialFamily))
-    symbols = {f: Dummy() for f in functions}
-    grouped = defaultdict(list)
-    for term in Add.make_args(_distributed(expr.xreplace(symbols), list(symbols.values()))):
-        coefficient, kernel = term.as_independent(*symbols.values(), as_Add=False)
-        grouped[kernel].append(coefficient)
-    total = Add(*(_factored(Add(*parts)) * kernel for kernel, parts in grouped.items()))
-    return total.xreplace({symbol: f for f, symbol in symbols.items()})
-
-
-def _factored(coefficient: Expr) -> Expr:
-    if not coefficient.is_Add:
-        return coefficient
-    above, below = (expand(side, power_exp=False, log=False) for side in fraction(together(coefficient)))
-    return factor(above / below)
+    terms = split_by(expr, lambda part: not part.has(ExponentialFamily))
+    return Add(*(factored(coefficient) * kernel for kernel, coefficient in terms.items()))
 
 
 def _joined_factors(product: Expr) -> Expr:
