@@ -4,14 +4,12 @@ from collections.abc import Container, Iterator, Mapping, Sequence
 from itertools import count
 from typing import Any, NamedTuple
 
-from sympy import Add, Basic, Eq, Expr, Function, Ne, Or, Piecewise, Pow, S, Symbol, ordered
+from sympy import Basic, Eq, Expr, Function, Or, Piecewise, S, Symbol
 from sympy.core.function import AppliedUndef, UndefinedFunction
 
-from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.linear import solve_expressions
-from intervalcalc.algebra.terms import is_undefined, line
 from intervalcalc.algebra.trees import find
-from intervalcalc.algebra.values import binds, exact_value, value_at
+from intervalcalc.algebra.values import binds, value_at
 from intervalcalc.algebra.zero import vanishes
 from intervalcalc.equations.family import ContradictionError, constants
 from intervalcalc.equations.problem import Problem, read_problem
@@ -131,31 +129,6 @@ def plain_shifts(problem: Problem) -> dict[Expr, int] | None:
     if not shifts or any(shift is None or not (shift - lowest).is_Integer for shift in shifts.values()):
         return None
     return {sample: int(shift - lowest) for sample, shift in shifts.items()}
-
-
-def for_generic_parameters(expr: Expr, *variables: Symbol) -> Expr:
-    """``expr`` without the cases for parameters at which its general formula has a pole or is right."""
-
-    def general(cases: Expr) -> Expr:
-        tests = [t for _, case in cases.args for t in case.atoms(Eq, Ne) if not t.has(*variables)]
-        formula = cases.xreplace({test: test.func is Ne for test in tests})
-        return cases.xreplace({t: t.func is Ne for t in tests if _is_needless(t, cases, formula)})
-
-    return expr.replace(lambda node: node.is_Piecewise, general) if find(Piecewise, expr) else expr
-
-
-def _is_needless(test: Basic, cases: Expr, formula: Expr) -> bool:
-    gap = (test.lhs - test.rhs).as_numer_denom()[0]
-    divisors = (power.base for power in find(Pow, formula) if power.exp.is_negative and power.base.has(Add))
-    if gap.is_Add and any(not tidy(divisor / gap).as_numer_denom()[1].has(Add) for divisor in divisors):
-        return True
-    lines = ((s, line(gap, s)) for s in ordered(gap.free_symbols))
-    roots = ({s: -parts[1] / parts[0]} for s, parts in lines if parts and parts[0] != 0)
-    point = next(roots, {test.lhs: test.rhs})
-    value = exact_value(formula, point)
-    return is_undefined(value) or vanishes(
-        value - exact_value(cases.xreplace({test: test.func is Eq}), point)
-    )
 
 
 def in_form(solution: Expr, problem: Problem) -> Expr:

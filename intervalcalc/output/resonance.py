@@ -5,6 +5,7 @@ from typing import Any
 
 from sympy import (
     AccumBounds,
+    Add,
     And,
     Basic,
     Dummy,
@@ -23,12 +24,14 @@ from sympy import (
     Symbol,
     default_sort_key,
     limit,
+    ordered,
 )
 
 from intervalcalc.algebra.field import tidy
-from intervalcalc.algebra.terms import line
+from intervalcalc.algebra.terms import is_undefined, line
 from intervalcalc.algebra.trees import find
-from intervalcalc.algebra.zero import is_zero, may_vanish_widely
+from intervalcalc.algebra.values import exact_value
+from intervalcalc.algebra.zero import is_zero, may_vanish_widely, vanishes
 from intervalcalc.output.fractions import factored
 
 
@@ -57,6 +60,31 @@ def wide_zeros(
                 found.append((call, tidy(-parts[1] / parts[0])))
                 break
     return list(dict.fromkeys(found))
+
+
+def for_generic_parameters(expr: Expr, *variables: Symbol) -> Expr:
+    """``expr`` without the cases for parameters at which its general formula has a pole or is right."""
+
+    def general(cases: Expr) -> Expr:
+        tests = [t for _, case in cases.args for t in case.atoms(Eq, Ne) if not t.has(*variables)]
+        formula = cases.xreplace({test: test.func is Ne for test in tests})
+        return cases.xreplace({t: t.func is Ne for t in tests if _is_needless(t, cases, formula)})
+
+    return expr.replace(lambda node: node.is_Piecewise, general) if find(Piecewise, expr) else expr
+
+
+def _is_needless(test: Basic, cases: Expr, formula: Expr) -> bool:
+    gap = (test.lhs - test.rhs).as_numer_denom()[0]
+    divisors = (power.base for power in find(Pow, formula) if power.exp.is_negative and power.base.has(Add))
+    if gap.is_Add and any(not tidy(divisor / gap).as_numer_denom()[1].has(Add) for divisor in divisors):
+        return True
+    lines = ((s, line(gap, s)) for s in ordered(gap.free_symbols))
+    roots = ({s: -parts[1] / parts[0]} for s, parts in lines if parts and parts[0] != 0)
+    point = next(roots, {test.lhs: test.rhs})
+    value = exact_value(formula, point)
+    return is_undefined(value) or vanishes(
+        value - exact_value(cases.xreplace({test: test.func is Eq}), point)
+    )
 
 
 def with_numbers_compared(expr: Basic) -> Basic:

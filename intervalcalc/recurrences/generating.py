@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sympy import Dummy, Expr, Piecewise, Pow, S, Symbol, ceiling, factorial
+from sympy import Dummy, Expr, Piecewise, Pow, S, Symbol, ceiling, factorial, piecewise_fold
 
 from intervalcalc.algebra.inputs import as_expr, as_variable
 from intervalcalc.algebra.terms import line
@@ -45,6 +45,9 @@ def generating_function(f: Any, x: Symbol, t: Symbol, *, exponential: bool = Fal
         except DivergenceError:
             hint = "" if exponential else "; try exponential=True"
             raise DivergenceError(f"the {kind} of {f} converges only at {t} = 0{hint}") from None
+        if image.has(Piecewise) and (cases := piecewise_fold(image)).is_Piecewise:
+            closed = [case for case in cases.args if not case.has(Transform)]
+            image = Piecewise(*closed) if tuple(closed) == cases.args[: len(closed)] and closed else image
         if image.has(Transform):
             raise NoClosedFormError(f"no closed form was found for the {kind} of {f}")
         powers = {power: w**-power.exp for power in image.atoms(Pow) if power.base == z}

@@ -135,7 +135,10 @@ def _modified(kind: Kind, f: Any, x: Symbol, v: Symbol, m: Any, h: Any) -> Any:
 
 def advanced_image(f: Expr, x: Symbol, view: View, fraction: Expr) -> Expr:
     """The image of the exact ``f(x + fraction*h)``."""
-    return image_of(f.subs(x, x + fraction * view.h), x, view)
+    if not fraction.is_Symbol or fraction.is_nonnegative is not None or f.has(fraction):
+        return image_of(f.subs(x, x + fraction * view.h), x, view)
+    part = Dummy(nonnegative=True)  # it is a fraction of a step
+    return image_of(f.subs(x, x + part * view.h), x, view).xreplace({part: fraction})
 
 
 def transform(kind: Kind, f: Any, x: Symbol, v: Symbol, h: Any) -> Any:

@@ -9,6 +9,7 @@ from intervalcalc.algebra.inputs import Form, check_form
 from intervalcalc.algebra.rational import is_rational
 from intervalcalc.algebra.terms import line, split_by
 from intervalcalc.errors import InputError, NoClosedFormError
+from intervalcalc.output.cases import map_cases
 from intervalcalc.sequences.images import split_delays
 from intervalcalc.sequences.piecewise import is_whole
 from intervalcalc.transforms.continuous import laplace_image
@@ -54,8 +55,13 @@ def hold_laplace_transform(f: Any, x: Symbol, s: Symbol, h: Any = 1) -> Any:
         if step.is_positive is False:
             raise InputError(f"a hold needs a positive step, not {step}")
         z = Dummy("z")
-        terms = Add.make_args(image_of(signal, x, View("Z", z, step)))
-        return Add(*(Mul(term, z - 1, 1 / z, 1 / s) for term in terms)).subs(z, exp(s * step))
+
+        def held(image: Expr, *_: Any) -> Expr:
+            if image.is_Piecewise:
+                return map_cases(held, image)
+            return Add(*(Mul(term, z - 1, 1 / z, 1 / s) for term in Add.make_args(image)))
+
+        return held(image_of(signal, x, View("Z", z, step))).subs(z, exp(s * step))
 
     return apply_exactly(work, f, x, s, h, "the signal")
 

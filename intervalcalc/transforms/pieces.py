@@ -32,6 +32,7 @@ from intervalcalc.algebra.zero import vanishes
 from intervalcalc.calculus.sums import DiscreteIntegral, DiscreteSum, discrete_sum
 from intervalcalc.output.arguments import expand_arguments
 from intervalcalc.output.forms import discrete_by_default, to_discrete
+from intervalcalc.output.resonance import for_generic_parameters
 from intervalcalc.output.sequences import shortest_sequence
 from intervalcalc.output.size import size
 from intervalcalc.transforms.operators import Transform
@@ -99,15 +100,8 @@ def finite_sum(term: Expr, j: Symbol, first: Expr, last: Expr) -> Expr:
     if term.has(*_OPAQUE):
         constant, term = term.as_independent(*last.free_symbols, j, as_Add=False)
         return constant * DiscreteSum(term, (j, first, last))
-    indices = last.free_symbols | {j}
-
-    def is_resonance(node: Expr) -> bool:
-        return isinstance(node, Piecewise) and not any(case.cond.has(*indices) for case in node.args)
-
-    def generic(cases: Expr) -> Expr:
-        return next(case.expr for case in cases.args if not isinstance(case.cond, Eq))
-
-    closed = discrete_sum(term, (j, first, last), form="ordinary").replace(is_resonance, generic)
+    closed = discrete_sum(term, (j, first, last), form="ordinary")
+    closed = for_generic_parameters(closed, j, *last.free_symbols)
     is_legible = closed.count_ops() <= _LONGEST_CLOSED_FORM + 4 * term.count_ops()
     return closed if is_legible else DiscreteSum(term, (j, first, last))
 

@@ -14,6 +14,7 @@ from sympy import (
     KroneckerDelta,
     LambertW,
     Ne,
+    Piecewise,
     Rational,
     S,
     asin,
@@ -110,7 +111,7 @@ def forward_table() -> Table:
             "Lerch",
             "DLMF 25.14.1",
             (b * n + a) ** -p,
-            lerchphi(w, p, a / b) / b**p,
+            lerchphi(w, p, a / b) * Piecewise((b**-p, b > 0)),
             (b > 0) & Ne(a, 0),
         ),
         _row(

@@ -3,7 +3,23 @@
 import random
 
 import pytest
-from sympy import I, Max, Piecewise, Rational, S, Sum, conjugate, exp, factorial, gamma, log, oo, prod, sqrt
+from sympy import (
+    I,
+    Max,
+    Piecewise,
+    Rational,
+    S,
+    Sum,
+    conjugate,
+    cos,
+    exp,
+    factorial,
+    gamma,
+    log,
+    oo,
+    prod,
+    sqrt,
+)
 
 from intervalcalc import (
     InputError,
@@ -14,7 +30,21 @@ from intervalcalc import (
     inverse_z_transform,
     k_transform,
 )
-from tests.transforms.definitions import UNDONE, a, assert_same, assert_z_pair, h, n, read, s, samples, x, z
+from tests.transforms.definitions import (
+    UNDONE,
+    a,
+    assert_same,
+    assert_z_pair,
+    b,
+    h,
+    m,
+    n,
+    read,
+    s,
+    samples,
+    x,
+    z,
+)
 
 IMAGES = """
 z**2/(z**2 + 1)**2; (z + 1)/(z**2*(z - 1/2)); z/(z**2 + a*z + b); z**7/(z**7 - 1); z/(z**5 - z + 1)
@@ -161,3 +191,10 @@ def test_a_k_image_must_vanish_at_infinity(image):
 def test_poles_that_agree_on_the_real_line_or_on_part_of_it_are_two(first, second, value):
     signal = inverse_z_transform(z / ((z - first) * (z - second)), z, n)
     assert signal.subs({a: value, n: 2}).expand() == (first + second).subs(a, value)
+
+
+def test_a_convolution_is_not_given_by_its_resonant_case():
+    image = z**2 / ((z**m - a) * (z**2 - 2 * z * cos(b) + 1))
+    point = {m: 2, a: Rational(1, 3), b: 1}
+    got, want = inverse_z_transform(image, z, n).subs(point), inverse_z_transform(image.subs(point), z, n)
+    assert abs((got - want).subs(n, 7).doit().evalf()) < 1e-12

@@ -33,9 +33,9 @@ from intervalcalc.algebra.terms import is_undefined, line
 from intervalcalc.asymptotics.expansion import Limit, convergence, limit_at_infinity
 from intervalcalc.calculus.sums import DiscreteSum, discrete_sum
 from intervalcalc.equations.boundary.moduli import is_inside
-from intervalcalc.equations.derived import for_generic_parameters
 from intervalcalc.equations.modes import UndecidedError, by_constant, independent_terms
 from intervalcalc.output.answer import write_answer
+from intervalcalc.output.resonance import for_generic_parameters
 from intervalcalc.sequences.piecewise import Window, windows
 
 

@@ -33,7 +33,7 @@ from intervalcalc.algebra.values import value_at
 from intervalcalc.calculus.sums import DiscreteSum, discrete_sum
 from intervalcalc.equations.constant import narration
 from intervalcalc.equations.constant.system import Operator, System
-from intervalcalc.equations.derived import for_generic_parameters, new_indices
+from intervalcalc.equations.derived import new_indices
 from intervalcalc.equations.steps import Worksheet, equals
 from intervalcalc.equations.writing import collected_along, on_lattice
 from intervalcalc.errors import PoleError
@@ -44,6 +44,7 @@ from intervalcalc.output.answer import write_answer
 from intervalcalc.output.arguments import expand_arguments
 from intervalcalc.output.collect import collected
 from intervalcalc.output.combinations import Term, Terms, assemble, distributed
+from intervalcalc.output.resonance import for_generic_parameters
 from intervalcalc.sequences.periodic import period
 from intervalcalc.sequences.poles import find_poles
 from intervalcalc.sequences.power_sums import read_power_sums

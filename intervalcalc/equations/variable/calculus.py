@@ -27,13 +27,14 @@ from intervalcalc.algebra.values import value_at
 from intervalcalc.algebra.zero import vanishes
 from intervalcalc.calculus.products import DiscreteProduct, discrete_product
 from intervalcalc.calculus.sums import DiscreteSum, discrete_sum
-from intervalcalc.equations.derived import for_generic_parameters, new_functions, new_indices, solve_derived
+from intervalcalc.equations.derived import new_functions, new_indices, solve_derived
 from intervalcalc.equations.problem import Problem
 from intervalcalc.equations.steps import Worksheet, equals
 from intervalcalc.equations.writing import written_along
 from intervalcalc.holonomic.recurrence import Calculus, Formula, Recurrence, Solutions
 from intervalcalc.output.arguments import expand_arguments
 from intervalcalc.output.constants import with_lerch_named
+from intervalcalc.output.resonance import for_generic_parameters
 from intervalcalc.sequences.hypergeometric_term import has_gammas
 
 _LONGEST_LAG = 3
