@@ -50,7 +50,13 @@ Factors = dict[Expr, int]
 
 
 def is_undefined(value: Expr) -> bool:
-    return not _UNDEFINED.isdisjoint(map(type, nodes(value)))
+    """Whether it holds nan or an infinity, other than as a limit of a sum or the like."""
+    if _UNDEFINED.isdisjoint(map(type, nodes(value))):
+        return False
+    parts = (
+        value.args[:1] if getattr(value, "bound_symbols", None) and hasattr(value, "limits") else value.args
+    )
+    return not value.args or any(map(is_undefined, parts))
 
 
 def split_terms(expr: Expr, *variables: Symbol) -> Terms:

@@ -103,7 +103,9 @@ def _correction(value: Expr, term: Expr, n: Symbol, size: Expr, exact_at: Exact)
 def _before(start: Expr, value: Expr, term: Expr, span: Span, n: Symbol, exact_at: Exact) -> Iterator[Case]:
     """The sizes below ``start``. An antidifference is right on a reversed range; pieces are not."""
     sizes = range(start)
-    if not _may_jump(term, span):
+    if start < 0:  # the limit is no count, and its empty range is as good as any other
+        sizes = range(_first_size(span.count, n, 0), start)
+    elif not changes_formula(term, span):
         sizes = range(max(0, _first_size(span.count, n, 0)), start)
     elif start > _MOST_LISTED:
         yield UNKNOWN, span.count < 0
@@ -124,13 +126,13 @@ def _of_any_limits(value: Expr, term: Expr, span: Span, exact_at: Exact) -> Iter
     empty = list(_correction(value, term, n, size, exact_at)) if is_reached else []
     has_cases = empty or any(case.has(n) for case in value.atoms(Eq))
     # A formula with a case for the empty range is no antidifference, and says nothing of a reversed one.
-    is_forwards = has_switches(term, span) or (has_cases and _may_jump(term, span))
+    is_forwards = has_switches(term, span) or (has_cases and changes_formula(term, span))
     if is_forwards and not multiplied_out(span.count).xreplace(counts).is_nonnegative:
         yield UNKNOWN, (span.last + 1 < span.first).canonical
     yield from empty
 
 
-def _may_jump(term: Expr, span: Span) -> bool:
+def changes_formula(term: Expr, span: Span) -> bool:
     return has_switches(term, span) or has_gammas(term, span.k) or term.has(floor, ceiling)
 
 

@@ -4,6 +4,7 @@ from sympy import Dummy, Expr, S
 
 from intervalcalc.algebra.terms import line, multiplied_out
 from intervalcalc.output.arguments import expand_arguments
+from intervalcalc.sequences.poles import find_poles
 from intervalcalc.sequences.span import Span, Summer
 
 
@@ -55,7 +56,8 @@ def _by_rows(f: Expr, across: Span, down: Span, summer: Summer) -> Expr | None:
     row = summer(
         f.xreplace({k: k + start}), across.reindexed(k + start, S.Zero, multiplied_out(across.last - start))
     )
-    return None if row is None else summer(row, down)
+    # A formula for the rows may divide by zero at one that has a sum.
+    return None if row is None or find_poles(row, down).inside else summer(row, down)
 
 
 def _by_diagonals(f: Expr, inner: Span, outer: Span, edge: Expr, summer: Summer) -> Expr | None:

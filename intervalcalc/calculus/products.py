@@ -1,13 +1,13 @@
 """Products: the public function and its unevaluated class."""
 
-from functools import partial
 from typing import Any
 
 from sympy import Expr, Product
 
 from intervalcalc.algebra.inputs import Form, as_expr, check_form
 from intervalcalc.calculus.digits import evaluated
-from intervalcalc.calculus.ranges import Range, one_at_a_time
+from intervalcalc.calculus.inner import outermost, with_inner_done
+from intervalcalc.calculus.ranges import Range
 from intervalcalc.calculus.summation import product_over
 from intervalcalc.calculus.unevaluated import RangeOperator, with_operators_done
 from intervalcalc.sequences.span import Span
@@ -55,10 +55,9 @@ def discrete_product(f: Any, limits: Any, h: Any = 1, *, form: Form | None = Non
     """
     check_form(form)
     f = as_expr(f, "the term")  # a product of matrices is not taken by entries
-    if (product := one_at_a_time(partial(discrete_product, h=h, form=form), f, limits)) is not None:
-        return product
+    f, limits = outermost(DiscreteProduct, f, limits, h)
     problem = Range.read(f, limits, h)
-    term, span = problem._replace(f=with_operators_done(f)).on_integers()
+    term, span = problem._replace(f=with_inner_done(problem)).on_integers()
     return problem.solved(term, span, _product, lambda: DiscreteProduct(f, limits, h), form)
 
 

@@ -1,13 +1,25 @@
 """The user's limits and step as a span of integers, and an answer on that span in the user's terms."""
 
 from collections.abc import Callable
-from functools import reduce
+from functools import partial
 from itertools import chain
 from operator import attrgetter
 from typing import Any, NamedTuple
 
-from sympy import Dummy, Expr, Mul, Piecewise, S, Symbol, Tuple, default_sort_key, piecewise_fold
-from sympy.matrices import MatrixBase
+from sympy import (
+    Basic,
+    Dummy,
+    Eq,
+    Expr,
+    Le,
+    Mul,
+    Piecewise,
+    S,
+    Symbol,
+    Tuple,
+    default_sort_key,
+    piecewise_fold,
+)
 
 from intervalcalc.algebra.binding import renamed_apart
 from intervalcalc.algebra.building import added, subtracted
@@ -21,17 +33,18 @@ from intervalcalc.algebra.inputs import (
     require_modest_powers,
 )
 from intervalcalc.algebra.lattice import Lattice, expand_position
-from intervalcalc.algebra.terms import line, multiplied_out
-from intervalcalc.algebra.trees import mentions
+from intervalcalc.algebra.terms import is_undefined, line, multiplied_out
+from intervalcalc.algebra.trees import find, mentions
 from intervalcalc.calculus.degenerate import may_lose_a_part, with_degenerate_cases
 from intervalcalc.calculus.exceptional import with_exceptional_sizes
 from intervalcalc.errors import DivergenceError, InputError
 from intervalcalc.functions import IntervalFunction
 from intervalcalc.functions.lnd import Lnd
-from intervalcalc.output.answer import final_form, write_answer
+from intervalcalc.output.answer import final_form, on_lattice, write_answer
 from intervalcalc.output.arguments import expand_arguments
 from intervalcalc.output.cases import counts_in
 from intervalcalc.output.forms import to_discrete, to_ordinary
+from intervalcalc.sequences.hypergeometric_term import GAMMA_LIKE
 from intervalcalc.sequences.span import UNKNOWN, Source, Span, Summer
 
 
@@ -137,7 +150,11 @@ class Range(NamedTuple):
             and self.x not in variables
             and all(part.is_real for parts in lines for part in parts)
         )
-        value = write_answer(value, variables, h if in_lnd else None, counts, is_real)
+        write = partial(
+            write_answer, variables=variables, h=h if in_lnd else None, counts=counts, is_real=is_real
+        )
+        is_plain = len(variables) != 1 or not find(GAMMA_LIKE, value)
+        value = write(value) if is_plain else on_lattice(write, value, self._lattice())
         if form == "ordinary":
             value = to_ordinary(value)
         elif form == "discrete":
@@ -151,19 +168,29 @@ class Range(NamedTuple):
         if mentions(value, UNKNOWN):
             value = piecewise_fold(value)
             branches = value.args if isinstance(value, Piecewise) else [(value, S.true)]
+            if all(part.has(UNKNOWN) or self._is_tiny(case) for part, case in branches):
+                return undone()
             value = Piecewise(*((undone() if part.has(UNKNOWN) else part, case) for part, case in branches))
         return self.final(value)
 
     def final(self, value: Expr) -> Expr:
-        """The `final_form` of an exact answer, on the lattice that a limit runs over as terms are added."""
+        """The `final_form` of an exact answer."""
+        return final_form(value, self._lattice(), float_digits(*self), up_to_constant=self.upper == self.x)
+
+    def _lattice(self) -> Lattice:
+        """The one that a limit runs over as terms are added."""
         lower, upper, h = map(exact, self[2:])
         symbols = [
             sorted(limit.free_symbols - h.free_symbols, key=attrgetter("name")) for limit in (upper, lower)
         ]
         n = next(chain(*symbols), self.x)
         slope, intercept = line(subtracted(upper, lower), n) or (S.Zero, S.Zero)
-        lattice = Lattice(n, slope * h, -slope * intercept) if slope in (1, -1) else Lattice(n)
-        return final_form(value, lattice, float_digits(*self), up_to_constant=upper == self.x)
+        is_line = slope in (1, -1) and not is_undefined(intercept)
+        return Lattice(n, slope * h, -slope * intercept) if is_line else Lattice(n)
+
+    def _is_tiny(self, case: Basic) -> bool:
+        """Whether the case is that of a term or two, which is not worth knowing by itself."""
+        return isinstance(case, (Eq, Le)) and case.lhs in self.upper.free_symbols and case.rhs in (-1, 0, 1)
 
 
 def _require_direction(lower: Expr, upper: Expr, h: Expr) -> None:
@@ -175,11 +202,6 @@ def _require_direction(lower: Expr, upper: Expr, h: Expr) -> None:
         )
 
 
-def one_at_a_time(operation: Callable[[Any, Any], Expr], f: Any, limits: Any) -> Any | None:
-    """``operation`` on each entry of a matrix, or over each of several ranges; None if there is neither."""
-    if isinstance(f, MatrixBase):
-        return f.applyfunc(lambda entry: operation(entry, limits))
+def are_several(limits: Any) -> bool:
     lists = (tuple, list, Tuple)
-    if isinstance(limits, lists) and any(isinstance(item, lists) for item in limits):
-        return reduce(operation, limits, f)
-    return None
+    return isinstance(limits, lists) and any(isinstance(item, lists) for item in limits)

@@ -3,7 +3,21 @@
 from functools import partial, reduce
 from typing import Any
 
-from sympy import Add, Basic, Expr, Integral, Piecewise, Product, S, Subs, Sum, Symbol, Tuple, expand
+from sympy import (
+    Add,
+    Basic,
+    Expr,
+    Integral,
+    MatrixBase,
+    Piecewise,
+    Product,
+    S,
+    Subs,
+    Sum,
+    Symbol,
+    Tuple,
+    expand,
+)
 
 from intervalcalc.algebra.building import multiplied
 from intervalcalc.algebra.floats import exact
@@ -13,11 +27,11 @@ from intervalcalc.algebra.trees import find
 from intervalcalc.calculus.degenerate import with_degenerate_cases
 from intervalcalc.calculus.derivative import DiscreteDerivative
 from intervalcalc.calculus.digits import evaluated
+from intervalcalc.calculus.inner import outermost, with_inner_done
 from intervalcalc.calculus.nested import exchanged
 from intervalcalc.calculus.products import DiscreteProduct
-from intervalcalc.calculus.ranges import Range, one_at_a_time
+from intervalcalc.calculus.ranges import Range
 from intervalcalc.calculus.summation import (
-    FEW,
     any_sum,
     generic_row,
     indefinite_sum,
@@ -74,7 +88,7 @@ class DiscreteSum(_Additive):
         return discrete_sum(self._term(hints), self.limits, self.step, skip_poles=self.skip_poles)
 
     def _digits(self, problem: Range, prec: int) -> Expr:
-        return evaluated(*_with_inner_operators_done(problem).on_integers(skip_poles=self.skip_poles), prec)
+        return evaluated(*_on_integers(problem, skip_poles=self.skip_poles), prec)
 
 
 class DiscreteIntegral(_Additive):
@@ -100,9 +114,7 @@ class DiscreteIntegral(_Additive):
         return discrete_integrate(self._term(hints), self.limits, self.step, skip_poles=self.skip_poles)
 
     def _digits(self, problem: Range, prec: int) -> Expr:
-        term, span = _with_inner_operators_done(problem).on_integers(
-            skip_poles=self.skip_poles, with_upper=False
-        )
+        term, span = _on_integers(problem, skip_poles=self.skip_poles, with_upper=False)
         return evaluated(problem.h * term, span, prec)
 
     def _eval_subs(self, old: Basic, new: Basic) -> Expr:
@@ -141,11 +153,11 @@ def discrete_sum(
     n*(n + 1)*(n + 2)*(3*n + 1)/24
     """
     check_form(form)
-    again = partial(discrete_sum, h=h, skip_poles=skip_poles, form=form)
-    if (total := one_at_a_time(again, f, limits)) is not None:
-        return total
+    if isinstance(f, MatrixBase):
+        return f.applyfunc(partial(discrete_sum, limits=limits, h=h, skip_poles=skip_poles, form=form))
+    f, limits = outermost(DiscreteSum, f, limits, h, skip_poles)
     problem = Range.read(f, limits, h)
-    term, span = _with_inner_operators_done(problem).on_integers(skip_poles=skip_poles)
+    term, span = _on_integers(problem, skip_poles=skip_poles)
     return problem.solved(term, span, _total, lambda: DiscreteSum(f, limits, h, skip_poles), form)
 
 
@@ -170,21 +182,21 @@ def discrete_integrate(
     """
     check_form(form)
 
-    again = partial(discrete_integrate, h=h, skip_poles=skip_poles, form=form)
-    if (total := one_at_a_time(again, f, limits)) is not None:
-        return total
+    if isinstance(f, MatrixBase):
+        return f.applyfunc(partial(discrete_integrate, limits=limits, h=h, skip_poles=skip_poles, form=form))
+    f, limits = outermost(DiscreteIntegral, f, limits, h, skip_poles)
 
     def undone() -> Expr:
         return DiscreteIntegral(f, limits, h, skip_poles)
 
     if isinstance(limits, (tuple, list, Tuple)):
         problem = Range.read(f, limits, h)
-        term, span = _with_inner_operators_done(problem).on_integers(skip_poles=skip_poles, with_upper=False)
+        term, span = _on_integers(problem, skip_poles=skip_poles, with_upper=False)
         return problem.solved(term, span, partial(_total, scale=exact(problem.h)), undone, form)
     problem = Range.read(f, (as_variable(limits), 0, limits), h)
     if form is None and (found := _from_table(problem)) is not None:
         return problem.final(found)
-    term, span = _with_inner_operators_done(problem).on_line()
+    term, span = _in_own_terms(problem, with_upper=False).on_line()
     total, step = indefinite_sum(term, span), exact(problem.h)
     if total is not None:
         total = with_degenerate_cases(total, term, span, indefinite_sum)
@@ -198,7 +210,11 @@ def _total(term: Expr, span: Span, scale: Expr = S.One) -> Expr | None:
     methods = (_outer_first,) if find(DiscreteSum, term) else (_of_sequences, sum_recentred, sum_for_counts)
     for method in (any_sum, *methods):
         if (total := method(term, span)) is not None:
-            may_be_numeric = span.count.is_Integer or find(DiscreteProduct, total)
+            inner = find(RangeOperator, total)
+            may_be_numeric = span.count.is_Integer or any(
+                isinstance(node, DiscreteProduct) or not node.limits.free_symbols - {node.variable}
+                for node in inner
+            )
             return multiplied(scale, with_operators_done(total) if may_be_numeric else total)
     return None
 
@@ -221,18 +237,18 @@ def _outer_first(term: Expr, span: Span) -> Expr | None:
     return None if None in totals else Add(*totals)
 
 
-def _with_inner_operators_done(problem: Range) -> Range:
+def _in_own_terms(problem: Range, *, skip_poles: bool = False, with_upper: bool = True) -> Range:
     """The problem with its inner sums worked out, and its discrete derivatives written in shifts."""
-    f = problem.f
-    if find((Sum, Product, RangeOperator, DiscreteDerivative), f):
-        f = f.replace(lambda node: isinstance(node, (Sum, Product)), _own_operator)
-        steps = exact((problem.upper - problem.lower) / problem.h)
-        if not (steps.is_Integer and 0 <= steps < FEW):  # else their limits are about to become numbers
-            f = with_operators_done(f)
-        f = f.replace(
-            lambda node: isinstance(node, DiscreteDerivative), lambda node: node._eval_expand_func()
-        )
+    if not find((Sum, Product, RangeOperator, DiscreteDerivative), problem.f):
+        return problem
+    f = problem.f.replace(lambda node: isinstance(node, (Sum, Product)), _own_operator)
+    f = with_inner_done(problem._replace(f=f), skip_poles=skip_poles, with_upper=with_upper)
+    f = f.replace(lambda node: isinstance(node, DiscreteDerivative), lambda node: node._eval_expand_func())
     return problem._replace(f=f)
+
+
+def _on_integers(problem: Range, **options: bool) -> tuple[Expr, Span]:
+    return _in_own_terms(problem, **options).on_integers(**options)
 
 
 def _from_table(problem: Range) -> Expr | None:

@@ -1,5 +1,6 @@
 """What the unevaluated sum, integral and product share: a bound variable, limits and a step."""
 
+from functools import reduce
 from typing import Any, ClassVar
 
 from mpmath.libmp import prec_to_dps
@@ -13,6 +14,7 @@ from sympy import (
     Indexed,
     Integral,
     KroneckerDelta,
+    MatrixBase,
     Mul,
     Pow,
     Product,
@@ -36,7 +38,7 @@ from intervalcalc.algebra.lattice import Lattice, expand_position
 from intervalcalc.algebra.snapped import snap_jump
 from intervalcalc.algebra.trees import find
 from intervalcalc.algebra.values import Series
-from intervalcalc.calculus.ranges import Range, one_at_a_time
+from intervalcalc.calculus.ranges import Range, are_several
 from intervalcalc.errors import IntervalCalcError, TooLargeError
 from intervalcalc.functions.base import pretty_scripts
 from intervalcalc.numeric.loops import Backend
@@ -52,8 +54,10 @@ class RangeOperator(Binder):
 
     def __new__(cls, f: Any, limits: Any, h: Any = 1, skip_poles: Any = False) -> Any:
         flags = [S.true] if skip_poles else []
-        if (nested := one_at_a_time(lambda f, limits: cls(f, limits, h, *flags), f, limits)) is not None:
-            return nested
+        if isinstance(f, MatrixBase):
+            return f.applyfunc(lambda entry: cls(entry, limits, h, *flags))
+        if are_several(limits):
+            return reduce(lambda term, ends: cls(term, ends, h, *flags), limits, f)
         is_indefinite = cls._may_be_indefinite() and not isinstance(limits, (tuple, list, Tuple))
         f, x, lower, upper, h = Range.read(f, (as_variable(limits), 0, 0) if is_indefinite else limits, h)
         return super().__new__(cls, f, x if is_indefinite else Tuple(x, lower, upper), h, *flags)

@@ -1,35 +1,19 @@
 """The writer's form of a solution, which may hold sums and must keep its values from its first point on."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
-from sympy import Add, Expr, Function, S, exp, harmonic, ordered, uppergamma
+from sympy import Add, Expr, S, exp, harmonic, ordered, uppergamma
 
 from intervalcalc.algebra.lattice import Lattice, expand_position
 from intervalcalc.algebra.trees import free_nodes
 from intervalcalc.algebra.values import value_at
 from intervalcalc.calculus.summation import FEW
 from intervalcalc.calculus.sums import DiscreteSum
-from intervalcalc.output.answer import write_answer
-from intervalcalc.output.arguments import expand_arguments
+from intervalcalc.output.answer import on_lattice, write_answer
 from intervalcalc.output.cases import with_whole
 from intervalcalc.output.collect import collected
-from intervalcalc.sequences.hypergeometric_term import GAMMA_LIKE, has_gammas
+from intervalcalc.sequences.hypergeometric_term import has_gammas
 from intervalcalc.sequences.power_sums import read_power_sums
-
-
-def on_lattice(write: Callable[[Expr], Expr], expr: Expr, lattice: Lattice) -> Expr:
-    """``write(expr)``, with the same values from the origin on.
-
-    The writer watches for jumps at 0, 1, 2, ..., so on any other lattice factorials are moved in the index.
-    """
-    x, origin = lattice.x, lattice.origin
-    if (lattice.h == 1 and origin.is_Integer and origin >= 0) or not has_gammas(expr, x):
-        return write(expr)
-    expr = expand_arguments(lattice.restore(collected(expand_arguments(lattice.sample(expr)), [lattice.k])))
-    calls = ordered(call for call in free_nodes(GAMMA_LIKE, expr) if call.has(x))
-    masked = {Function(f"<{i}>"): call for i, call in enumerate(calls)}
-    written = write(expr.xreplace({call: mask(x) for mask, call in masked.items()}))
-    return written.replace(lambda e: e.func in masked, lambda e: masked[e.func].subs(x, *e.args))
 
 
 def collected_along(expr: Expr, lattice: Lattice) -> Expr:

@@ -4,12 +4,12 @@ A sum takes all of them. A signal from a transform, or the solution of an equati
 is born collected (see `signals`), and takes only those of `final_form`.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
-from sympy import Expr, Piecewise, Symbol
+from sympy import Expr, Function, Piecewise, Symbol, ordered
 
 from intervalcalc.algebra.lattice import Lattice
-from intervalcalc.algebra.trees import find
+from intervalcalc.algebra.trees import find, free_nodes
 from intervalcalc.output.arguments import expand_arguments, split_angles
 from intervalcalc.output.blocks import with_remainders
 from intervalcalc.output.cases import fold_cases, map_cases, with_whole
@@ -20,6 +20,7 @@ from intervalcalc.output.pairs import join_pairs
 from intervalcalc.output.power_sums import name_power_sums
 from intervalcalc.output.signs import normalize_signs
 from intervalcalc.output.size import size
+from intervalcalc.sequences.hypergeometric_term import GAMMA_LIKE, has_gammas
 from intervalcalc.sequences.power_sums import PowerSum
 
 
@@ -60,3 +61,18 @@ def final_form(expr: Expr, lattice: Lattice, digits: int | None, *, up_to_consta
         return make_evaluable(join_pairs(expr, lattice), lattice)
     measured = expr.subs(lattice.x, lattice.x + lattice.h) - expr if up_to_constant else expr
     return make_evaluable(inexact(expr, digits_needed(measured, digits, lattice)), lattice)
+
+
+def on_lattice(write: Callable[[Expr], Expr], expr: Expr, lattice: Lattice) -> Expr:
+    """``write(expr)``, with the same values from the origin on.
+
+    The writer watches for jumps at 0, 1, 2, ..., so on any other lattice factorials are moved in the index.
+    """
+    x, origin = lattice.x, lattice.origin
+    if (lattice.h == 1 and origin.is_Integer and origin >= 0) or not has_gammas(expr, x):
+        return write(expr)
+    expr = expand_arguments(lattice.restore(collected(expand_arguments(lattice.sample(expr)), [lattice.k])))
+    calls = ordered(call for call in free_nodes(GAMMA_LIKE, expr) if call.has(x))
+    masked = {Function(f"<{i}>"): call for i, call in enumerate(calls)}
+    written = write(expr.xreplace({call: mask(x) for mask, call in masked.items()}))
+    return written.replace(lambda e: e.func in masked, lambda e: masked[e.func].subs(x, *e.args))

@@ -35,6 +35,7 @@ from sympy import (
     pi,
     prod,
     rf,
+    sign,
     sin,
     sqrt,
     symbols,
@@ -249,3 +250,27 @@ def test_a_root_in_a_denominator_adds_no_resonance(base, value):
 def test_a_sine_in_a_denominator_adds_no_resonance():
     value = discrete_sum(sin(a) ** (n - k) * (1 - cos(a)) ** k, (k, 0, n)).subs(n, 2).subs(a, pi)
     assert value in (4, S.NaN)
+
+
+@pytest.mark.parametrize(("h", "start"), [(HALF, 0), (S(-1), 0), (S.One, -2)])
+def test_a_binomial_keeps_its_jump_on_any_lattice(h, start):
+    whole = (k / h + 4) * binomial(2 * k / h - 5, k / h - 2)
+    answer = discrete_sum(whole.subs(k, k + h) - whole, (k, start * h, n), h)
+    for i in range(start, 4):
+        assert answer.subs(n, i * h) == whole.subs(k, (i + 1) * h) - whole.subs(k, start * h)
+
+
+def test_an_antiderivative_starts_after_a_jump_that_it_misses():
+    answer = discrete_integrate(binomial(2 * k - 1, k) / (4**k * (k + 1)), k)
+    assert answer.subs(k, 2) - answer.subs(k, 1) == Rational(1, 8)
+    assert [case for _, case in answer.args] == [k > 0, True]
+
+
+def test_halves_that_diverge_in_each_case_give_no_nan():
+    centre = Symbol("c", integer=True)
+    assert not discrete_sum(sign(k - centre) / (1 + Abs(k - centre)), (k, -oo, oo)).has(S.NaN)
+
+
+def test_an_empty_range_that_starts_below_0():
+    term = (binomial(2 * k + 5, k + 3) - 4 * binomial(2 * k + 1, k + 1)) / 2**k
+    assert discrete_sum(term, (k, -2, n - 1)).subs(n, -2) == 0

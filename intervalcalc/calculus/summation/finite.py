@@ -7,6 +7,7 @@ from sympy import (
     Add,
     And,
     Basic,
+    Dummy,
     Eq,
     Expr,
     KroneckerDelta,
@@ -16,6 +17,7 @@ from sympy import (
     Pow,
     RootSum,
     S,
+    Symbol,
     binomial,
     ceiling,
     default_sort_key,
@@ -30,10 +32,11 @@ from sympy import (
 from sympy.functions.special.polynomials import OrthogonalPolynomial
 
 from intervalcalc.algebra.binding import Binder
-from intervalcalc.algebra.building import added, branched, equated, multiplied, subtracted
+from intervalcalc.algebra.building import added, branched, equated, multiplied, replaced, subtracted
 from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.terms import is_polynomial, is_undefined, join_terms, split_terms
 from intervalcalc.algebra.trees import find, mentions, moves_with
+from intervalcalc.algebra.values import value_at
 from intervalcalc.algebra.zero import vanishes
 from intervalcalc.calculus.summation.binomial import whole_sum
 from intervalcalc.calculus.summation.exponential import exponential_antidifference, linearized, read_kernel
@@ -58,6 +61,7 @@ from intervalcalc.sequences.poles import find_poles, pole_error
 from intervalcalc.sequences.power_sums import PowerSum, crossings, read_power_sums
 from intervalcalc.sequences.span import UNKNOWN, Span, at_index
 from intervalcalc.sequences.spelling import respell, with_factorials_cancelled
+from intervalcalc.sequences.support import continuous_from
 
 FEW = 12
 """So few terms are added up, unless the closed form is elementary."""
@@ -73,7 +77,20 @@ def indefinite_sum(f: Expr, span: Span) -> Expr | None:
     if has_switches(f, span):
         return antidifference_in_pieces(f, span, indefinite_sum)
     found, rest = antidifference(in_families(f, span), span)
-    return found if rest == 0 else None
+    return _past_jumps(found, f, span) if rest == 0 else None
+
+
+def _past_jumps(found: Expr, f: Expr, span: Span) -> Expr:
+    """A binomial may differ from its limit at an integer, and the antidifference then misses that step."""
+    if not has_gammas(f, k := span.k):
+        return found
+    whole = Span(Dummy(integer=True), S.Zero, S.Infinity, span.source)
+    ends = (continuous_from(replaced(part, k, whole.k), whole) for part in (f, found))
+    for i in reversed(range(max(filter(None, ends), default=0))):
+        missed = value_at(found, k, i + 1) - value_at(found, k, i) - value_at(f, k, i)
+        if missed is not S.NaN and not vanishes(missed):
+            return Piecewise((found, k > i), (UNKNOWN, True))
+    return found
 
 
 def finite_sum(f: Expr, span: Span) -> Expr | None:
@@ -131,14 +148,19 @@ def _is_short(span: Span, limit: int) -> bool:
 
 
 def _added(f: Expr, span: Span) -> Expr:
-    terms = []
-    for i in range(span.count):
-        term = expand_arguments(at_index(f, span.k, span.first + i))
-        if not is_undefined(term):
-            terms.append(term)
-        elif not span.source.skip_poles:
-            raise pole_error(span.first + i, span)
-    return Add(*terms)
+    terms = [expand_arguments(_term_at(f, span.k, span.first + i)) for i in range(span.count)]
+    poles = [i for i, term in enumerate(terms) if is_undefined(term)]
+    if poles and not span.source.skip_poles:
+        raise pole_error(span.first + poles[0], span)
+    return Add(*(term for i, term in enumerate(terms) if i not in poles))
+
+
+def _term_at(f: Expr, k: Symbol, index: Expr) -> Expr:
+    """An inner sum refuses a term that is nan, and keeps its own index whole only under ``subs``."""
+    inner = [node.function for node in find(Binder, f) if not node.function.has(Binder)]
+    if not inner:
+        return at_index(f, k, index)
+    return S.NaN if any(at_index(part, k, index).has(S.NaN) for part in inner) else f.subs(k, index)
 
 
 def in_families(f: Expr, span: Span) -> Expr:

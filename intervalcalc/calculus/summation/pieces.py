@@ -26,6 +26,7 @@ from intervalcalc.algebra.building import rebuilt
 from intervalcalc.algebra.rational import is_rational
 from intervalcalc.algebra.terms import is_undefined, line, multiplied_out
 from intervalcalc.algebra.trees import free_nodes
+from intervalcalc.algebra.zero import vanishes
 from intervalcalc.calculus.summation.floors import sum_by_residues
 from intervalcalc.calculus.summation.rational import as_fraction, partial_fractions
 from intervalcalc.errors import DivergenceError, PoleError
@@ -166,6 +167,11 @@ def _by_single_poles(f: Expr, indices: list[Expr], span: Span, summer: Summer) -
     k = span.k
     whole, poles = partial_fractions(f, k)
     fractions = [as_fraction(pole, k) for pole in poles]
+    # In a series that converges, the logarithms of the simple poles cancel at infinity.
+    if span.last is S.Infinity and not (
+        whole == 0 and vanishes(Add(*(p.residue for p in poles if p.order == 1)))
+    ):
+        return None
     totals = [summer(whole, span), *(_one_power(fraction, span) for fraction in fractions)]
     for index in indices:
         values = (fraction.xreplace({k: index}) for fraction in (whole, *fractions))
@@ -200,7 +206,10 @@ def sum_around_poles(f: Expr, span: Span, poles: Poles, summer: Summer) -> Expr 
     k = span.k
     if (modulus := period(f, k)) > 1 and any(_is_void(f, k, modulus, i) for i in range(modulus)):
         return sum_by_residues(f, span, lambda g, part: S.Zero if is_undefined(g) else summer(g, part))
-    if not poles.inside and (total := _one_power(f, span)) is not None:
+    converges = (
+        not span.last.is_infinite or (f.as_independent(k, as_Add=False)[1].as_base_exp()[1] + 1).is_negative
+    )
+    if not poles.inside and converges and (total := _one_power(f, span)) is not None:
         return total
     indices = dict.fromkeys(poles.inside + poles.doubtful)
     if len(indices) > _MAX_POLES or not poles.are_located:
@@ -209,8 +218,10 @@ def sum_around_poles(f: Expr, span: Span, poles: Poles, summer: Summer) -> Expr 
         return _between_poles(f, span, poles, summer)
     if not is_rational(f, k):
         return None
-    if len(indices) > 1 and span.last is not S.Infinity and not all(index.is_number for index in indices):
-        return _by_single_poles(f, list(indices), span, summer)
+    if len(indices) > 1 and not all(index.is_number for index in indices):
+        total = _by_single_poles(f, list(indices), span, summer)
+        if total is not None or span.last is not S.Infinity:
+            return total
     # A pole that may or may not be met becomes a switch, which gives the answer its cases.
     masked, term = Dummy(), f
     for index in indices:
@@ -246,7 +257,7 @@ def _one_power(f: Expr, span: Span) -> Expr | None:
     scale, power = f.as_independent(span.k, as_Add=False)
     base, exponent = power.as_base_exp()
     parts = line(base, span.k)
-    if parts is None or exponent.has(span.k) or (span.last.is_infinite and not (exponent + 1).is_negative):
+    if parts is None or exponent.has(span.k):
         return None
 
     def at(index: Expr) -> Expr:

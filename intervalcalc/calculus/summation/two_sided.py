@@ -3,11 +3,13 @@
 from sympy import (
     Add,
     Expr,
+    Piecewise,
     RootSum,
     S,
     floor,
 )
 
+from intervalcalc.algebra.binding import fold_piecewise
 from intervalcalc.algebra.rational import is_rational
 from intervalcalc.algebra.terms import is_undefined, shifted
 from intervalcalc.asymptotics.expansion import Limit, limit_at_infinity
@@ -35,8 +37,12 @@ def two_sided_series(f: Expr, span: Span, summer: Summer) -> Expr | None:
     ends = [limit_at_infinity(term, k) for term, _ in tails]
     if ends != [Limit(S.Zero)] * 2:
         first, second = (summer(*side) for side in sides)
-        total = None if first is None or second is None else first + second
-        return None if total is S.NaN and (len(ends) < 2 or None in ends) else total
+        if first is None or second is None:
+            return None
+        total, is_sure = first + second, len(ends) == 2 and None not in ends
+        if total.has(Piecewise):  # the halves may be oo and -oo in each of their cases
+            total = fold_piecewise(total)
+        return total if is_sure and total is S.NaN else None if total.has(S.NaN) else total
     edge = max(last for _, last in tails)
     middle = summer(f, span.between(-edge, edge))
     outer = summer(Add(*(term for term, _ in tails)), span.between(edge + 1, S.Infinity))

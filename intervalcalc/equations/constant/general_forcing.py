@@ -35,12 +35,12 @@ from intervalcalc.equations.constant import narration
 from intervalcalc.equations.constant.system import Operator, System
 from intervalcalc.equations.derived import new_indices
 from intervalcalc.equations.steps import Worksheet, equals
-from intervalcalc.equations.writing import collected_along, on_lattice
+from intervalcalc.equations.writing import collected_along
 from intervalcalc.errors import PoleError
 from intervalcalc.functions import DiscretePower
 from intervalcalc.functions.lnd import Lnd
 from intervalcalc.holonomic.forcing import rational_multiples
-from intervalcalc.output.answer import write_answer
+from intervalcalc.output.answer import on_lattice, write_answer
 from intervalcalc.output.arguments import expand_arguments
 from intervalcalc.output.collect import collected
 from intervalcalc.output.combinations import Term, Terms, assemble, distributed
