@@ -1,7 +1,6 @@
 """Gosper's algorithm, in the form with unknown multipliers that Zeilberger's algorithm needs."""
 
 from collections import Counter
-from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -39,17 +38,13 @@ def gosper(coefficient: Expr, ratio: Expr, k: Symbol, stride: int = 1) -> Expr |
     ``ratio`` is what that move multiplies t by.
     """
     stretched = {k: stride * k} if stride > 1 else {}
-    found = telescoper([coefficient.xreplace(stretched)], ratio.xreplace(stretched), k)
+    found = telescoper((coefficient.xreplace(stretched),), ratio.xreplace(stretched), k)
     return None if found is None else found.certificate.xreplace({k: k / stride})
 
 
-def telescoper(rationals: Sequence[Expr], ratio: Expr, k: Symbol) -> Telescoper | None:
-    """A combination of the ``rationals`` times t that telescopes, in which the last has weight 1."""
-    return _telescoper(tuple(rationals), ratio, k)
-
-
 @lru_cache(maxsize=32)  # Zeilberger's algorithm begins with the problem on which Gosper's has just failed
-def _telescoper(rationals: tuple[Expr, ...], ratio: Expr, k: Symbol) -> Telescoper | None:
+def telescoper(rationals: tuple[Expr, ...], ratio: Expr, k: Symbol) -> Telescoper | None:
+    """A combination of the ``rationals`` times t that telescopes, in which the last has weight 1."""
     factored = [factorize(rational, k) for rational in rationals]
     if factored[-1][0] == 0:
         return Telescoper([S.Zero] * (len(rationals) - 1) + [S.One], S.Zero)

@@ -4,19 +4,14 @@ from collections import defaultdict
 from math import lcm
 
 from sympy import (
-    Abs,
     Add,
     And,
+    Basic,
     Dummy,
-    Eq,
     Expr,
     Heaviside,
-    KroneckerDelta,
-    Max,
-    Min,
     Mod,
     Mul,
-    Ne,
     Not,
     Or,
     Piecewise,
@@ -42,10 +37,11 @@ from intervalcalc.algebra.building import rebuilt
 from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.rational import is_rational
 from intervalcalc.algebra.shifts import integer_zeros
+from intervalcalc.algebra.switches import KINDS, cases
 from intervalcalc.algebra.terms import factorize
 from intervalcalc.errors import NoClosedFormError
 
-_SWITCHES = (Abs, Heaviside, KroneckerDelta, Max, Min, Piecewise, sign)
+_SWITCHES = (Piecewise, *KINDS)
 
 
 class UnknownTermError(NoClosedFormError):
@@ -124,17 +120,21 @@ class RegularRegion:
                 if (remaining := remaining - chosen) == 0:
                     break
             return total
-        args = [self.without_switches(arg) for arg in expr.args]
-        if isinstance(expr, KroneckerDelta):
-            return self._indicator(Eq(*args[:2], evaluate=False))
-        if isinstance(expr, (Min, Max)):
-            best, direction = args[0], 1 if isinstance(expr, Max) else -1
-            for other in args[1:]:
-                best += (other - best) * self._is_positive(direction * (other - best))
-            return best
-        if isinstance(expr, (Abs, sign)):
-            return (2 * self._is_positive(args[0]) - 1) * (args[0] if isinstance(expr, Abs) else 1)
-        return self._is_positive(args[0]) if isinstance(expr, Heaviside) else expr.func(*args)
+        return (
+            self._switched(expr)
+            if isinstance(expr, KINDS)
+            else expr.func(*map(self.without_switches, expr.args))
+        )
+
+    def _switched(self, switch: Basic) -> Expr:
+        """A relation counts as 1 where it holds, and as 0 elsewhere."""
+        quantity, (before, at, after) = cases(switch)
+        before, at, after = (
+            self.without_switches(value) if isinstance(value, Expr) else S(int(bool(value)))
+            for value in (before, after if at is None else at, after)
+        )
+        quantity = expand(self.without_switches(quantity))
+        return at if quantity == 0 else before + (after - before) * self._is_positive(quantity)
 
     def _indicator(self, condition: Boolean) -> Expr:
         if condition in (S.true, S.false):
@@ -146,13 +146,7 @@ class RegularRegion:
             return Mul(*parts) if isinstance(condition, And) else 1 - parts[0]
         if not condition.is_Relational:
             raise UnknownTermError(condition)
-        gap = expand(self.without_switches(condition.lhs - condition.rhs))
-        if gap.is_Rational:
-            return self._indicator(condition.func(gap, 0))
-        above = self._is_positive(gap)
-        if isinstance(condition, (Eq, Ne)):
-            return S(int(isinstance(condition, Ne)))
-        return above if condition.rel_op in (">", ">=") else 1 - above
+        return self._switched(condition)
 
     def _is_positive(self, expr: Expr) -> Expr:
         """1 where ``expr`` is positive and 0 where it is negative. The region avoids its zeros."""

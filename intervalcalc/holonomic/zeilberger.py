@@ -124,7 +124,7 @@ def _recurrence(term: Expr, strip: Strip, max_order: int) -> tuple[list[Expr], E
         max_order = 0
     rationals, growth = [coefficient], S.One
     for order in range(max_order + 1):
-        if (found := telescoper(rationals, in_k, k)) is not None:
+        if (found := telescoper(tuple(rationals), in_k, k)) is not None:
             break
         growth *= shifted(in_n, n, order)
         rationals.append(shifted(coefficient, n, order + 1) * growth)

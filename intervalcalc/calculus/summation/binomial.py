@@ -311,7 +311,7 @@ def _partial_exponential(f: Expr, strip: Strip) -> Eventually | None:
     z, factors = factorize(ratio, k) if ratio is not None else (S.Zero, {})
     gap = next(iter(factors)) - k - 1 if list(factors.values()) == [-1] else S.NaN
     is_regular = gap.is_Integer and gap + strip.first >= 0
-    found = telescoper([S.One, coefficient], ratio, k) if is_regular else None
+    found = telescoper((S.One, coefficient), ratio, k) if is_regular else None
     # The kernel is measured where it is continuous, as rf(k, k) is not at 0.
     if found is None or (clear := clear_from(hazards(kernel, {k: 0}), Region([k + gap]), k)) == inf:
         return None

@@ -196,7 +196,7 @@ def _reduced_to_rows(
     found: Telescoper | None
     if rows and rows[0].weight == weight:
         found = Telescoper([S.NegativeOne], S.Zero)
-    elif (found := telescoper([*(row.weight for row in rows), weight], ratio, k)) is None:
+    elif (found := telescoper((*(row.weight for row in rows), weight), ratio, k)) is None:
         return None
     parts = [(row, c, row.evaluated()) for row, c in zip(rows, found.weights, strict=False) if c != 0]
     if unusable := [row for row, _, value in parts if is_undefined(value)]:
