@@ -14,6 +14,7 @@ from intervalcalc.algebra.zero import vanishes
 from intervalcalc.equations.family import ContradictionError, constants
 from intervalcalc.equations.problem import Problem, read_problem
 from intervalcalc.equations.steps import Worksheet, equals
+from intervalcalc.errors import InputError, PoleError
 from intervalcalc.output.forms import to_discrete
 
 
@@ -54,6 +55,21 @@ def solve_derived(
     solutions = [solution.xreplace(renamed) for solution in solutions]
     sheet.add("So:", *map(equals, unknowns, solutions))
     return Derived(solutions, names)
+
+
+def solve_inner(
+    problem: Problem,
+    equations: Sequence[Expr],
+    unknowns: Sequence[Expr],
+    conditions: Mapping[Expr, Expr],
+    sheet: Worksheet,
+    taken: Sequence[Symbol] = (),
+) -> Derived | None:
+    """`solve_derived`, but None for a fault that the substitution may have brought, as 1/y does at 0."""
+    try:
+        return solve_derived(problem, equations, unknowns, conditions, sheet, taken=taken)
+    except (InputError, PoleError):
+        return None
 
 
 def _function_names(problem: Problem) -> frozenset[str]:

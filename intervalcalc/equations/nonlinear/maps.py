@@ -19,12 +19,11 @@ from intervalcalc.equations.derived import (
     given_values,
     new_functions,
     plain_shifts,
-    solve_derived,
+    solve_inner,
 )
 from intervalcalc.equations.problem import Problem, isolated, linear_parts
 from intervalcalc.equations.steps import Worksheet
 from intervalcalc.equations.verify.branches import INVERSES
-from intervalcalc.errors import InputError, PoleError
 from intervalcalc.output.forms import to_ordinary
 
 
@@ -121,18 +120,3 @@ def read_map(problem: Problem, sheet: Worksheet) -> Map | None:
     if given is None or not all(index.is_Integer for index in indices):
         return None
     return Map(problem, max(shifts.values()), {int(index): value for index, value in indices.items()}, sheet)
-
-
-def solve_inner(
-    problem: Problem,
-    equations: Sequence[Expr],
-    unknowns: Sequence[Expr],
-    conditions: dict[Expr, Expr],
-    sheet: Worksheet,
-    taken: Sequence[Symbol] = (),
-) -> Derived | None:
-    """`solve_derived`, but None for a fault that the substitution may have brought, as 1/y does at 0."""
-    try:
-        return solve_derived(problem, equations, unknowns, conditions, sheet, taken=taken)
-    except (InputError, PoleError):
-        return None

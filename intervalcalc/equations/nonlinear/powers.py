@@ -26,8 +26,7 @@ from sympy import (
 from intervalcalc.algebra.values import binds
 from intervalcalc.calculus.products import DiscreteProduct
 from intervalcalc.calculus.sums import DiscreteSum
-from intervalcalc.equations.derived import Derived, new_functions
-from intervalcalc.equations.nonlinear.maps import solve_inner
+from intervalcalc.equations.derived import Derived, new_functions, solve_inner
 from intervalcalc.equations.problem import Problem, linear_parts
 from intervalcalc.equations.steps import Worksheet, equals
 from intervalcalc.output.collect import collected

@@ -24,8 +24,8 @@ from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.terms import split_terms
 from intervalcalc.algebra.values import binds, value_at
 from intervalcalc.algebra.zero import vanishes
-from intervalcalc.equations.derived import Derived, new_functions, with_first_values
-from intervalcalc.equations.nonlinear.maps import Map, solve_inner
+from intervalcalc.equations.derived import Derived, new_functions, solve_inner, with_first_values
+from intervalcalc.equations.nonlinear.maps import Map
 from intervalcalc.equations.nonlinear.orbits import orbit
 from intervalcalc.equations.problem import linear_parts
 from intervalcalc.equations.steps import equals

@@ -27,9 +27,14 @@ from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.linear import solve_expressions
 from intervalcalc.algebra.terms import is_undefined
 from intervalcalc.algebra.values import exact_value
-from intervalcalc.equations.derived import Derived, expanded_calls, new_functions, with_first_values
+from intervalcalc.equations.derived import (
+    Derived,
+    expanded_calls,
+    new_functions,
+    solve_inner,
+    with_first_values,
+)
 from intervalcalc.equations.family import constants
-from intervalcalc.equations.nonlinear.maps import solve_inner
 from intervalcalc.equations.nonlinear.riccati import quotient
 from intervalcalc.equations.problem import Problem, isolated, linear_parts
 from intervalcalc.equations.steps import Worksheet, equals

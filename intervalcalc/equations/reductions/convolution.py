@@ -9,6 +9,7 @@ from typing import NamedTuple
 from sympy import Add, Dummy, Expr, Function, Mul, Poly, S, expand
 
 from intervalcalc.algebra.values import Series, binds
+from intervalcalc.equations.constant.narration import image_name
 from intervalcalc.equations.derived import new_indices
 from intervalcalc.equations.problem import Problem, linear_parts
 from intervalcalc.equations.reductions.unrolling import Unrolled
@@ -64,7 +65,7 @@ def without_convolution(
     m = lattice.index(x) + lowest + top - reach
     steps = range(max(above.degree(), below.degree()) + 1)
     equation = Add(*(factored(below.nth(j) * (m - j) - above.nth(j)) * y(x - j * lattice.h) for j in steps))
-    image = Function(str(y).capitalize() if str(y).islower() else f"{y}hat")(t)
+    image = Function(image_name(y))(t)
     sheet.add(
         "The convolution is a square of the generating function, which so obeys:",
         equals(a * image**2 + b * image + c, 0),

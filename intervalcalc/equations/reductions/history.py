@@ -15,16 +15,16 @@ from intervalcalc.equations.derived import (
     expanded_calls,
     in_form,
     solve_derived,
+    solve_inner,
     substituted,
     with_first_values,
 )
-from intervalcalc.equations.family import ContradictionError
 from intervalcalc.equations.problem import Problem, linear_parts
 from intervalcalc.equations.reductions.convolution import Shortened, without_convolution
 from intervalcalc.equations.reductions.unrolling import Unrolled, accumulations, unrolled
 from intervalcalc.equations.steps import Worksheet, equals
 from intervalcalc.equations.writing import collected_along
-from intervalcalc.errors import MAX_ORDER, PoleError, require_at_most
+from intervalcalc.errors import MAX_ORDER, require_at_most
 from intervalcalc.holonomic.singular import EndlessSingularitiesError, Indices
 from intervalcalc.output.arguments import expand_arguments
 from intervalcalc.output.fractions import factored
@@ -111,10 +111,7 @@ def _from_values(
             "Its starting values come from the original equation:",
             *map(equals, conditions, conditions.values()),
         )
-    try:
-        found = solve_derived(problem, [equation], [y(lattice.x)], conditions, sheet, taken=run.constants)
-    except (ContradictionError, PoleError):
-        return None
+    found = solve_inner(problem, [equation], [y(lattice.x)], conditions, sheet, run.constants)
     if found is None or found.constants:
         return None
     solution = found.solutions[0]

@@ -4,11 +4,10 @@ from sympy import Dummy, Expr, Function, Piecewise, S
 
 from intervalcalc.algebra.switches import KINDS
 from intervalcalc.algebra.values import value_at
-from intervalcalc.equations.derived import given_values, in_form, plain_shifts, solve_derived
-from intervalcalc.equations.family import ContradictionError, constants
+from intervalcalc.equations.derived import given_values, in_form, plain_shifts, solve_inner
+from intervalcalc.equations.family import constants
 from intervalcalc.equations.problem import Problem, linear_parts
 from intervalcalc.equations.steps import Worksheet, equals
-from intervalcalc.errors import PoleError
 from intervalcalc.sequences.piecewise import windows
 
 
@@ -48,11 +47,8 @@ def solve_switched(problem: Problem, sheet: Worksheet) -> list[Expr] | None:
         sheet.add(
             "From this point on, the equation is:", equals(x, lattice.point(start)), equals(equation, 0)
         )
-        try:
-            found = solve_derived(problem, [equation], [y(x)], given, sheet)
-        except (ContradictionError, PoleError):
-            # The trouble may lie past the end of the stretch.
-            return None
+        # A fault may lie past the end of the stretch.
+        found = solve_inner(problem, [equation], [y(x)], given, sheet)
         if found is None or found.constants:
             return None
         pieces.append((found.solutions[0], lattice.index(x) < stop))
