@@ -44,9 +44,17 @@ class Indices(NamedTuple):
         return [b for b in bases if b.free_symbols > {self.n} and b.xreplace(later).is_zero is not False]
 
     def if_defined(self, rewritten: Expr, expr: Expr) -> Expr:
-        """``rewritten``, unless it has a pole where ``expr`` has none."""
-        poles = set() if rewritten == expr else self.poles(rewritten)
+        """``rewritten``, if it is shown to have no pole where ``expr`` has none."""
+        try:
+            poles = set() if rewritten == expr else self.poles(rewritten, must_locate=True)
+        except EndlessSingularitiesError:
+            if not self._divisors(rewritten) <= self._divisors(expr):
+                return expr
+            poles = self.poles(rewritten)
         return expr if poles and poles - self.poles(expr) else rewritten
+
+    def _divisors(self, expr: Expr) -> set[Expr]:
+        return {power.base for power in expr.atoms(Pow) if power.exp.is_negative and power.base.has(self.n)}
 
     def first_regular(
         self, *, zeros: Iterable[Expr] = (), poles: Iterable[Expr] = (), must_locate: bool = False
