@@ -33,6 +33,7 @@ from intervalcalc.algebra.trees import find
 from intervalcalc.algebra.values import exact_value
 from intervalcalc.algebra.zero import is_zero, may_vanish_widely, vanishes
 from intervalcalc.output.fractions import factored
+from intervalcalc.sequences.periodic import period
 
 
 def wide_zeros(
@@ -75,6 +76,8 @@ def for_generic_parameters(expr: Expr, *variables: Symbol) -> Expr:
 
 def _is_needless(test: Basic, cases: Expr, formula: Expr) -> bool:
     gap = (test.lhs - test.rhs).as_numer_denom()[0]
+    if any(period(gap, symbol) > 1 for symbol in gap.free_symbols):  # as at every odd m
+        return False
     divisors = (power.base for power in find(Pow, formula) if power.exp.is_negative and power.base.has(Add))
     if gap.is_Add and any(not tidy(divisor / gap).as_numer_denom()[1].has(Add) for divisor in divisors):
         return True

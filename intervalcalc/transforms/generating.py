@@ -39,6 +39,8 @@ from intervalcalc.algebra.rational import is_rational
 from intervalcalc.algebra.terms import factorize, is_undefined, line, product_of, split_terms
 from intervalcalc.algebra.values import value_at
 from intervalcalc.calculus.formula import Formula
+from intervalcalc.calculus.inner import with_inner_done
+from intervalcalc.calculus.ranges import Range
 from intervalcalc.calculus.summation import power_series
 from intervalcalc.calculus.sums import DiscreteIntegral, DiscreteSum
 from intervalcalc.errors import InputError, NoClosedFormError, PoleError, TooLargeError
@@ -273,7 +275,11 @@ class Generating:
             for total in core.atoms(Sum)
             if len(total.limits) == 1
         }
-        closed = core if has_undefined(core, self.k) else core.xreplace(sums).doit()
+        closed = (
+            core
+            if has_undefined(core, self.k)
+            else with_inner_done(Range(core.xreplace(sums), self.k, S.Zero, S.Infinity, S.One))
+        )
         return None if closed.has(*_SUMS) else self.series(closed, w)
 
     def _holonomic(self, core: Expr, w: Expr) -> Expr | None:

@@ -13,6 +13,7 @@ from intervalcalc.algebra.inputs import as_expr, as_step, as_variable
 from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.asymptotics.scales import NoExpansionError
 from intervalcalc.calculus.sums import DiscreteSum
+from intervalcalc.calculus.unevaluated import RangeOperator
 from intervalcalc.errors import MAX_SAMPLES, InputError, NoClosedFormError, require_at_most
 from intervalcalc.transforms.samples import first_samples
 from intervalcalc.transforms.views import Kind, View
@@ -89,7 +90,9 @@ class Transform(Binder):
         from intervalcalc.transforms.forward import transform
         from intervalcalc.transforms.inverse import invert
 
-        function = self.function.doit(**hints) if hints.get("deep", True) else self.function
+        # A forward transform works out the sums itself, where their formulas hold at every sample.
+        is_deep = hints.get("deep", True) and (self.is_inverse or not self.function.has(RangeOperator))
+        function = self.function.doit(**hints) if is_deep else self.function
         is_plain = self.point.is_Symbol and not function.has(self.point) and not self.step.has(self.point)
         point = self.point if is_plain else Dummy()
         work = invert if self.is_inverse else transform

@@ -21,6 +21,7 @@ from sympy import (
     sift,
 )
 from sympy.core.function import AppliedUndef
+from sympy.functions.special.polynomials import OrthogonalPolynomial
 
 from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.inputs import Form
@@ -80,6 +81,8 @@ def _convolved(first: Piece, second: Piece, k: Symbol) -> Piece:
     if first.is_pulse:
         return second.times(first.formula, k).delayed(first.start, k)
     j, (first, second) = Dummy("j", integer=True), (_shortened(piece, k) for piece in (first, second))
+    if second.formula.has(OrthogonalPolynomial):  # SymPy may get the sign of legendre(3 - j, -x) wrong
+        first, second = second, first
     term = first.formula.xreplace({k: j}) * second.formula.xreplace({k: k - j})
     total = finite_sum(expand_arguments(term), j, first.start, k - second.start)
     return Piece(total, first.start + second.start)

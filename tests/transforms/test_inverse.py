@@ -198,3 +198,15 @@ def test_a_convolution_is_not_given_by_its_resonant_case():
     point = {m: 2, a: Rational(1, 3), b: 1}
     got, want = inverse_z_transform(image, z, n).subs(point), inverse_z_transform(image.subs(point), z, n)
     assert abs((got - want).subs(n, 7).doit().evalf()) < 1e-12
+
+
+@pytest.mark.parametrize(
+    ("image", "point", "index", "value"),
+    [
+        (z**2 / ((1 + z**-m) * (z**2 + 1)), {m: 2}, 2, -2),
+        (log(1 - a / z) / sqrt(1 - 2 * a / z + b / z**2), {a: 2, b: -3}, 1, -2),
+    ],
+    ids=str,
+)
+def test_a_convolution_holds_at_awkward_parameters(image, point, index, value):
+    assert inverse_z_transform(image, z, n).subs(n, index).subs(point).doit() == value
