@@ -180,15 +180,12 @@ class _Inner:
 
     def _has_pole(self, index: Expr) -> bool:
         """In a row with a term in it. One that divides by zero as a whole is for `_with_singular_rows`."""
-        row = self._row(index)
-        level = None if row is None else next(_levels(row, ()))
-        return level is not None and bool(find_poles(level.term, level.span).inside)
+        return any(find_poles(level.term, level.span).inside for level in _levels(self._row(index), ()))
 
-    def _row(self, index: Expr) -> Expr | None:
-        point = expand_position(replaced(self.span.source.point, self.k, index))
-        if is_undefined(value_at(self.operator.function, self.outer.x, point)):
-            return None
-        return self.operator.subs(self.outer.x, point)
+    def _row(self, index: Expr) -> Expr:
+        return self.operator.subs(
+            self.outer.x, expand_position(replaced(self.span.source.point, self.k, index))
+        )
 
     def _in_both_directions(self, forwards: Expr) -> Expr:
         """By Karr's convention."""
@@ -227,11 +224,9 @@ class _Inner:
 
     def _singular_row(self, index: Expr, is_inside: bool) -> Expr | None:
         try:
-            if (row := self._row(index)) is not None:
-                return row.doit()
-            if self.operator.skip_poles:
-                return S.Zero
-            raise pole_error(index, self.span)
+            if (row := self._row(index)) is S.NaN:
+                raise pole_error(index, self.span)
+            return row.doit()
         except PoleError:
             if is_inside and not self.skip_poles:
                 raise

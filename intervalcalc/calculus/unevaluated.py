@@ -8,6 +8,7 @@ from sympy import (
     Add,
     Basic,
     Dummy,
+    Eq,
     Expr,
     Function,
     Heaviside,
@@ -16,6 +17,7 @@ from sympy import (
     KroneckerDelta,
     MatrixBase,
     Mul,
+    Piecewise,
     Pow,
     Product,
     S,
@@ -131,9 +133,21 @@ class RangeOperator(Binder):
             # SymPy makes binomial(-2, k) infinite unless k is known to be whole.
             x = Dummy(x.name, integer=True)
             f = f.subs(self.variable, x)
-        f, x = substitute_under(f, x, old, new)
-        ends = (end._subs(old, new) for end in self.limits[1:])
-        return self.func(f, (x, *ends), self.step._subs(old, new), *self.args[3:])
+        divisors = [p.base for p in find(Pow, f) if self.skip_poles and p.exp.is_negative and p.base.has(old)]
+        (f, *divisors), x = substitute_under(Tuple(f, *divisors), x, old, new)
+        (lower, upper), h = (end._subs(old, new) for end in self.limits[1:]), self.step._subs(old, new)
+        if f.has(S.NaN, S.ComplexInfinity) and not f.has(Piecewise):
+            is_empty = expand_position(upper - lower + (0 if self._ordinary is Integral else h)) == 0
+            return S(int(self._ordinary is Product)) if is_empty or self.skip_poles else S.NaN
+        # A pole that cancels is skipped all the same.
+        kept = {p.base for p in find(Pow, f) if p.exp.is_negative}
+        lost = [
+            d
+            for d in divisors
+            if d.has(x) and not kept >= {u.as_base_exp()[0] for u in Mul.make_args(d) if u.has(x)}
+        ]
+        f = Piecewise(*((0, Eq(d, 0)) for d in lost), (f, True)) if lost else f
+        return self.func(f, (x, lower, upper), h, *self.args[3:])
 
     def _term(self, hints: dict[str, Any]) -> Expr:
         """Inner operators are left to the outer one, which may rather add up its few terms first."""

@@ -35,7 +35,8 @@ def by_rows(term, inner, outer, skip_poles=False):
     ("term", "inner", "outer", "skip_poles"),
     [
         (1 / (j**2 + k**2), (-3, 3), (-7, 7), True),
-        (k**2 / (j**2 + k**2), (-13, 13), (0, 13), True),
+        *((u**2 / (j**2 + k**2), (-3, 3), (0, end), True) for u in (j, k) for end in (2, 13)),
+        *((1 / k, (1, k), (0, end), False) for end in (2, 13)),
         *((1 / (j * (j + k)), (1, 13), (0, 13), skip) for skip in (False, True)),
         (1 / (j - k), (0, 14), (0, 14), True),
         (j / k, (0, k), (0, 20), True),
@@ -55,6 +56,7 @@ def test_numeric_ranges_agree_with_their_terms(term, inner, outer, skip_poles):
         (Abs(j), (0, k), -n, False),
         (Abs(j), (0, k), S(-3), False),
         (j / k, (0, k), S.Zero, True),
+        (1 / k, (1, k), S.Zero, False),
         ((-1) ** j * binomial(k, j), (0, m), S.Zero, False),
     ],
 )

@@ -17,7 +17,6 @@ from sympy import (
     Pow,
     RootSum,
     S,
-    Symbol,
     binomial,
     ceiling,
     default_sort_key,
@@ -148,19 +147,13 @@ def _is_short(span: Span, limit: int) -> bool:
 
 
 def _added(f: Expr, span: Span) -> Expr:
-    terms = [expand_arguments(_term_at(f, span.k, span.first + i)) for i in range(span.count)]
+    # Only ``subs`` lets an inner sum see what becomes of its poles.
+    at = Expr.subs if find(Binder, f) else at_index
+    terms = [expand_arguments(at(f, span.k, span.first + i)) for i in range(span.count)]
     poles = [i for i, term in enumerate(terms) if is_undefined(term)]
     if poles and not span.source.skip_poles:
         raise pole_error(span.first + poles[0], span)
     return Add(*(term for i, term in enumerate(terms) if i not in poles))
-
-
-def _term_at(f: Expr, k: Symbol, index: Expr) -> Expr:
-    """An inner sum refuses a term that is nan, and keeps its own index whole only under ``subs``."""
-    inner = [node.function for node in find(Binder, f) if not node.function.has(Binder)]
-    if not inner:
-        return at_index(f, k, index)
-    return S.NaN if any(at_index(part, k, index).has(S.NaN) for part in inner) else f.subs(k, index)
 
 
 def in_families(f: Expr, span: Span) -> Expr:
