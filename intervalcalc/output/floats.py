@@ -240,7 +240,9 @@ def _windows(expr: Expr, lattice: Lattice) -> list[list[Expr]]:
         if slope != 0 and (index := lattice.index(-intercept / slope)).is_comparable:
             starts.add(ceiling(index))
     for total in find(Add, expr):
-        polynomial = total.as_poly(lattice.x) if total.is_polynomial(lattice.x) else None
+        polynomial = (
+            total.as_poly(lattice.x) if total.has(lattice.x) and total.is_polynomial(lattice.x) else None
+        )
         if polynomial is not None and 1 < polynomial.degree() <= _HIGHEST_DEGREE:
             starts |= {floor(index) for index in _near_roots(polynomial, lattice) if index > 0}
     length = _WINDOW + max((len(total.args) for total in expr.atoms(Add)), default=0)
