@@ -112,7 +112,7 @@ def _value(expr: Basic, point: Point, most_bits: int) -> Basic:
     if expr.is_Piecewise:
         return _chosen(expr, point, most_bits)
     if not isinstance(expr, (Add, Mul, Pow, Application)):
-        return _term_by_term(expr.subs(point), most_bits)
+        return _term_by_term(expr, point, most_bits)
     # A step or a pulse switches its term off even where another factor has a pole.
     gates = (f for f in expr.args if isinstance(f, (Heaviside, KroneckerDelta)))
     if expr.is_Mul and any(_value(gate, point, most_bits) == 0 for gate in gates):
@@ -169,20 +169,23 @@ def _chosen(piecewise: Basic, point: Point, most_bits: int) -> Basic:
     return value
 
 
-def _term_by_term(node: Basic, most_bits: int) -> Basic:
+def _term_by_term(node: Basic, point: Point, most_bits: int) -> Basic:
+    """The index gets its value along with the point, since SymPy makes binomial(-2, k) infinite."""
     series = read_series(node)
-    if series is None or not (length := series.length).is_number:
-        return node
+    if series is None:
+        return node.subs(point)
+    lower, upper, step = (part.subs(point) for part in (series.lower, series.upper, series.step))
+    length = series._replace(lower=lower, upper=upper, step=step).length
     if not length.is_Integer or abs(length) > _MOST_TERMS or series.skips_poles:
-        if isinstance(node, (Sum, Product)):
-            return node  # SymPy's closed forms are not to be trusted
-        return node.doit()
-    points = (series.lower + i * series.step for i in range(min(length, 0), max(length, 0)))
+        # SymPy's own closed forms are not to be trusted.
+        is_closed = length.is_number and not isinstance(node, (Sum, Product))
+        return node.subs(point).doit() if is_closed else node.subs(point)
+    places = (lower + i * step for i in range(min(length, 0), max(length, 0)))
     try:
-        total = series.join(*(_value(series.term, {series.k: point}, most_bits) for point in points))
+        total = series.join(*(_value(series.term, {**point, series.k: k}, most_bits) for k in places))
     except ZeroDivisionError:
         total = S.NaN
-    if is_undefined(total):
+    if is_infinite(total):
         # This is no pole of one sample, since every later one has that term too.
         raise ValueError
     return total if length >= 0 else -total if series.join is Add else 1 / total

@@ -12,6 +12,7 @@ from sympy import (
     Sum,
     Symbol,
     asin,
+    binomial,
     catalan,
     cos,
     fibonacci,
@@ -120,3 +121,9 @@ def test_an_ordinary_integral_may_hold_samples():
     ]
     with pytest.raises(InputError, match="between the points"):
         discrete_iterate(y(n + 1) - Integral(y(t), (t, 0, n)), ics={y(0): 1.0}, count=3)
+
+
+def test_a_sum_in_the_forcing_is_taken_term_by_term():
+    j = Symbol("j")
+    equation = y(n + 1) - y(n) - Sum(binomial(n, j), (j, 0, n))
+    assert discrete_iterate(equation, ics={y(-3): 0}, count=6) == [0, 0, 0, 0, 1, 3]

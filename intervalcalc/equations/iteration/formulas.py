@@ -9,7 +9,7 @@ from sympy import Basic, Dummy, Expr, Max, Min, Mul, Piecewise, Product, S, Sum,
 from sympy.core.function import AppliedUndef, UndefinedFunction
 
 from intervalcalc.algebra.trees import nodes
-from intervalcalc.algebra.values import read_series
+from intervalcalc.algebra.values import exact_value, read_series
 from intervalcalc.calculus.products import DiscreteProduct
 from intervalcalc.calculus.sums import DiscreteIntegral, DiscreteSum
 from intervalcalc.equations.iteration.arithmetic import ELEMENTARY, Exact
@@ -88,7 +88,7 @@ class Compiler:
 
         def value(scope: Scope) -> Expr:
             instance = node.xreplace({sample: look_up(scope) for sample, look_up in known.items()})
-            return self.arithmetic.call(instance.subs({v: scope[v] for v in variables}).doit, ())
+            return self.arithmetic.call(exact_value(instance, {v: scope[v] for v in variables}).doit, ())
 
         return value
 
