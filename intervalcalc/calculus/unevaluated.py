@@ -152,10 +152,12 @@ class RangeOperator(Binder):
     def _term(self, hints: dict[str, Any]) -> Expr:
         """Inner operators are left to the outer one, which may rather add up its few terms first."""
 
+        kinds = (RangeOperator,) if self._ordinary is Product else (RangeOperator, Sum, Product)
+
         def done(part: Basic) -> Basic:
-            if not part.has(RangeOperator):
+            if not part.has(*kinds):
                 return part.doit(**hints)
-            return part if isinstance(part, RangeOperator) else part.func(*map(done, part.args))
+            return part if isinstance(part, kinds) else part.func(*map(done, part.args))
 
         return done(self.function) if hints.get("deep", True) else self.function
 

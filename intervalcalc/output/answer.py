@@ -37,7 +37,7 @@ def write_answer(
     """
     if expr.is_Atom:
         return expr
-    expr = fold_cases(with_whole(expr, counts), variables)
+    expr = fold_cases(with_whole(expr, counts), variables, counts)
     if expr.is_Piecewise:
         return map_cases(lambda value, _: write_answer(value, variables, h, counts, is_real), expr)
     expr = split_angles(expand_arguments(expr), variables)

@@ -45,9 +45,9 @@ _UNITS = (I, -I)
 _STEPPED = (Pow, floor, ceiling, Mod, sin, cos, Eq, Ne)
 
 
-def fold_cases(expr: Expr, variables: Sequence[Symbol]) -> Expr:
+def fold_cases(expr: Expr, variables: Sequence[Symbol], counts: Sequence[Symbol]) -> Expr:
     """``expr`` as one Piecewise, if it has cases anywhere or would be plainer for having them."""
-    if len(variables) == 1 and find(floor, expr):
+    if len(variables) == 1 and find(floor, expr) and (variables[0] in counts or variables[0].is_integer):
         expr = _floors_by_residues(expr, *variables)
     if find(Piecewise, *(expr.args if expr.is_Piecewise else [expr])):
         expr = fold_piecewise(_side_by_side(_by_one_remainder(_with_exceptions_joined(expr))))

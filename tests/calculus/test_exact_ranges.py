@@ -274,3 +274,19 @@ def test_halves_that_diverge_in_each_case_give_no_nan():
 def test_an_empty_range_that_starts_below_0():
     term = (binomial(2 * k + 5, k + 3) - 4 * binomial(2 * k + 1, k + 1)) / 2**k
     assert discrete_sum(term, (k, -2, n - 1)).subs(n, -2) == 0
+
+
+@pytest.mark.parametrize(("start", "h"), [(S.Zero, HALF), (HALF, S.One)])
+def test_a_limit_between_the_integers_has_no_remainder(start, h):
+    term = cos(pi * k / (2 * h)) / (k + 1)
+    answer = discrete_sum(term, (k, start, n), h)
+    for count in range(1, 5):
+        points = [start + i * h for i in range(count)]
+        assert (
+            abs((answer.subs(n, points[-1]) - sum(term.subs(k, point) for point in points)).evalf(20)) < 1e-15
+        )
+
+
+def test_a_factor_is_not_0_where_its_exponent_is():
+    assert [discrete_product(k ** (n - k), (k, 0, n)).subs(n, size) for size in (0, 2)] == [1, 0]
+    assert [discrete_product(2 * k**a, (k, 0, n)).subs({n: 2, a: value}) for value in (0, 3)] == [8, 0]

@@ -3,7 +3,7 @@
 from itertools import product
 
 import pytest
-from sympy import Abs, Add, Rational, S, binomial, oo, pi, sin, symbols
+from sympy import Abs, Add, E, Rational, S, Sum, binomial, factorial, oo, pi, sin, symbols
 
 from intervalcalc import (
     DiscreteSum,
@@ -103,3 +103,8 @@ def test_a_pole_that_telescoping_would_hide(limits):
 def test_a_series_skips_a_pole_that_a_symbol_places():
     value = discrete_sum(1 / (k**2 - j**2), (j, 1, oo), skip_poles=True)
     assert [value.subs(k, i) for i in (2, -3)] == [Rational(-3, 16), Rational(-1, 12)]
+
+
+def test_an_inner_sum_of_sympy_is_not_left_to_sympy():
+    value = DiscreteSum(Sum(k**j / factorial(j + 1), (j, 0, oo)), (k, 0, 2)).doit()
+    assert (value - E - (E**2 - 1) / 2).expand() == 0

@@ -2,6 +2,7 @@
 
 from sympy import (
     Add,
+    And,
     Basic,
     Dummy,
     Eq,
@@ -35,6 +36,7 @@ from intervalcalc.algebra.terms import (
     split_by,
     split_terms,
 )
+from intervalcalc.algebra.trees import find
 from intervalcalc.algebra.zero import vanishes
 from intervalcalc.asymptotics.expansion import Limit, limit_at_infinity
 from intervalcalc.calculus.summation.angles import product_over_period
@@ -85,8 +87,10 @@ def product_over(f: Expr, span: Span) -> Expr | None:
         return product
     if count.is_Integer and not are_located:
         return None
-    if f == 0 or find_poles(1 / f, span).inside:
+    if f == 0:
         return S.Zero
+    if zeros := find_poles(1 / f, span).inside:
+        return _with_a_zero(f, zeros, span)
     if span.last is S.Infinity:
         return _infinite(f, span)
     if is_short and all(at_index(f, k, end).is_Rational for end in (span.first, span.last)):
@@ -107,6 +111,24 @@ def _require_no_pole(f: Expr, span: Span) -> bool:
     if poles.inside:
         raise pole_error(poles.inside[0], span, cure=_NO_CURE)
     return poles.are_located
+
+
+def _with_a_zero(f: Expr, zeros: list[Expr], span: Span) -> Expr:
+    """0, unless each of the factors that vanish is a power whose exponent may vanish too."""
+    exponents = []
+    for index in zeros:
+        powers = [
+            p for p in find(Pow, f) if p.exp.free_symbols - {span.k} and at_index(p.base, span.k, index) == 0
+        ]
+        if not powers or at_index(f.xreplace(dict.fromkeys(powers, S.One)), span.k, index) == 0:
+            return S.Zero
+        exponents += [at_index(power.exp, span.k, index) for power in powers]
+    case = And(*(span.decide(Eq(exponent, 0)) for exponent in exponents))
+    value = None
+    if isinstance(case, Eq) and case.lhs.is_Symbol:
+        g, first, last = (part.subs(*case.args) for part in (f, span.first, span.last))
+        value = product_over(g, span.between(first, last))
+    return Piecewise((UNKNOWN if value is None else value, case), (S.Zero, True))
 
 
 def _reversed(f: Expr, span: Span) -> Expr | None:
