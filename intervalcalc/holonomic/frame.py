@@ -63,7 +63,7 @@ class Frame:
         self.size, forward = _size(multiplied_out(last - shift), multiplied_out(first - shift), shift, n)
         term = expand_arguments(substituted(substituted(problem.f, {k: k + shift}), forward))
         end = multiplied_out((last - shift).xreplace(forward)) if forward else n
-        whole = {s for s in term.free_symbols if s.is_integer} | term.atoms(floor, ceiling)
+        whole = {s for s in term.free_symbols if s.is_integer} | term.atoms(floor, ceiling, Piecewise)
         self.generic = {u: Dummy(str(u)) for u in sorted(whole, key=default_sort_key) if not u.has(k, n)}
         self.forward = {symbol: value.xreplace(self.generic) for symbol, value in forward.items()}
         self.back = {name: u for u, name in self.generic.items()} | {n: self.size}

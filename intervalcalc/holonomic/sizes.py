@@ -22,6 +22,7 @@ from sympy import (
     binomial,
     default_sort_key,
     expand_func,
+    floor,
     ordered,
 )
 from sympy.core.relational import Relational
@@ -214,7 +215,9 @@ def eventual(total: Expr, n: Symbol) -> Eventually | None:
             end = max((part.maximum(n) + 1 for part in Region([n]).cover(condition)), default=0)
             if end < inf:
                 starts.append(end)
-            elif not (isinstance(condition, Eq) and condition.free_symbols - {n}):
+            elif not (isinstance(condition, Eq) and condition.free_symbols - {n}) or condition.has(
+                Mod, floor
+            ):
                 kept.append((value, condition))
         return Piecewise(*kept)
 

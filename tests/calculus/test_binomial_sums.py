@@ -1,7 +1,22 @@
 """Sums of hypergeometric and holonomic terms, at the sizes and parameters where their formulas could fail."""
 
 import pytest
-from sympy import Add, S, binomial, exp, factorial, floor, harmonic, legendre, oo, sqrt, symbols
+from sympy import (
+    Add,
+    Eq,
+    Mod,
+    Piecewise,
+    S,
+    binomial,
+    exp,
+    factorial,
+    floor,
+    harmonic,
+    legendre,
+    oo,
+    sqrt,
+    symbols,
+)
 
 from intervalcalc import DiscreteSum, NoClosedFormError, discrete_sum, z_transform
 from tests.calculus.summing import J, M, Problem, k, n, x
@@ -155,3 +170,13 @@ def test_a_case_does_not_hide_the_empty_range():
 
 def test_a_negative_top_is_no_pole_of_the_answer():
     assert discrete_sum((-1) ** k * C(-M, n - k), (k, M, n + M)).subs(n, 4).subs(M, 2) == 6
+
+
+@pytest.mark.parametrize("case", [Eq(Mod(M, 2), 0), Eq(M, 4)], ids=str)
+def test_a_factor_with_cases_in_a_parameter_keeps_them(case):
+    total = discrete_sum(Piecewise((1, case), (0, True)) * C(n, k) ** 2, (k, 0, n))
+    assert [total.subs({M: count, n: 2}) for count in (3, 4)] == [0, 6]
+
+
+def test_a_binomial_with_the_ratio_1_is_no_exponential():
+    assert discrete_sum(C(k - 2, k - 2) * 2**k, (k, 0, n)).subs(n, 3).doit() == 12

@@ -207,7 +207,8 @@ def _exponential_part(f: Expr, span: Span) -> tuple[Expr, Expr]:
     groups: dict[tuple[tuple[Eq, ...], Basic], list[tuple[Expr, Expr, Expr]]] = {}
     others = []
     for kernel, coefficient in linearized(split_terms(f, k), k).items():
-        read = read_kernel(kernel, k) if is_polynomial(coefficient, k) else None
+        is_plain = is_polynomial(coefficient, k) and not has_gammas(kernel, k)  # binomial(k, k) jumps at 0
+        read = read_kernel(kernel, k) if is_plain else None
         found = None if read is None else exponential_antidifference(coefficient, read, k)
         if found is None:
             others.append(multiplied(coefficient, kernel))
