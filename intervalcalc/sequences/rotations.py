@@ -27,7 +27,9 @@ ROTATIONS = {function: family for family in (CIRCULAR, HYPERBOLIC, *_DISCRETE) f
 
 def multiply_pairs(first: Pair, second: Pair, square: int) -> Pair:
     (a, b), (c, d) = first, second
-    return (a * c + square * b * d, a * d + b * c) if b or d else (a * c, S.Zero)
+    if b and d:
+        return a * c + square * b * d, a * d + b * c
+    return a * c, a * d if d else b * c if b else S.Zero  # SymPy asks much of whatever it multiplies by 0
 
 
 def raise_pair(pair: Pair, count: int, square: int) -> Pair:
