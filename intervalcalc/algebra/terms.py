@@ -35,7 +35,7 @@ from intervalcalc.algebra.explicit_roots import reduced_sqrt
 from intervalcalc.algebra.field import Field, tidy
 from intervalcalc.algebra.polynomials import Polynomial
 from intervalcalc.algebra.rational import is_rational, read_fraction
-from intervalcalc.algebra.shifts import field_of
+from intervalcalc.algebra.shifts import field_of, gap_between
 from intervalcalc.algebra.trees import find, mentions, nodes
 from intervalcalc.errors import MAX_DEGREE, require_at_most
 
@@ -210,12 +210,11 @@ def degree_and_centre(monic: Expr, k: Symbol) -> tuple[int, Expr]:
 
 
 def shift_between(p: Expr, q: Expr, k: Symbol) -> int | None:
-    """The integer j with ``q(k) = p(k + j)``, for monic polynomials."""
-    (degree, centre), (other_degree, other_centre) = degree_and_centre(p, k), degree_and_centre(q, k)
-    gap = subtracted(other_centre, centre)
-    if degree != other_degree or not gap.is_Integer:
-        return None
-    return int(gap) if degree == 1 or expand(shifted(p, k, gap) - q) == 0 else None
+    """`gap_between` for monic polynomials that are expressions. Two lines need no field."""
+    if line(p, k) and line(q, k):
+        return int(gap) if (gap := subtracted(q, p)).is_Integer else None
+    field = field_of([p, q], k)
+    return gap_between(to_polynomial(p, k, field), to_polynomial(q, k, field), field)
 
 
 def explicit_roots(factor: Expr, k: Symbol) -> list[Expr] | None:

@@ -124,7 +124,9 @@ class RangeOperator(Binder):
         return Series(Mul if self._ordinary is Product else Add, term, k, lower, upper, h, self.skip_poles)
 
     def _steps_whole(self) -> bool:
-        return bool(self.is_definite and self.limits[1].is_integer and self.step.is_integer)
+        if not (self.is_definite and self.step.is_integer):
+            return False
+        return bool(next((end for end in self.limits[1:] if not end.is_infinite), S.Zero).is_integer)
 
     def _eval_subs(self, old: Basic, new: Basic) -> Expr:
         f, x = self.function, self.variable
