@@ -30,6 +30,7 @@ from sympy import (
     floor,
     harmonic,
     log,
+    polygamma,
     sin,
 )
 from sympy.core.relational import Relational
@@ -149,6 +150,18 @@ def stepped(function: type[Function], argument: Expr, *others: Expr) -> Expr:
     others = () if others == (S.One,) else others
     stays = _is_unbounded(argument) and all(order.is_Integer and order.p > 0 for order in others)
     return _called(function, argument, *others) if stays else function(argument, *others)
+
+
+def psi(order: Expr, u: Expr) -> Expr:
+    """``polygamma(order, u)``, which has nothing to work out at a line or a floor of one."""
+    is_plain = all(n.is_Atom or type(n) in (Add, Mul, floor, ceiling) for n in nodes(u))
+    stays = (
+        is_plain
+        and order.is_Integer
+        and order.p >= 0
+        and any(n.is_Symbol and not n.is_polar for n in nodes(u))
+    )
+    return _called(polygamma, order, u) if stays else polygamma(order, u)
 
 
 def _called(function: type[Function], *args: Expr) -> Expr:
@@ -317,8 +330,14 @@ def _is_open(left: Expr, right: Expr) -> bool:
     return bool(left.is_Symbol and right.is_Rational and left.assumptions0 == {"commutative": True})
 
 
-_NARGS = {function: function.nargs for function in (binomial, ceiling, factorial, floor, harmonic)}
-_BUILDERS: dict[type, Callable[..., Expr]] = {Add: added, Mul: multiplied, Pow: raised, binomial: chosen}
+_NARGS = {function: function.nargs for function in (binomial, ceiling, factorial, floor, harmonic, polygamma)}
+_BUILDERS: dict[type, Callable[..., Expr]] = {
+    Add: added,
+    Mul: multiplied,
+    Pow: raised,
+    binomial: chosen,
+    polygamma: psi,
+}
 _BUILDERS |= {rounding: partial(rounded, rounding) for rounding in (floor, ceiling)}
 _BUILDERS |= {function: function for function in (cos, log, sin)}
 _BUILDERS |= {function: partial(stepped, function) for function in (factorial, harmonic)}

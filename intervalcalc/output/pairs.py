@@ -17,6 +17,7 @@ from sympy import (
     factor_terms,
     fibonacci,
     lucas,
+    sift,
     sin,
     sinh,
 )
@@ -56,10 +57,14 @@ def _joined_at(total: Expr, root: Expr) -> Expr:
             if j.is_Integer and abs(j) <= MAX_OFFSET
         }
     )
-    if not masked.is_polynomial(u, v):
+    if not (masked.has(u, v) and masked.is_polynomial(u, v)):
         return total
     by_degree: dict[int, Expr] = defaultdict(lambda: S.Zero)
-    for (i, j), coefficient in masked.as_poly(u, v, domain="EX").terms():
+    # Terms in other Fibonacci numbers have their own turn.
+    others, own = sift(
+        Add.make_args(masked), lambda term: term.has(fibonacci) and not term.has(u, v), binary=True
+    )
+    for (i, j), coefficient in Add(*own).as_poly(u, v, domain="EX").terms():
         by_degree[i + j] += coefficient * u**i * v**j
     parts = []
     for part in by_degree.values():
@@ -68,7 +73,7 @@ def _joined_at(total: Expr, root: Expr) -> Expr:
             for factor in Mul.make_args(factored(part))
         )
         parts.append(Mul(*(_one_number(base, u, v, root) ** count for base, count in powers)))
-    return Add(*(join_powers(part) for part in parts))
+    return Add(*others, *(join_powers(part) for part in parts))
 
 
 def _one_number(combination: Expr, u: Symbol, v: Symbol, root: Expr) -> Expr:

@@ -32,7 +32,7 @@ from sympy import (
     zeta,
 )
 
-from intervalcalc.algebra.building import added, multiplied, raised, rebuilt, stepped
+from intervalcalc.algebra.building import added, multiplied, psi, raised, rebuilt, stepped
 from intervalcalc.algebra.lattice import expand_position
 from intervalcalc.algebra.trees import find, mentions
 from intervalcalc.output.constants import reflection, with_reflections
@@ -96,9 +96,9 @@ def _classical(
                 2**order * harmonic(2 * whole, order) - harmonic(whole, order) + _at_rational(order, S.Half)
             )
     if order == 1:
-        return polygamma(0, u) + EulerGamma
+        return psi(S.Zero, u) + EulerGamma
     if order.is_Integer and not u.is_real:  # SymPy's polygamma evaluates at complex points more readily
-        return (-1) ** (order - 1) * polygamma(order - 1, u) / factorial(order - 1)
+        return (-1) ** (order - 1) * psi(order - 1, u) / factorial(order - 1)
     return -zeta(order, u)
 
 

@@ -53,9 +53,10 @@ def shortest_value(value: Expr) -> Expr:
         return shortest_value(value.xreplace(masks)).xreplace({mask: call for call, mask in masks.items()})
     value = _with_double_angles(_with_conjugate_logs(value))
     forms = [value, as_one_binomial(value)]
-    if any(power.exp.free_symbols for power in value.atoms(Pow)):
+    is_short = size(value) <= _LONGEST_REWRITTEN
+    if is_short and any(power.exp.free_symbols for power in value.atoms(Pow)):
         forms.append(powsimp(as_one_binomial(expand_mul(value))))
-    if value.has(sinh, cosh, exp) and size(value) <= _LONGEST_REWRITTEN:
+    if is_short and value.has(sinh, cosh, exp):
         forms.append(
             expand_mul(
                 value.replace(lambda node: isinstance(node, (sinh, cosh)), lambda node: node.rewrite(exp))

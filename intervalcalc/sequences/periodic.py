@@ -4,6 +4,7 @@ from math import lcm
 
 from sympy import (
     Add,
+    Basic,
     Expr,
     Function,
     Mod,
@@ -21,8 +22,10 @@ from sympy import (
 )
 from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
+from intervalcalc.algebra.building import rebuilt, rounded
 from intervalcalc.algebra.rational import is_rational
 from intervalcalc.algebra.terms import coefficients, is_polynomial
+from intervalcalc.algebra.trees import nodes
 
 _MAX_PERIOD = 60
 
@@ -60,21 +63,27 @@ def _period(node: Expr, k: Symbol) -> int:
 
 def residue_class(f: Expr, k: Symbol, modulus: int, start: Expr) -> Expr:
     """``f(start + modulus*k)``, with its periodic parts worked out."""
+    point = start + modulus * k
 
     def worked_out(node: Expr) -> Expr:
         if node.is_Pow:
-            return node.base ** _without_turns(expand(node.exp), 2 if node.base == -1 else 4, k)
-        if isinstance(node, (Mod, frac)):
-            return node.func(_without_turns(expand(node.args[0]), (*node.args, 1)[1], k), *node.args[1:])
-        if isinstance(node, TrigonometricFunction):
-            return node.func(_without_turns(expand(node.args[0]), 2 * pi, k))
-        return node.func(expand(node.args[0]))
+            return node.base ** _without_turns(expand(moved(node.exp)), 2 if node.base == -1 else 4, k)
+        first, *others = expand(moved(node.args[0])), *map(moved, node.args[1:])
+        if isinstance(node, (floor, ceiling)):
+            return rounded(node.func, first)
+        turn = 2 * pi if isinstance(node, TrigonometricFunction) else (*others, 1)[0]
+        return node.func(_without_turns(first, turn, k), *others)
 
-    def is_periodic(node: Expr) -> bool:
-        is_unit_power = node.is_Pow and node.base in (-1, S.ImaginaryUnit)
-        return is_unit_power or isinstance(node, (floor, ceiling, frac, Mod, TrigonometricFunction))
+    def moved(expr: Expr) -> Expr:
+        parts = {node: worked_out(node) for node in set(filter(_is_periodic, nodes(expr)))}
+        return rebuilt(expr, parts | {k: point})
 
-    return f.xreplace({k: start + modulus * k}).replace(is_periodic, worked_out)
+    return moved(f)
+
+
+def _is_periodic(node: Basic) -> bool:
+    is_unit_power = node.is_Pow and node.base in (-1, S.ImaginaryUnit)
+    return bool(is_unit_power or isinstance(node, (floor, ceiling, frac, Mod, TrigonometricFunction)))
 
 
 def _without_turns(argument: Expr, turn: Expr, k: Symbol) -> Expr:

@@ -23,6 +23,7 @@ from sympy import (
     log,
     oo,
     pi,
+    polygamma,
     sqrt,
     srepr,
 )
@@ -36,6 +37,7 @@ from intervalcalc.algebra.building import (
     equated,
     is_negative,
     multiplied,
+    psi,
     raised,
     replaced,
     rounded,
@@ -121,6 +123,8 @@ def test_factorials_and_harmonic_numbers():
         assert stepped(factorial, argument) == factorial(argument), argument
         for order in (S.One, S(2), S.Zero, S(-1), a) if argument is not oo else ():
             assert stepped(harmonic, argument, order) == harmonic(argument, order), (argument, order)
+        for order in (S.Zero, S(2), S(-1)):
+            assert psi(order, argument + I) == polygamma(order, argument + I), (argument, order)
     assert stepped(harmonic, n).nargs == harmonic(n).nargs
 
 

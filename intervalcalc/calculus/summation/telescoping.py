@@ -56,7 +56,7 @@ from intervalcalc.algebra.terms import (
 )
 from intervalcalc.algebra.zero import vanishes
 from intervalcalc.calculus.summation.rational import as_fraction, partial_fractions
-from intervalcalc.sequences.hypergeometric_term import rational_quotient, similar_groups
+from intervalcalc.sequences.hypergeometric_term import rational_quotient, similar_groups, term_ratio
 from intervalcalc.sequences.poles import find_poles
 from intervalcalc.sequences.power_sums import power_sum
 from intervalcalc.sequences.span import Span
@@ -356,6 +356,8 @@ def quotient_antidifference(f: Expr, k: Symbol) -> Expr | None:
     powers = {
         factor.as_base_exp() for term in Add.make_args(f) for factor in Mul.make_args(term) if factor.has(k)
     }
+    if all(term_ratio(kernel, k) is not None for kernel in split_terms(f, k)):
+        return None  # Gosper's algorithm has decided
     divisors = sorted(
         (base**-count for base, count in powers if count.is_negative and not is_rational(base, k)),
         key=default_sort_key,
