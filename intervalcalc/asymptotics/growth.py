@@ -17,6 +17,7 @@ from sympy import (
     exp,
     gamma,
     gegenbauer,
+    im,
     laguerre,
     legendre,
     sift,
@@ -57,7 +58,18 @@ def growth_rates(f: Expr, k: Symbol, expander: Factory = Expander) -> list[Expr]
         elif outer := _wave_rates(read_waves(carrier, k)[0]):
             inner = _core_rate(core, k, expander)
             rates.append(inner if inner is S.Infinity else inner * Max(*outer))
+    if cores and len(set(rates)) < len(rates):
+        # Terms of one rate may cancel, as in 1 - tanh(k).
+        if (joint := deepening(f, k, _rate, expander)) is not None:
+            return [joint]
+        if deepening(f, k, lambda _: True, expander):
+            raise NoExpansionError
     return rates
+
+
+def is_real_with_its_symbols(expr: Expr) -> bool:
+    """Whether it is real if each undeclared symbol is, as ``a*h`` is and ``acos(a)`` need not be."""
+    return im(expr.xreplace({s: Dummy(real=True) for s in expr.free_symbols if s.is_real is None})) == 0
 
 
 def _core(f: Expr, k: Symbol) -> Expr:
@@ -79,11 +91,11 @@ def _wave_rates(waves: list[Wave]) -> list[Expr]:
 
 
 def _exponentials(wave: Wave, marker: Symbol) -> Iterator[tuple[Expr, Expr, Expr]]:
-    """The gain, its modulus, and its polynomial in ``marker``. A frequency with no I is taken as real."""
+    """The gain, its modulus, and its polynomial in ``marker``."""
     u, v, angle = wave.gain
     for j in (I, -I) if wave.square < 0 else (S.One, S.NegativeOne):
         gain = (u + j * v) * exp(j * angle)
-        if wave.square < 0 and not (u.has(I) or v.has(I) or angle.has(I)):
+        if wave.square < 0 and all(map(is_real_with_its_symbols, wave.gain)):
             modulus = sqrt(tidy(u * u + v * v)) if v else Abs(u)
         else:
             modulus = Abs(gain)

@@ -15,6 +15,7 @@ from sympy import (
     Float,
     GreaterThan,
     Heaviside,
+    Indexed,
     Lambda,
     LessThan,
     Max,
@@ -26,9 +27,10 @@ from sympy import (
     ceiling,
     expand_func,
 )
+from sympy.core.function import AppliedUndef
 
 from intervalcalc.algebra.floats import exact, float_digits
-from intervalcalc.algebra.inputs import as_expr, as_step
+from intervalcalc.algebra.inputs import as_expr, as_step, require_distinct_names
 from intervalcalc.algebra.intervals import sign_runs
 from intervalcalc.algebra.lattice import Lattice, expand_position
 from intervalcalc.algebra.terms import line
@@ -39,6 +41,7 @@ from intervalcalc.equations.modes import UndecidedError
 from intervalcalc.equations.partial.reading import has_two_variables, read_grid
 from intervalcalc.equations.problem import Condition, Problem, read_problem
 from intervalcalc.equations.solve import solve_problem
+from intervalcalc.equations.statement import read_equations
 from intervalcalc.equations.steps import Worksheet
 from intervalcalc.equations.verify import Claim, Verdict, all_hold
 from intervalcalc.equations.verify.plane import PlaneClaim
@@ -66,6 +69,10 @@ def check_solution(eq: Any, solution: Any, h: Any = 1, *, ics: Any = None) -> bo
     False
     """
     unknowns, solutions = _read_solution(solution)
+    require_distinct_names(*read_equations(eq), *solutions)
+    for unknown in unknowns or ():
+        if isinstance(unknown, (AppliedUndef, Indexed)) and not all(u.is_symbol for u in unknown.args):
+            raise InputError(f"a solution must give the unknown at its variable, as y(x), not {unknown}")
     if (
         unknowns
         and isinstance(eq, Basic)

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from sympy import Add, Expr, Function, Mul, S, Symbol, expand, log
+from sympy import Add, Expr, Function, Mul, S, Symbol, expand, factor_terms, log
 
 from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.rational import is_rational
@@ -19,7 +19,8 @@ def write_series(expr: Expr, t: Symbol) -> Expr:
     forms = [Add(*(_product(weight, kernel, t) for kernel, weight in terms.items()))]
     if len(terms) > 1:
         factored = [unit_factors(weight, t)[1] for weight in terms.values()]
-        common = Mul(*(p ** min(f.get(p, 0) for f in factored) for p in set().union(*factored)))
+        least = {p: min(f.get(p, 0) for f in factored) for p in set().union(*factored)}
+        common = Mul(*(p**count for p, count in least.items() if count < 0 or not _divides(p)))
         above = (
             _in_powers(weight / common, t) if kernel == 1 else _product(weight / common, kernel, t)
             for kernel, weight in terms.items()
@@ -33,6 +34,10 @@ def write_series(expr: Expr, t: Symbol) -> Expr:
 def _product(weight: Expr, kernel: Expr, t: Symbol) -> Expr:
     constant, exponents = unit_factors(weight, t)
     calls = []
+    if divided := [part for part, count in exponents.items() if count > 0 and _divides(part)]:
+        # At a = 0, a*(1 + t/a) would come out as 0.
+        top = _in_powers(Mul(constant, *(part ** exponents.pop(part) for part in divided)), t)
+        constant = factor_terms(top)
     for base, exponent in exponents_of(kernel).items():
         parts = _separable(base, t, is_power=is_whole(exponent) and not exponent.is_number)
         for part, count in parts.items():
@@ -51,6 +56,11 @@ def _product(weight: Expr, kernel: Expr, t: Symbol) -> Expr:
             scale, whole = part.as_content_primitive()
             constant, calls = constant * scale**exponent, [*calls, whole**exponent]
     return Mul(constant, *calls)
+
+
+def _divides(polynomial: Expr) -> bool:
+    """Whether a coefficient has a parameter below the line."""
+    return not polynomial.as_numer_denom()[1].is_number
 
 
 def _separable(base: Expr, t: Symbol, *, is_power: bool = False) -> dict[Expr, Expr]:

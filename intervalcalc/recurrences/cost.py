@@ -10,6 +10,7 @@ from sympy import (
     Expr,
     Float,
     Poly,
+    Pow,
     Rational,
     S,
     Sum,
@@ -178,7 +179,11 @@ class _Cost:
             if order > 0:
                 return driving
             driving = None
-        if driving is not None and (not sums or (driving.power + 1).is_positive):
+        # Up to the last pole of the gain, the small sizes outweigh the toll in a sum.
+        pole = max((p - u.base for u in gain.atoms(Pow) if u.base.has(p)), default=None)
+        if driving is not None and (pole is None or not (driving.power - pole).is_nonpositive):
+            if pole is not None and not (driving.power - pole).is_positive:
+                raise NoExpansionError
             excess = gain.subs(p, driving.power) - 1
             if vanishes(excess):
                 return _accumulated(Scale(power=driving.power), driving.times(Scale(power=-S.One)))

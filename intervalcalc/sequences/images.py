@@ -40,10 +40,10 @@ def split_delays(expr: Expr, v: Symbol, h: Expr | None) -> Delayed:
             if set(inner) != {0}:
                 require_at_most(int(exponent), MAX_DEGREE, "the exponent of a power that must be written out")
                 return _product([inner] * int(exponent))
-        elif (exponent.is_Integer or not exponent.is_number) and base.is_polynomial(v):
-            scale = tidy(base / shift_expr(v, h))
-            if not scale.has(v):
-                return {expand_mul(-exponent): scale**exponent}
+        elif exponent.is_Integer or not exponent.is_number:
+            sign = 1 if base.is_polynomial(v) else -1
+            if (base**sign).is_polynomial(v) and not (scale := tidy(base / shift_expr(v, h) ** sign)).has(v):
+                return {expand_mul(-sign * exponent): scale**exponent}
     return {S.Zero: expr}
 
 

@@ -123,7 +123,7 @@ class Coefficients:
         kernel, polynomial, divisor = Mul(kernel, *others), Mul(surplus, *above), Mul(*below)
         if period := _symbolic_period(kernel, w):
             return self._repeated(polynomial * divisor, kernel, lag, period)
-        for lead in _leads(kernel, lag):
+        for lead in _leads(kernel, lag) if kernel != 1 else ():
             found = look_up(inverse_table(), w**lead * kernel * divisor, w, self.k)
             if found is not None:
                 pieces = convolved(self._rational(polynomial), [Piece(found)], self.k)

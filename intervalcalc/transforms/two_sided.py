@@ -24,6 +24,7 @@ from sympy import (
     cos,
     exp,
     expand_mul,
+    piecewise_fold,
     powsimp,
     sift,
     sin,
@@ -37,6 +38,7 @@ from intervalcalc.algebra.rootsum import SumOverRoots
 from intervalcalc.algebra.switches import KINDS, cases
 from intervalcalc.algebra.terms import line
 from intervalcalc.algebra.zero import vanishes
+from intervalcalc.asymptotics.growth import is_real_with_its_symbols
 from intervalcalc.errors import DivergenceError, InputError, NoClosedFormError, PoleError
 from intervalcalc.output.combinations import Terms, assemble
 from intervalcalc.output.floats import inexact
@@ -177,9 +179,9 @@ def _by_radius(terms: Terms, lattice: Lattice) -> Iterator[tuple[Any, Expr]]:
         if isinstance(term.growth, SumOverRoots):
             groups[term.growth.poly][term] = coefficient
             continue
-        real = {symbol: Dummy(real=True) for symbol in term.wave.free_symbols if symbol.is_real is None}
-        angle = lattice.sample(term.wave.args[0]).xreplace(real) if term.wave.has(x) else S.Zero
-        is_circular = isinstance(term.wave, (cos, sin)) and angle.is_real
+        is_circular = isinstance(term.wave, (cos, sin)) and is_real_with_its_symbols(
+            lattice.sample(term.wave.args[0])
+        )
         wave = term.wave if is_circular else expand_mul(term.wave.rewrite(exp))
         for part in Add.make_args(wave):
             scale, part = part.as_independent(x, as_Add=False)
@@ -236,10 +238,11 @@ def _one_sided_original(
         with suppress(InputError, NoClosedFormError, DivergenceError):
             signal = one_sided(image.subs(z, z**sign))
             radius = convergence_radius(signal, lattice)
-            if sign > 0 and ring.encloses(radius) is S.true:
-                return signal * lattice.step_at(S.Zero)
-            if sign < 0 and (radius == 0 or ring.is_enclosed_by(1 / radius) is S.true):
-                return (signal * lattice.step_at(S.Zero)).subs(x, -x)
+            fits = ring.encloses(radius) if sign > 0 else S(radius == 0) or ring.is_enclosed_by(1 / radius)
+            if fits is S.true:
+                # A step would not hide the poles that the formula may have before 0.
+                guarded = piecewise_fold(Piecewise((signal, lattice.index(x) >= 0), (0, True)))
+                return guarded.replace(And, lambda *parts: And(*parts).simplify()).subs(x, sign * x)
     raise NoClosedFormError(
         f"no series of {image} in {z} or in 1/{z} is known here to converge in the region"
     )

@@ -10,7 +10,6 @@ from sympy import (
     Basic,
     Dummy,
     Expr,
-    I,
     Piecewise,
     S,
     Symbol,
@@ -154,12 +153,13 @@ def _limit_of_modes(plane: Plane, signal: Signal, view: View) -> Expr:
 def _decays(factor: Polynomial, plane: Plane) -> Basic:
     """Schur and Cohn's test that each multiplier of the factor lies inside the unit circle."""
     terms, conditions = [plane.field.expr(a) for a in plane.to_shifts(factor)], []
+    real = {conjugate(u): u for a in terms for u in a.free_symbols if u.is_real is None}
     while len(terms) > 1:
         reflection = tidy(terms[0] / terms[-1])
         conditions.append(_is_below_one(Abs(reflection)))
         if conditions[-1] is S.false:
             break
-        mirrored = [a.xreplace({I: -I}) if a.free_symbols else conjugate(a) for a in reversed(terms)]
+        mirrored = [conjugate(a).xreplace(real) for a in reversed(terms)]
         terms = [tidy(mirrored[0] * a - terms[0] * b) for a, b in zip(terms, mirrored, strict=True)][1:]
         terms = [tidy(a / terms[-1]) for a in terms]
     return And(*conditions)

@@ -48,7 +48,15 @@ from sympy import (
 )  # fmt: skip
 from sympy.abc import a, h, k, n, p, x
 
-from intervalcalc import DiscreteSin, UnitPulse, UnitStep, check_solution, discrete_diff, discrete_solve
+from intervalcalc import (
+    DiscreteSin,
+    InputError,
+    UnitPulse,
+    UnitStep,
+    check_solution,
+    discrete_diff,
+    discrete_solve,
+)
 
 y, u, v, f = symbols("y u v f", cls=Function)
 C1, C2, N = symbols("C1 C2 N")
@@ -231,3 +239,9 @@ def test_an_undeclared_delay_need_not_be_a_count():
     equation, ics = Y1 - Y0 - UnitStep(n - N), {y(0): 0}
     assert check_solution(equation, Eq(Y0, (n - N) * UnitStep(n - N)), ics=ics) is False
     assert check_solution(equation, discrete_solve(equation, ics=ics), ics=ics) is True
+
+
+@pytest.mark.parametrize("solution", [Eq(Y1, 2 ** (n + 1)), Eq(Y0, 2 ** symbols("n", integer=True))])
+def test_a_solution_that_would_be_misread_is_refused(solution):
+    with pytest.raises(InputError):
+        check_solution(Y1 - 2 * Y0, solution, ics={y(0): 1})

@@ -102,3 +102,10 @@ def test_a_series_has_its_value_only_inside_its_circle():
 def test_what_has_none_is_refused(f, error):
     with pytest.raises(error):
         generating_function(f, n, t)
+
+
+def test_a_first_term_that_is_a_parameter_may_be_zero():
+    assert generating_function(sequence(y(n + 2) - y(n + 1) - y(n), a, 1), n, t).subs(a, 0) == t / (
+        1 - t - t**2
+    )
+    assert generating_function(a + n, n, t) == (a + t * (1 - a)) / (1 - t) ** 2

@@ -217,3 +217,8 @@ def test_a_leading_coefficient_may_vanish():
     for undecided in ((-1) ** n * sympy.Max(real, 0), sympy.sqrt(real - sympy.I / n)):
         with pytest.raises(NoClosedFormError):
             discrete_limit(undecided, n)
+
+
+@pytest.mark.parametrize(("weight", "expected"), [(1, sympy.log(n) / n), (S.Half, 1 / n)])
+def test_a_falling_toll_counts_in_a_weighted_sum(weight, expected):
+    assert growth_order(Eq(y(n), weight * Sum(k * y(k), (k, 0, n - 1)) / n**2 + 1 / n), y(n)) == expected

@@ -210,3 +210,8 @@ def test_a_convolution_is_not_given_by_its_resonant_case():
 )
 def test_a_convolution_holds_at_awkward_parameters(image, point, index, value):
     assert inverse_z_transform(image, z, n).subs(n, index).subs(point).doit() == value
+
+
+def test_a_delay_may_be_a_power_of_a_reciprocal():
+    found = inverse_z_transform((1 - (a / z) ** m) * z / (z - a), z, n).subs(m, 3)
+    assert [found.subs(n, i) for i in range(5)] == [1, a, a**2, 0, 0]

@@ -100,3 +100,8 @@ def test_a_delay_may_lie_on_either_side_of_zero(value):
     for f in (UnitPulse(n + m), UnitStep(n + m) * UnitStep(m - n), UnitStep(n - m) * UnitStep(5 - Abs(n))):
         want = sum(f.subs({m: value, n: i}) * Rational(3, 2) ** -i for i in range(-8, 8))
         assert two_sided_z_transform(f, n, z)[0].subs({m: value, z: Rational(3, 2)}) == want
+
+
+def test_a_series_is_zero_on_its_other_side_even_where_its_formula_has_a_pole():
+    found = inverse_z_transform(z * log(1 - 1 / z), z, n, region=Abs(z) > 1)
+    assert [found.subs(n, i) for i in range(-2, 2)] == [0, 0, -1, -HALF]

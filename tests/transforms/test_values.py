@@ -1,7 +1,7 @@
 """Samples, initial and final values, and regions of convergence."""
 
 import pytest
-from sympy import Abs, Function, Piecewise, Rational, factorial, sqrt
+from sympy import Abs, Function, Piecewise, Rational, chebyshevt, exp, factorial, sqrt, tanh
 
 from intervalcalc import (
     DivergenceError,
@@ -123,3 +123,17 @@ def test_the_region_of_convergence(signal, radius):
 def test_a_signal_with_no_known_region_is_refused(signal, error):
     with pytest.raises(error):
         convergence_region(signal, x, s)
+
+
+@pytest.mark.parametrize(
+    ("signal", "radius"),
+    [(1 - tanh(x), exp(-2)), (1 - 2**x / (2**x + 1), Rational(1, 2)), (chebyshevt(x, a), 2 + sqrt(3))],
+)
+def test_a_region_sees_cancellation_and_frequencies_that_are_not_real(signal, radius):
+    assert convergence_region(signal, x, s).subs(a, 2) == (Abs(s + 1) > radius)
+
+
+def test_a_final_value_heeds_a_coefficient_that_is_not_real():
+    found = final_value(1 / (s * ((s + 1) ** 2 - sqrt(a) * (s + 1) + Rational(1, 2))), s)
+    ((_, condition),) = found.args
+    assert [bool(condition.subs(a, value)) for value in (2, 3, -Rational(1, 5), -1)] == [True, False] * 2
