@@ -1,6 +1,7 @@
 """How an expression behaves as k grows: its leading terms, its limit, and whether its series converges."""
 
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import NamedTuple, TypeVar
 
 from sympy import (
@@ -8,16 +9,19 @@ from sympy import (
     Add,
     And,
     Basic,
-    Eq,
     Expr,
+    Function,
     Le,
     Lt,
     Mul,
     Ne,
     Pow,
+    Product,
     S,
+    Sum,
     Symbol,
     exp,
+    gamma,
     log,
     ordered,
     re,
@@ -26,9 +30,8 @@ from sympy import (
 from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.rational import is_rational, read_fraction
 from intervalcalc.algebra.shifts import field_of
-from intervalcalc.algebra.terms import line, solved_for_a_part
+from intervalcalc.algebra.terms import line
 from intervalcalc.algebra.trees import find
-from intervalcalc.algebra.zero import may_vanish_widely, vanishes
 from intervalcalc.asymptotics.expander import Expander
 from intervalcalc.asymptotics.partial_sums import summed
 from intervalcalc.asymptotics.scales import (
@@ -42,7 +45,6 @@ from intervalcalc.asymptotics.scales import (
 from intervalcalc.errors import TooLargeError
 from intervalcalc.sequences.hypergeometric_term import has_gammas, term_ratio
 from intervalcalc.sequences.power_sums import read_power_sums
-from intervalcalc.sequences.span import UNKNOWN
 
 Answer = TypeVar("Answer")
 Factory = Callable[[Symbol, int], Expander]
@@ -57,8 +59,11 @@ class Limit(NamedTuple):
     condition: Basic = S.true
 
 
-def limit_at_infinity(expr: Expr, k: Symbol, expander: Factory = Expander) -> Limit | None:
-    return deepening(expr, k, lambda found: _limit(found, _decays), expander)
+def limit_at_infinity(
+    expr: Expr, k: Symbol, expander: Factory = Expander, *, on_circle: bool = False
+) -> Limit | None:
+    """With ``on_circle``, z**k/k tends to 0 for |z| = 1 too; the caller must then mind the `resonances`."""
+    return deepening(expr, k, lambda found: _limit(found, partial(_decays, on_circle=on_circle)), expander)
 
 
 def convergence(term: Expr, k: Symbol) -> Limit | None:
@@ -136,8 +141,14 @@ def _limit(found: Expansion, decays: Callable[[Scale], Basic]) -> Limit | None:
     if len(on_top) > 1:
         return _limit_of_rivals({s: large.terms[s] for s in on_top})
     if scale.is_steady:
-        return Limit(_infinity(coefficient))
+        # That (1 + r)**k never decays for r >= 0 is not to say that it grows.
+        is_sure = _never_falls(scale) and any(part.is_positive for part in scale.exponents)
+        return Limit(_infinity(coefficient), S.true if is_sure else _decays(scale.raised(-S.One)))
     return Limit(S.NaN) if scale.is_numeric else None
+
+
+def _never_falls(scale: Scale) -> bool:
+    return all(part.is_nonnegative for part in (scale.ratio - 1, *scale.exponents))
 
 
 def _infinity(coefficient: Expr) -> Expr:
@@ -160,7 +171,7 @@ def _limit_of_rivals(terms: dict[Scale, Expr]) -> Limit | None:
     return Limit(S.NaN) if steady == 0 or any((swing - Abs(steady)).is_positive for swing in swings) else None
 
 
-def _decays(scale: Scale) -> Basic:
+def _decays(scale: Scale, *, on_circle: bool = False) -> Basic:
     order = compare(scale, CONSTANT)
     if order is not None:
         return S(order < 0)
@@ -171,7 +182,7 @@ def _decays(scale: Scale) -> Basic:
         return tower.args[0] < 1 if isinstance(tower, log) else tower < 0
     if compare(Scale(ratio=scale.ratio), CONSTANT) == 0:
         return _is_negative(re(scale.logs if scale.power.is_number else scale.power))
-    return _inside_circle(scale.ratio, closed=False)
+    return _inside_circle(scale.ratio, closed=on_circle and compare(scale.slow, CONSTANT) == -1)
 
 
 def _is_negative(quantity: Expr) -> Basic:
@@ -208,7 +219,8 @@ def _series_limit(found: Expansion) -> Limit | None:
         # A wave whose frequency is a symbol may stand still, and then cancel the steady terms.
         steady = [scale for scale in found.terms if scale.ratio.is_number]
         rivals = (s for s in found.terms if s not in steady and any(compare(s, t) in (0, 1) for t in steady))
-        verdict = Limit(verdict.value, And(*(Ne(s.ratio / Abs(s.ratio), 1) for s in rivals)))
+        grows = any(_never_falls(summed(scale)) for scale in found.terms) or verdict.condition
+        verdict = Limit(verdict.value, And(grows, *(Ne(s.ratio / Abs(s.ratio), 1) for s in rivals)))
     # A condition that rests on a mere bound would be stricter than it need be.
     is_sharp = found.terms or verdict == Limit(S.Zero) or any(e.tower.has(BEYOND) for e in found.errors)
     return verdict if is_sharp else None
@@ -226,34 +238,6 @@ def _has_small_tail(scale: Scale) -> Basic:
     return inside if (power + 1).is_negative else inside & Ne(ratio, 1).canonical
 
 
-def degenerate_limits(
-    expr: Expr, k: Symbol, limit: Expr, expander: Factory = Expander
-) -> list[tuple[Expr, Basic]]:
-    """The cases that a generic ``limit`` misses, where a leading coefficient is 0. A value may be `UNKNOWN`.
-
-    Examples
-    --------
-    >>> from sympy.abc import k, x
-    >>> degenerate_limits(k*x/(1 + k*x), k, S.One)
-    [(0, Eq(x, 0))]
-    """
-    cases = []
-    for factor in vanishing_leads(expr, k, expander, with_own=not limit.is_finite):
-        part, root = solved_for_a_part(factor)
-        special, claimed = expr.xreplace({part: root}), limit.xreplace({part: root})
-        # At an isolated point it is enough that the formula has no value.
-        is_shown = claimed.has(S.NaN, S.ComplexInfinity) and not may_vanish_widely(factor)
-        if is_shown or special.has(S.NaN, S.ComplexInfinity):
-            continue
-        found = limit_at_infinity(special, k, expander)
-        if found is None or found.value is S.NaN or found.condition is not S.true:
-            cases.append((UNKNOWN, Eq(part, root)))
-        elif found.value != claimed and not vanishes(found.value - claimed):
-            inner = degenerate_limits(special, k, found.value, expander)
-            cases += [(value, case & Eq(part, root)) for value, case in [*inner, (found.value, S.true)]]
-    return cases
-
-
 def vanishing_leads(
     expr: Expr, k: Symbol, expander: Factory = Expander, *, with_own: bool = False
 ) -> list[Expr]:
@@ -265,6 +249,21 @@ def vanishing_leads(
             powers = (factor.as_base_exp() for factor in Mul.make_args(tidy(lead[0])))
             factors |= {base for base, count in powers if count.is_positive and base.free_symbols}
     return [factor for factor in ordered(factors) if factor.is_zero is None]
+
+
+def resonances(expr: Expr, k: Symbol, expander: Factory) -> list[Expr]:
+    """What may be 0, and is divided by in the expansion of a sum or a sequence that has a value there."""
+    parameters, factors = expr.free_symbols - {k}, set()
+    for node in find((Sum, Product, Function), expr):
+        if not {k} < node.free_symbols <= expr.free_symbols:
+            continue
+        for coefficient in deepening(node, k, lambda found: [*found.terms.values()] or None, expander) or ():
+            for divisor in (u.base for u in find(Pow, coefficient) if u.exp.is_negative):
+                factors |= {u.as_base_exp()[0] for u in Mul.make_args(tidy(divisor))}
+        for index in node.variables if isinstance(node, (Sum, Product)) else ():
+            factors.update(vanishing_leads(node.function, index))
+    plain = (u for u in ordered(factors) if not isinstance(u, gamma) and u.is_zero is None)
+    return [u for u in plain if u.free_symbols and u.free_symbols <= parameters]
 
 
 def _lead(found: Expansion) -> tuple[Expr, Scale]:

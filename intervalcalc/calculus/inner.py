@@ -42,6 +42,8 @@ from intervalcalc.errors import DivergenceError, PoleError
 from intervalcalc.sequences.poles import find_poles, hazards, may_have_poles, pole_error
 from intervalcalc.sequences.span import Span
 
+_INFINITIES = S.Infinity, S.NegativeInfinity
+
 
 def with_inner_done(problem: Range, *, skip_poles: bool = False, with_upper: bool = True) -> Expr:
     """The term of ``problem``, with a formula for each operator in it wherever that formula holds."""
@@ -125,7 +127,11 @@ class _Inner:
             return value if value == operator or self._runs_forwards(levels[0]) else operator
         if not self._runs_forwards(levels[0]):
             value = self._in_both_directions(value)
-        return self._with_singular_rows(value, levels)
+        value = self._with_singular_rows(value, levels)
+        if not any(self.outer.x in part.free_symbols for part in _with_infinity(value)):
+            return value
+        # The outer methods would take oo for a coefficient.
+        return sampled if (sampled := self._sampled(value)) in _INFINITIES else operator
 
     def _sampled(self, expr: Expr) -> Expr:
         return exact(expr).subs(self.outer.x, self.span.source.point)
@@ -208,6 +214,12 @@ class _Inner:
         formulas = [sampled, *(part for cases in find(Piecewise, sampled) for part, _ in cases.args)]
         bound = {level.span.k for level in levels}
         own = [node for level in levels for node in hazards(level.term, k) if not node.has(*bound)]
+        # On the integers sin(pi*k)/k is just 0.
+        own += [
+            node
+            for node in map(self._sampled, hazards(value, self.outer.x))
+            if not sampled.has(node) and node.is_Pow and is_rational(node, k)
+        ]
         rows = {}
         for node in dict.fromkeys([*own, *(node for formula in formulas for node in hazards(formula, k))]):
             poles = find_poles(node, span)
@@ -231,6 +243,12 @@ class _Inner:
             if is_inside and not self.skip_poles:
                 raise
             return S.ComplexInfinity if self.skip_poles else None
+
+
+def _with_infinity(value: Expr) -> list[Basic]:
+    """Its multiples of oo, and its cases that are oo."""
+    cases = (case for node in find(Piecewise, value) for case in node.args)
+    return [part for part in (*find(Mul, value), *cases) if part.args[0] in _INFINITIES]
 
 
 def _stays_whole(count: Expr, indices: set[Basic]) -> bool:

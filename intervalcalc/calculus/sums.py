@@ -6,6 +6,7 @@ from typing import Any
 from sympy import (
     Add,
     Basic,
+    Eq,
     Expr,
     Integral,
     MatrixBase,
@@ -207,6 +208,8 @@ def discrete_integrate(
 
 
 def _total(term: Expr, span: Span, scale: Expr = S.One) -> Expr | None:
+    if term in (S.Infinity, S.NegativeInfinity) and not span.count.is_negative:  # an inner series
+        return Piecewise((S.Zero, Eq(span.count, 0)), (scale * term, True))
     methods = (_outer_first,) if find(DiscreteSum, term) else (_of_sequences, sum_recentred, sum_for_counts)
     for method in (any_sum, *methods):
         if (total := method(term, span)) is not None:
@@ -215,7 +218,8 @@ def _total(term: Expr, span: Span, scale: Expr = S.One) -> Expr | None:
                 isinstance(node, DiscreteProduct) or not node.limits.free_symbols - {node.variable}
                 for node in inner
             )
-            return multiplied(scale, with_operators_done(total) if may_be_numeric else total)
+            total = with_operators_done(total) if may_be_numeric else total
+            return None if inner and total is S.NaN else multiplied(scale, total)  # rows of oo and of -oo
     return None
 
 

@@ -128,7 +128,8 @@ def with_gammas_reflected(value: Expr) -> Expr:
         if (gap := expand(u + v - 1)).is_Integer and powers[first] * powers[second] > 0:
             whole = u.as_coeff_Add()[0] // 1
             sine = (-1) ** whole * sin(multiplied_out(pi * (u - whole)))
-            return with_gammas_reflected(
-                value.xreplace({second: pi * RisingFactorial(1 - u, gap) / (sine * first)})
-            )
+            if sine != 0:  # a declared integer would make 0 of sin(pi*m)/m
+                return with_gammas_reflected(
+                    value.xreplace({second: pi * RisingFactorial(1 - u, gap) / (sine * first)})
+                )
     return value

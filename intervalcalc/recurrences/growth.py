@@ -2,15 +2,40 @@
 
 from typing import Any, NamedTuple
 
-from sympy import Abs, And, Dummy, Expr, Piecewise, S, Symbol, gamma, ordered
+from sympy import (
+    Abs,
+    And,
+    Basic,
+    Dummy,
+    Eq,
+    Expr,
+    I,
+    Le,
+    Lt,
+    Piecewise,
+    S,
+    Symbol,
+    Tuple,
+    exp,
+    gamma,
+    log,
+    ordered,
+    pi,
+)
 
 from intervalcalc.algebra.floats import exact
 from intervalcalc.algebra.inputs import as_count, as_expr, as_step, as_variable, require_distinct_names
 from intervalcalc.algebra.lattice import Lattice
-from intervalcalc.algebra.terms import is_undefined
-from intervalcalc.algebra.zero import is_zero, vanishes
+from intervalcalc.algebra.terms import is_undefined, line, solved_for_a_part
+from intervalcalc.algebra.zero import is_zero, may_vanish_widely, vanishes
 from intervalcalc.asymptotics.constants import Constant, in_floats
-from intervalcalc.asymptotics.expansion import Limit, deepening, degenerate_limits, limit_at_infinity
+from intervalcalc.asymptotics.expansion import (
+    Limit,
+    deepening,
+    limit_at_infinity,
+    resonances,
+    vanishing_leads,
+)
 from intervalcalc.asymptotics.scales import Expansion, Scale, compare
 from intervalcalc.asymptotics.writing import leading_orders, rounded, shortest_number, write_terms
 from intervalcalc.calculus.formula import in_sympy_sums
@@ -27,6 +52,7 @@ from intervalcalc.sequences.periodic import period, residue_class
 from intervalcalc.sequences.span import UNKNOWN
 
 MAX_TERMS = 20
+_TURNS = Dummy("m", integer=True)
 
 
 def asymptotic(f: Any, x: Symbol, *, terms: Any = 1) -> Expr:
@@ -88,22 +114,70 @@ def discrete_limit(f: Any, x: Symbol, h: Any = 1) -> Expr:
     x = as_variable(x)
     f, step = _as_term(f, x), as_step(h, x)
     g, k = _sampled(f, Lattice(x, exact(step)))
-    found = limit_at_infinity(g, k, SequenceExpander)
+    found = limit_at_infinity(g, k, SequenceExpander, on_circle=True)
     if found is None and (modulus := max(period(g, k), 2 if g.has(Abs) else 1)) > 1:
         classes = (_on_class(f, g, k, modulus, r) for r in range(modulus))
         found = _common([limit_at_infinity(member, k, SequenceExpander) for member in classes])
-    cases = [] if found is None else degenerate_limits(g, k, found.value, SequenceExpander)
+    cases = [] if found is None else _degenerate_limits(g, k, found)
     if found is None or (found.value is S.NaN and (cases or found.condition is not S.true)):
         raise _unknown("the limit", f, x)
     if found.value is S.NaN:
         raise DivergenceError(f"{f} has no limit as {x} grows in steps of {step}")
     known = And(found.condition, *(~case for value, case in cases if value is UNKNOWN))
+    for bound in ordered(known.atoms(Le, Lt)):  # the two halves of a wave
+        known = known.subs(
+            bound & bound.func(*bound.args[::-1]).canonical, isinstance(bound, Le) and Eq(*bound.args)
+        )
+    if known is S.false:
+        raise _unknown("the limit", f, x)
     branches = (
         (rounded(value if is_undefined(value) else shortest_number(_classical(value))), case)
         for value, case in [*cases, (found.value, known)]
         if value is not UNKNOWN
     )
     return inexact(Piecewise(*branches), inherited_digits(f, step))
+
+
+def _degenerate_limits(g: Expr, k: Symbol, limit: Limit) -> list[tuple[Expr, Basic]]:
+    """The cases that a generic ``limit`` misses, where its expansion divides by 0. Some may be `UNKNOWN`."""
+    leads = vanishing_leads(
+        g, k, SequenceExpander, with_own=limit.value.has(S.Infinity, S.NegativeInfinity, S.NaN)
+    )
+    cases = []
+    for factor in dict.fromkeys([*leads, *resonances(g, k, SequenceExpander)]):
+        part, root = solved_for_a_part(factor)
+        if isinstance(part, exp) and part.exp.could_extract_minus_sign() and root != 0:
+            part, root = 1 / part, 1 / root
+        change = _making_equal(part, root)
+        special, claimed = g.xreplace(change), limit.value.xreplace(change)
+        # At an isolated point it is enough that the formula has no value.
+        is_shown = claimed.has(S.NaN, S.ComplexInfinity) and not may_vanish_widely(factor)
+        if is_shown or special.has(S.NaN, S.ComplexInfinity):
+            continue
+        found = None if special == g else limit_at_infinity(special, k, SequenceExpander)
+        if (
+            found is not None
+            and found.value == claimed
+            and found.condition == limit.condition.xreplace(change)
+        ):
+            continue
+        if found is None or found.value is S.NaN or found.condition is not S.true or found.value.has(_TURNS):
+            cases.append((UNKNOWN, Eq(part, root)))
+        elif found.value != claimed and not vanishes(found.value - claimed):
+            inner = _degenerate_limits(special, k, found)
+            if any(Tuple(*case).has(_TURNS) for case in inner):
+                cases.append((UNKNOWN, Eq(part, root)))
+            else:
+                cases += [(value, case & Eq(part, root)) for value, case in [*inner, (found.value, S.true)]]
+    return cases
+
+
+def _making_equal(part: Expr, root: Expr) -> dict[Expr, Expr]:
+    """The substitution for ``part = root``. That for ``exp(I*t) = 1`` must reach ``cos(k*t)`` too."""
+    t, *others = part.free_symbols
+    if isinstance(part, exp) and not others and root in (1, -1) and (parts := line(part.exp, t)):
+        return {t: (log(root) + 2 * pi * I * _TURNS - parts[1]) / parts[0]} if t != _TURNS else {}
+    return {part: root}
 
 
 class _Orders(NamedTuple):

@@ -29,7 +29,15 @@ from sympy import (
     zeta,
 )
 
-from intervalcalc import DivergenceError, Lnd, PoleError, UnitStep, discrete_integrate, discrete_sum
+from intervalcalc import (
+    DivergenceError,
+    Lnd,
+    PoleError,
+    UnitStep,
+    discrete_integrate,
+    discrete_product,
+    discrete_sum,
+)
 from tests.calculus.summing import is_undone
 
 a, k, n, x = symbols("a k n x")
@@ -193,3 +201,21 @@ def test_a_piece_may_be_all_poles():
     assert discrete_sum(1 / Max(k, 0), (k, -3, n), skip_poles=True).subs(n, 0) == 0
     with pytest.raises(PoleError, match="k = -3"):
         discrete_sum(1 / Max(k, 0), (k, -3, oo))
+
+
+def test_an_infinite_product_of_ones_is_1():
+    assert [discrete_product(1 - m**2 / k**2, (k, 1, oo)).subs(m, value) for value in (0, 2)] == [1, 0]
+    assert [discrete_product(1 + w**2 * k, (k, 1, oo)).subs(w, value) for value in (0, 2)] == [1, oo]
+    assert is_undone(discrete_product(p, (k, 1, oo)).subs(p, 1))
+
+
+def test_a_series_whose_terms_may_just_fail_to_grow_is_not_infinite_there():
+    total = discrete_sum(k ** ((p - 1) * k) / 2**k, (k, 1, oo))
+    assert [total.subs(p, value).doit() for value in (1, 2)] == [1, oo]
+
+
+def test_a_skipped_pole_at_an_undeclared_symbol():
+    total = discrete_sum(k / (k - a), (k, 1, n), skip_poles=True)
+    for pole in (2, 9, S.Half):
+        expected = sum(S(i) / (i - pole) for i in range(1, 5) if i != pole)
+        assert abs(total.subs({a: pole, n: 4}) - expected).evalf() < 1e-12

@@ -108,3 +108,14 @@ def test_a_series_skips_a_pole_that_a_symbol_places():
 def test_an_inner_sum_of_sympy_is_not_left_to_sympy():
     value = DiscreteSum(Sum(k**j / factorial(j + 1), (j, 0, oo)), (k, 0, 2)).doit()
     assert (value - E - (E**2 - 1) / 2).expand() == 0
+
+
+def test_a_row_at_which_the_formula_is_0_over_0():
+    assert discrete_product(1 - k**2 / j**2, [(j, 1, oo), (k, 0, n)]).subs(n, 0) == 1
+
+
+def test_rows_that_are_infinite():
+    assert discrete_sum(1 / (j + k), [(j, 1, oo), (k, 1, oo)]) == oo
+    assert [discrete_sum(k * 2**j, [(j, 0, oo), (k, 1, n)]).subs(n, size) for size in (0, 2)] == [0, oo]
+    assert is_undone(discrete_sum(k**-j, [(j, 2, oo), (k, 1, oo)]))
+    assert is_undone(discrete_sum(k * 2**j, [(j, 0, oo), (k, -1, 1)]))

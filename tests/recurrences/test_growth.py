@@ -222,3 +222,26 @@ def test_a_leading_coefficient_may_vanish():
 @pytest.mark.parametrize(("weight", "expected"), [(1, sympy.log(n) / n), (S.Half, 1 / n)])
 def test_a_falling_toll_counts_in_a_weighted_sum(weight, expected):
     assert growth_order(Eq(y(n), weight * Sum(k * y(k), (k, 0, n - 1)) / n**2 + 1 / n), y(n)) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "assumptions", "values"),
+    [
+        ("Sum(cos(k*a)**2, (k, 1, n))/n", {"real": True}, {0: 1, pi: 1, 1: S.Half}),
+        ("Sum(a**k, (k, 1, n))/n", {}, {1: 1, -1: 0}),
+        ("Sum(a*k/(1 + a*k), (k, 1, n))/n", {}, {0: 0, 2: 1}),
+        ("chebyshevu(n, cos(a))/n", {"real": True}, {0: S.NaN, pi / 2: 0}),
+        ("sin(a*n)/n", {}, {2: 0, sympy.I: S.NaN}),
+        ("n*(a**(1/n) - 1)", {}, {2: sympy.log(2)}),
+        ("(1 + a)**n", {"nonnegative": True}, {0: S.NaN, 1: S.Infinity}),
+    ],
+)
+def test_a_limit_is_right_or_not_claimed_at_special_values(text, assumptions, values):
+    c = sympy.Symbol("c", **assumptions)
+    found = discrete_limit(read(text).subs(a, c), n)
+    assert {point: found.subs(c, point) for point in values} == values
+
+
+def test_a_wave_of_unknown_frequency_has_no_known_limit():
+    with pytest.raises(NoClosedFormError):
+        discrete_limit(sympy.sin(a * n), n)

@@ -218,7 +218,7 @@ def sum_around_poles(f: Expr, span: Span, poles: Poles, summer: Summer) -> Expr 
         return _between_poles(f, span, poles, summer)
     if not is_rational(f, k):
         return None
-    if len(indices) > 1 and not all(index.is_number for index in indices):
+    if not all(index.is_number or (len(indices) == 1 and span.is_whole(index)) for index in indices):
         total = _by_single_poles(f, list(indices), span, summer)
         if total is not None or span.last is not S.Infinity:
             return total
