@@ -20,6 +20,7 @@ from sympy import (
     factorial,
     floor,
     gamma,
+    legendre,
 )
 from sympy.core.function import Application
 from sympy.core.relational import Relational
@@ -104,6 +105,12 @@ def value_at(formula: Expr, x: Symbol, point: Expr | int) -> Expr:
     except (ZeroDivisionError, TypeError, ValueError, PoleError):
         return S.NaN
     return S.NaN if is_infinite(value) or value.has(S.NaN, S.ComplexInfinity) else value
+
+
+def is_fragile_at(formula: Expr, x: Symbol, point: Expr | int) -> bool:
+    """SymPy writes legendre(n, -3) as (-1)**n*legendre(n, 3), which is wrong at a negative degree."""
+    calls = (call for call in formula.atoms(legendre) if call.args[1].free_symbols)
+    return any(call.args[0].subs(x, point).is_negative for call in calls)
 
 
 def _value(expr: Basic, point: Point, most_bits: int) -> Basic:

@@ -9,7 +9,7 @@ from sympy.core.function import AppliedUndef, UndefinedFunction
 
 from intervalcalc.algebra.linear import solve_expressions
 from intervalcalc.algebra.trees import find
-from intervalcalc.algebra.values import binds, value_at
+from intervalcalc.algebra.values import binds, is_fragile_at, value_at
 from intervalcalc.algebra.zero import vanishes
 from intervalcalc.equations.family import ContradictionError, constants
 from intervalcalc.equations.problem import Problem, read_problem
@@ -121,7 +121,7 @@ def with_first_values(formula: Expr, x: Symbol, values: Mapping[Expr, Expr]) -> 
     for point, value in reversed(list(values.items())):
         # Sums are dear to add up, and one that has failed on the way back is not asked again.
         found = S.NaN if wrong and binds(formula) else value_at(formula, x, point)
-        if found is S.NaN or not vanishes(found - value):
+        if found is S.NaN or is_fragile_at(formula, x, point) or not vanishes(found - value):
             wrong.setdefault(value, []).append(point)
     cases = [(value, _among(x, points)) for value, points in reversed(wrong.items())]
     return (

@@ -7,6 +7,7 @@ from sympy import (
     Add,
     Dummy,
     Expr,
+    KroneckerDelta,
     Mul,
     Pow,
     RisingFactorial,
@@ -126,7 +127,11 @@ class Coefficients:
         for lead in _leads(kernel, lag) if kernel != 1 else ():
             found = look_up(inverse_table(), w**lead * kernel * divisor, w, self.k)
             if found is not None:
-                pieces = convolved(self._rational(polynomial), [Piece(found)], self.k)
+                pieces = [Piece(found)]
+                if not lead.is_number and (lag - lead).is_positive:
+                    # The row leaves out the order 0, which is causal after a delay.
+                    pieces.append(Piece(KroneckerDelta(lead + 1, 0), S.NegativeOne, True))
+                pieces = convolved(self._rational(polynomial), pieces, self.k)
                 return self._delayed(pieces, lag - lead)
         # A short delay joins the rational factor, but for the one step that every convolution of K holds.
         is_short = divisor != 1 and lag.is_Integer and 0 < lag <= _LONGEST_ABSORBED_DELAY

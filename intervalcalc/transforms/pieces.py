@@ -28,7 +28,7 @@ from intervalcalc.algebra.inputs import Form
 from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.algebra.rational import is_rational
 from intervalcalc.algebra.terms import is_undefined, join_terms, nonzero_terms
-from intervalcalc.algebra.values import value_at
+from intervalcalc.algebra.values import is_fragile_at, value_at
 from intervalcalc.algebra.zero import vanishes
 from intervalcalc.calculus.sums import DiscreteIntegral, DiscreteSum, discrete_sum
 from intervalcalc.output.arguments import expand_arguments
@@ -170,7 +170,10 @@ def _from_origin(pieces: list[Piece], origin: Expr, lattice: Lattice) -> Expr:
     )
     count = max(regular, *(piece.start + int(piece.is_pulse) for piece in pieces))
     values = [sum_of_pieces(pieces, k, S(index)) for index in range(count)]
-    errors = [value - value_at(formula, k, index) for index, value in enumerate(values)]
+    errors = [
+        S.NaN if is_fragile_at(formula, k, i) else value - value_at(formula, k, i)
+        for i, value in enumerate(values)
+    ]
     wrong = [i for i, error in enumerate(errors) if is_undefined(error) or not vanishes(error)]
     formula = formula.xreplace({k: k - origin})
     shown = expand_arguments(lattice.restore(formula))

@@ -24,7 +24,6 @@ from sympy import (
     cos,
     exp,
     expand_mul,
-    piecewise_fold,
     powsimp,
     sift,
     sin,
@@ -241,8 +240,9 @@ def _one_sided_original(
             fits = ring.encloses(radius) if sign > 0 else S(radius == 0) or ring.is_enclosed_by(1 / radius)
             if fits is S.true:
                 # A step would not hide the poles that the formula may have before 0.
-                guarded = piecewise_fold(Piecewise((signal, lattice.index(x) >= 0), (0, True)))
-                return guarded.replace(And, lambda *parts: And(*parts).simplify()).subs(x, sign * x)
+                branches = signal.args if isinstance(signal, Piecewise) else [(signal, S.true)]
+                later = ((value, And(case, lattice.index(x) >= 0).simplify()) for value, case in branches)
+                return Piecewise(*later, (0, True)).subs(x, sign * x)
     raise NoClosedFormError(
         f"no series of {image} in {z} or in 1/{z} is known here to converge in the region"
     )

@@ -245,3 +245,9 @@ def test_an_undeclared_delay_need_not_be_a_count():
 def test_a_solution_that_would_be_misread_is_refused(solution):
     with pytest.raises(InputError):
         check_solution(Y1 - 2 * Y0, solution, ics={y(0): 1})
+
+
+def test_a_solution_holds_no_legendre_polynomial_of_negative_degree():
+    eq, ics = (n + 1) * Y2 - (2 * n + 1) * a * Y1 + n * Y0, {y(0): 1, y(1): 1}
+    found = discrete_solve(eq, ics=ics).rhs.subs(a, -3)
+    assert [found.subs(n, i) for i in range(3)] == [1, 1, -3]

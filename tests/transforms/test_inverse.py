@@ -215,3 +215,12 @@ def test_a_convolution_holds_at_awkward_parameters(image, point, index, value):
 def test_a_delay_may_be_a_power_of_a_reciprocal():
     found = inverse_z_transform((1 - (a / z) ** m) * z / (z - a), z, n).subs(m, 3)
     assert [found.subs(n, i) for i in range(5)] == [1, a, a**2, 0, 0]
+
+
+@pytest.mark.parametrize(
+    ("image", "values", "expected"),
+    [(1 / (z - a) ** m, {m: 0}, [1, 0, 0]), (sqrt(1 - 2 * a / z + z**-2), {a: -3}, [1, 3, -4])],
+)
+def test_first_samples_survive_a_value_for_a_parameter(image, values, expected):
+    found = inverse_z_transform(image, z, n).subs(values)
+    assert [found.subs(n, i) for i in range(3)] == expected
