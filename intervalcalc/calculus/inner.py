@@ -58,7 +58,7 @@ def with_inner_done(problem: Range, *, skip_poles: bool = False, with_upper: boo
     if not find(RangeOperator, problem.f):
         return problem.f
     steps = exact((problem.upper - problem.lower) / problem.h)
-    is_short = steps.is_Integer and 0 <= steps < FEW  # then each row is solved with numbers for its limits
+    is_short = steps.is_Integer and -1 <= steps < FEW  # then each row, if any, has numbers for its limits
     return problem.f if is_short else done(problem.f)
 
 

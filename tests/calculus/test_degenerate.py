@@ -219,3 +219,8 @@ def test_a_skipped_pole_at_an_undeclared_symbol():
     for pole in (2, 9, S.Half):
         expected = sum(S(i) / (i - pole) for i in range(1, 5) if i != pole)
         assert abs(total.subs({a: pole, n: 4}) - expected).evalf() < 1e-12
+
+
+def test_an_alternating_series_of_a_declared_order_holds_at_1():
+    assert discrete_sum((-1) ** k / k**p, (k, 1, oo)).subs(p, 1) == -log(2)
+    assert discrete_sum((-1) ** k / (2 * k + 1) ** p, (k, 0, oo)).subs(p, 1) == pi / 4

@@ -119,3 +119,8 @@ def test_rows_that_are_infinite():
     assert [discrete_sum(k * 2**j, [(j, 0, oo), (k, 1, n)]).subs(n, size) for size in (0, 2)] == [0, oo]
     assert is_undone(discrete_sum(k**-j, [(j, 2, oo), (k, 1, oo)]))
     assert is_undone(discrete_sum(k * 2**j, [(j, 0, oo), (k, -1, 1)]))
+
+
+def test_an_empty_range_has_no_row_to_fail():
+    assert discrete_sum((-1) ** j, [(j, 0, oo), (k, 1, 0)]) == 0
+    assert discrete_sum(j**-k, [(j, 0, 0), (k, 1, 0)]) == 0

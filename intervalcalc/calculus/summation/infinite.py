@@ -13,8 +13,10 @@ from sympy import (
     Mul,
     Ne,
     Piecewise,
+    Pow,
     S,
     Symbol,
+    Tuple,
     ceiling,
     cos,
     count_ops,
@@ -233,10 +235,13 @@ def _first_turn(value: Expr, condition: Basic) -> list[tuple[Expr, Basic]]:
 def _special_points(f: Expr, span: Span, value: Expr, condition: Basic) -> list[tuple[Expr, Basic]]:
     """The series may converge at an edge of its domain, where its formula is 0/0."""
     cases = []
-    for symbol in sorted(value.free_symbols & condition.free_symbols, key=default_sort_key):
+    orders = Tuple(*(power.exp for power in f.atoms(Pow) if power.base.has(span.k)))
+    for symbol in sorted(
+        value.free_symbols & (condition.free_symbols | orders.free_symbols), key=default_sort_key
+    ):
         edges = [r.rhs for r in condition.atoms(Relational) if r.lhs == Abs(symbol) and r.rhs.is_Rational]
         for point in [sign * edge for edge in edges or [S.One] for sign in (1, -1)]:
-            if condition.xreplace({symbol: point}) is not S.true:
+            if condition.xreplace({symbol: point}) is not S.true or Eq(symbol, point) is S.false:
                 continue
             edge = in_classical_functions(value).xreplace({symbol: point})
             if is_undefined(edge) or any(call.args[:2] == (1, 1) for call in edge.atoms(lerchphi)):
