@@ -45,6 +45,7 @@ from intervalcalc.output.forms import to_discrete
 from intervalcalc.output.signals import Writer
 from intervalcalc.sequences.plane import Plane, Signal
 from intervalcalc.transforms.forward import image_of
+from intervalcalc.transforms.operators import Transform
 from intervalcalc.transforms.rational import delayed_parts, rational_signal
 from intervalcalc.transforms.regions import Ring, convergence_radius
 from intervalcalc.transforms.views import View, apply_exactly
@@ -87,6 +88,10 @@ def two_sided_z_transform(f: Any, x: Symbol, z: Symbol, h: Any = 1) -> tuple[Exp
                 f"the two-sided transform of {f} converges in no ring: the samples from 0 on need "
                 f"Abs({z}) > {low}, and those before need Abs({z}) < {high}"
             )
+        if (later + earlier).has(Transform) and not all(delay.is_nonnegative for delay in back.values()):
+            raise NoClosedFormError(
+                f"the two-sided transform of {f} is not known here; give the shift a sign"
+            )
         bounds.extend([Abs(z) > low] if later.has(w) else [])
         bounds.extend([Abs(z) < high] if rate != 0 else [])
         return _joined(later.subs(w, z), earlier.subs(w, 1 / z), z).xreplace(back)
@@ -99,8 +104,8 @@ def _delayed_past_zero(signal: Expr, lattice: Lattice) -> tuple[Expr, dict[Symbo
 
     The side of 0 on which they lie together makes no difference to the sum of the two halves.
     """
-    quantities = (cases(atom)[0] for atom in signal.atoms(*KINDS) if atom.has(lattice.x))
-    lines = [line(lattice.sample(u), lattice.k) for u in quantities]
+    switches = [atom for atom in signal.atoms(*KINDS) if atom.has(lattice.x)]
+    lines = [line(lattice.sample(cases(atom)[0]), lattice.k) for atom in switches]
     roots = [expand_position(-u[1] / u[0]) if u and u[0] else S.Zero for u in lines]
     delays = {root.as_coeff_Add()[1] for root in roots}
     sign, p = delays.pop().as_coeff_Mul() if len(delays) == 1 else (S.One, S.One)
@@ -108,7 +113,10 @@ def _delayed_past_zero(signal: Expr, lattice: Lattice) -> tuple[Expr, dict[Symbo
         return signal, {}
     lead = ceiling(-min(root.as_coeff_Add()[0] for root in roots))
     beyond = Dummy(p.name, nonnegative=True, integer=p.is_integer or None)
-    return signal.xreplace({p: sign * (beyond + lead)}), {beyond: sign * p - lead}
+    # Elsewhere, as in Abs(p) or p**x, the symbol must not gain a sign.
+    positions = (u for u in signal.atoms(Add) if u.has(lattice.x) and u.is_polynomial(p))
+    moved = {u: u.xreplace({p: sign * (beyond + lead)}) for u in (*switches, *positions)}
+    return signal.xreplace(moved), {beyond: sign * p - lead}
 
 
 def _joined(later: Expr, earlier: Expr, z: Symbol) -> Expr:
@@ -232,7 +240,10 @@ def _one_sided_original(
     image: Expr, z: Symbol, lattice: Lattice, ring: Ring, one_sided: Callable[[Expr], Expr]
 ) -> Expr:
     """An image that is a series in 1/z or in z, and converges in the whole ring."""
-    x = lattice.x
+    x, lead = lattice.x, S(image.as_powers_dict().get(z, 0)).as_coeff_Add()[1]
+    if lead and not (rest := powsimp(image / z**lead)).has(*lead.free_symbols):
+        # A one-sided inverse would take a symbolic shift to be a delay.
+        return _one_sided_original(rest, z, lattice, ring, one_sided).subs(x, x + lead * lattice.h)
     for sign in (1, -1):
         with suppress(InputError, NoClosedFormError, DivergenceError):
             signal = one_sided(image.subs(z, z**sign))

@@ -105,3 +105,11 @@ def test_a_delay_may_lie_on_either_side_of_zero(value):
 def test_a_series_is_zero_on_its_other_side_even_where_its_formula_has_a_pole():
     found = inverse_z_transform(z * log(1 - 1 / z), z, n, region=Abs(z) > 1)
     assert [found.subs(n, i) for i in range(-2, 2)] == [0, 0, -1, -HALF]
+
+
+def test_a_symbolic_shift_may_be_negative():
+    assert two_sided_z_transform(m**n * UnitStep(n - m), n, z)[1].subs(m, -2) == (Abs(z) > 2)
+    found = inverse_z_transform(exp(1 / z) / z**m, z, n, region=Abs(z) > 0).subs(m, -2)
+    assert [found.subs(n, i) for i in range(-3, 1)] == [0, 1, 1, HALF]
+    with pytest.raises(NoClosedFormError):
+        two_sided_z_transform(UnitStep(n - m) / (2**n + 1), n, z)
