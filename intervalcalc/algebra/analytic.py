@@ -119,7 +119,8 @@ class Model:
         with mpmath.workprec(bits + 60):
             self._noise = mpmath.ldexp(1, -bits - 30)
             try:
-                self._value(self.expr)
+                for part in self.expr if isinstance(self.expr, sp.Tuple) else [self.expr]:
+                    self._value(part)
             except (ArithmeticError, ValueError, mpmath.libmp.NoConvergence) as error:
                 raise NoValueError from error
         return self._values
@@ -257,6 +258,13 @@ class Model:
         self._moduli = lcm(self._moduli, *remainders.values())
         chosen = deciding.atoms(Relational) if isinstance(node, Piecewise) else remainders
         return self._value(node.xreplace({part: part.xreplace(whole) for part in chosen}))
+
+    def parts_at(self, site: Site) -> list[complex]:
+        """The value of each member of a ``Tuple``, to twelve digits."""
+        rough, fine = self._evaluated(site, _ROUGH_BITS), self._evaluated(site, _ROUGH_BITS + 20)
+        if not all(abs(rough[part] - fine[part]) * 2**40 < abs(fine[part]) for part in self.expr):
+            raise NoValueError
+        return [complex(fine[part]) for part in self.expr]
 
 
 def _is_count(expr: Expr) -> bool:

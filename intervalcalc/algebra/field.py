@@ -1,6 +1,7 @@
 """Exact arithmetic on the coefficients of one problem, with a zero test that can be trusted."""
 
 from collections.abc import Iterable
+from functools import cached_property
 from itertools import combinations
 from math import prod
 from typing import Any
@@ -12,7 +13,7 @@ from intervalcalc.algebra import sparse
 from intervalcalc.algebra.building import added, multiplied, raised, subtracted
 from intervalcalc.algebra.generators import Generators
 from intervalcalc.algebra.sparse import Factors
-from intervalcalc.algebra.zero import vanishes
+from intervalcalc.algebra.zero import vanishes, witnesses
 from intervalcalc.errors import MAX_DEGREE, MAX_EXACT_BITS, MAX_FRACTION_BITS, require_at_most
 
 Element = Any
@@ -191,8 +192,13 @@ class Field:
         if len(polynomial) < 2 or not sparse.holds(polynomial, self._opaque):
             return not polynomial
         if polynomial not in self._zeros:
-            self._zeros[polynomial] = vanishes(self._written(polynomial))
+            is_far = self._witnesses and all(sparse.is_far_from_0(polynomial, at) for at in self._witnesses)
+            self._zeros[polynomial] = not is_far and vanishes(self._written(polynomial))
         return self._zeros[polynomial]
+
+    @cached_property
+    def _witnesses(self) -> list[list[complex]]:
+        return witnesses(self.meanings)
 
     def _rationalized(self, polynomial: PolyElement) -> tuple[PolyElement, PolyElement]:
         """A multiplier, and its product with ``polynomial``, which is free of square roots."""

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from functools import cache
-from math import gcd, isqrt, lcm
+from math import gcd, isqrt, lcm, prod
 from typing import Any
 
 from sympy import QQ, Dummy
@@ -25,6 +25,20 @@ def divides(factors: Factors, others: Factors) -> bool:
 
 def holds(polynomial: PolyElement, indices: list[int]) -> bool:
     return any(monomial[index] for monomial in polynomial for index in indices)
+
+
+def is_far_from_0(polynomial: PolyElement, point: list[complex]) -> bool:
+    """Whether its terms keep six digits when they are added. An overflow decides nothing."""
+    try:
+        terms = [
+            int(c.numerator)
+            / int(c.denominator)
+            * prod(x**i for x, i in zip(point, monomial, strict=True) if i)
+            for monomial, c in polynomial.items()
+        ]
+        return all(terms) and abs(sum(terms)) > 1e-6 * sum(map(abs, terms)) > 1e-200
+    except OverflowError:
+        return False
 
 
 def conjugate(polynomial: PolyElement, index: int) -> PolyElement:

@@ -1,7 +1,7 @@
 """The one test for zero. It says yes, no or unknown, and each caller does the safe thing on unknown."""
 
 import random
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 
 from sympy import (
@@ -21,6 +21,7 @@ from sympy import (
     Symbol,
     Tuple,
     arg,
+    cacheit,
     cancel,
     ceiling,
     conjugate,
@@ -96,9 +97,25 @@ def is_zero(expr: Expr) -> bool | None:
     return verdict
 
 
+@cacheit
 def vanishes(expr: Expr) -> bool:
     """Whether `is_zero` says yes. This spares the search for a point at which ``expr`` is not 0."""
     return _decide(expr, _MOST_SPLITS) is True
+
+
+def witnesses(exprs: Sequence[Expr]) -> list[list[complex]]:
+    """Their values at the first points that `vanishes` would try; none if it would go on to others.
+
+    A polynomial in them that is far from 0 at each of these does not vanish.
+    """
+    parts = Tuple(*exprs)
+    if parts.has(Float, *KINDS) or any(s.is_even is not None for s in parts.free_symbols):
+        return []
+    model = Model(parts, vanishes)
+    with suppress(NoValueError):
+        modes = (False, True) if model.integers else (False,)
+        return [model.parts_at(model.first_site(with_whole=with_whole)) for with_whole in modes]
+    return []
 
 
 def _decide(expr: Expr, splits: int) -> bool | None:

@@ -94,7 +94,7 @@ def _with_logs_joined(value: Expr) -> Expr:
     }
     if len(logs) < 2:
         return value
-    unit = abs(min(logs.values(), key=abs))
+    unit = abs(min(logs.values(), key=lambda weight: abs(complex(weight))))
     if not all((weight / unit).is_Integer and abs(weight / unit) <= 4 for weight in logs.values()):
         return value
     argument = Mul(*(call.args[0] ** (weight / unit) for call, weight in logs.items()))

@@ -290,3 +290,11 @@ def test_a_limit_between_the_integers_has_no_remainder(start, h):
 def test_a_factor_is_not_0_where_its_exponent_is():
     assert [discrete_product(k ** (n - k), (k, 0, n)).subs(n, size) for size in (0, 2)] == [1, 0]
     assert [discrete_product(2 * k**a, (k, 0, n)).subs({n: 2, a: value}) for value in (0, 3)] == [8, 0]
+
+
+def test_logarithms_whose_weights_are_equal_in_disguise():
+    term = sin(pi * k / 3 + 1) / (8**k * (k + HALF) * (k + 2) * (k + 6))
+    assert (
+        abs(discrete_sum(term, (k, 0, oo)).evalf(30) - sum(term.subs(k, i).evalf(30) for i in range(30)))
+        < 1e-20
+    )

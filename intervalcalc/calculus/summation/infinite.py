@@ -58,7 +58,7 @@ from intervalcalc.output.values import shortest_value
 from intervalcalc.sequences.cuts import has_switches
 from intervalcalc.sequences.hypergeometric_term import read_ratio, term_ratio
 from intervalcalc.sequences.periodic import period, residue_class
-from intervalcalc.sequences.poles import find_poles, pole_error
+from intervalcalc.sequences.poles import find_poles, may_have_poles, pole_error
 from intervalcalc.sequences.power_sums import PowerSum, crossings
 from intervalcalc.sequences.span import UNKNOWN, Span, at_index
 from intervalcalc.sequences.spelling import respell
@@ -159,7 +159,7 @@ def _series(f: Expr, span: Span) -> Expr | None:
     k = span.k
     is_rounded = moves_with(k, (floor, ceiling, Mod, frac), f)
     modulus = period(f, k)
-    is_grouped = modulus > 1 if is_rounded else 2 < modulus <= _SHORT_PERIOD
+    is_grouped = modulus > 1 if is_rounded else 2 < modulus <= _SHORT_PERIOD and may_have_poles(f, k)
     if is_grouped and (total := _by_residues(f, span)) is not None:
         return total
     if moves_with(k, (floor, ceiling), f):
