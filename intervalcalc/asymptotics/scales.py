@@ -149,7 +149,14 @@ def compare(first: Scale, second: Scale) -> int | None:
 
 @lru_cache(maxsize=1024)
 def _excess(first: Expr, second: Expr) -> Expr:
+    if first.is_number and second.is_number:
+        return _modulus(first) / _modulus(second) - 1
     return Abs(_plain_ratio(first / second)) - 1
+
+
+@lru_cache(maxsize=1024)
+def _modulus(number: Expr) -> Expr:
+    return Abs(number)
 
 
 def _absorbs(error: Scale, scale: Scale) -> bool:

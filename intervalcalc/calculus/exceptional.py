@@ -6,7 +6,7 @@ limit reaches with n = 0, 1, 2, ..., and the points at which the formula, as wri
 
 from collections.abc import Callable, Iterator
 
-from sympy import Basic, Dummy, Eq, Expr, Piecewise, Rational, S, Symbol, ceiling, floor
+from sympy import Basic, Dummy, Eq, Expr, Piecewise, Rational, S, Symbol, ceiling, floor, lerchphi
 
 from intervalcalc.algebra.building import replaced
 from intervalcalc.algebra.terms import is_undefined, line, multiplied_out
@@ -92,12 +92,14 @@ def _correction(value: Expr, term: Expr, n: Symbol, size: Expr, exact_at: Exact)
         truth = exact_at(n, size)
     except PoleError:
         return
-    if (
-        not is_undefined(truth)
-        and claimed != truth
-        and (is_undefined(claimed) or not vanishes(with_lerch_named(claimed - truth)))
-    ):
+    if not is_undefined(truth) and claimed != truth and (is_undefined(claimed) or not _agree(claimed, truth)):
         yield truth, Eq(n, size)
+
+
+def _agree(claimed: Expr, truth: Expr) -> bool:
+    """A needless case does no harm, and is cheaper than the digits of Lerch's function at a complex point."""
+    gap = with_lerch_named(claimed - truth)
+    return not any(call.has(S.ImaginaryUnit) for call in find(lerchphi, gap)) and vanishes(gap)
 
 
 def _before(start: Expr, value: Expr, term: Expr, span: Span, n: Symbol, exact_at: Exact) -> Iterator[Case]:
