@@ -6,6 +6,7 @@ from itertools import chain
 from typing import Any
 
 from sympy import (
+    Abs,
     Add,
     Basic,
     Derivative,
@@ -16,6 +17,7 @@ from sympy import (
     GreaterThan,
     Heaviside,
     Indexed,
+    KroneckerDelta,
     Lambda,
     LessThan,
     Max,
@@ -26,6 +28,7 @@ from sympy import (
     Tuple,
     ceiling,
     expand_func,
+    floor,
 )
 from sympy.core.function import AppliedUndef
 
@@ -36,6 +39,7 @@ from intervalcalc.algebra.lattice import Lattice, expand_position
 from intervalcalc.algebra.terms import line
 from intervalcalc.algebra.zero import is_zero
 from intervalcalc.equations.boundary import boundary_parts, reaches_back, solve_boundary
+from intervalcalc.equations.derived import plain_shifts
 from intervalcalc.equations.linear import first_shifts
 from intervalcalc.equations.modes import UndecidedError
 from intervalcalc.equations.partial.reading import has_two_variables, read_grid
@@ -86,7 +90,8 @@ def check_solution(eq: Any, solution: Any, h: Any = 1, *, ics: Any = None) -> bo
         return verdict or None if grid.digits or float_digits(*solutions) else verdict
     problem, solutions = _from_own_start(read_problem(eq, unknowns, h, ics, with_boundary=True), solutions)
     formulas = [exact(solution) for solution in solutions]
-    verdict = _holds_for_any_delay(problem, formulas) or _verdict(problem, formulas)
+    is_proved = _holds_for_any_delay(problem, formulas) or _holds_for_any_pulse(problem, formulas)
+    verdict = is_proved or _verdict(problem, formulas)
     is_exact = not (problem.digits or float_digits(*solutions))
     return verdict if verdict or is_exact else _within_rounding(problem, solutions)
 
@@ -175,6 +180,34 @@ def _holds_for_any_delay(problem: Problem, solutions: list[Expr]) -> bool:
         equations.append(equation._replace(expr=equation.expr.xreplace(gates)))
     counted = [solution.xreplace(counts) for solution in solutions]
     return counted != solutions and _verdict(problem._replace(equations=equations), counted) is True
+
+
+def _holds_for_any_pulse(problem: Problem, solutions: list[Expr]) -> bool:
+    """A pulse at any index t is met after a whole number of steps, or else never."""
+    if plain_shifts(problem) is None:
+        return False
+    lattice, (equation,), (first,) = problem.lattice, problem.equations, first_shifts(problem)
+    for pulse in equation.expr.atoms(KroneckerDelta):
+        parts = line(
+            Add(pulse.args[0], -pulse.args[1]).subs(lattice.x, lattice.point(lattice.k - first)), lattice.k
+        )
+        if not parts or not parts[0]:
+            continue
+        t = expand_position(-parts[1] / parts[0])
+        is_met, symbols = KroneckerDelta(t, floor(Abs(t))), t.free_symbols - lattice.h.free_symbols
+        if len(symbols) != 1 or is_met not in Tuple(*solutions).atoms(KroneckerDelta):
+            continue
+        if not (place := line(t, *symbols)):
+            continue
+        met = {symbols.pop(): (Dummy(integer=True, nonnegative=True) - place[1]) / place[0]}
+        return all(
+            _verdict(
+                problem._replace(equations=[equation._replace(expr=equation.expr.xreplace(case))]),
+                [solution.xreplace(case) for solution in solutions],
+            )
+            for case in ({is_met: S.One} | met, {is_met: S.Zero, pulse: S.Zero})
+        )
+    return False
 
 
 def _meets_boundary(condition: Condition, problem: Problem, solutions: list[Expr]) -> Verdict:

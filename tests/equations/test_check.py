@@ -241,6 +241,13 @@ def test_an_undeclared_delay_need_not_be_a_count():
     assert check_solution(equation, discrete_solve(equation, ics=ics), ics=ics) is True
 
 
+def test_an_undeclared_pulse_is_met_or_missed():
+    equation, ics = Y1 - Y0 / 2 - UnitPulse(n - N), {y(0): 0}
+    answer = discrete_solve(equation, ics=ics).rhs
+    assert check_solution(equation, Eq(Y0, answer), ics=ics) is True
+    assert check_solution(equation, Eq(Y0, 2 * answer), ics=ics) is not True
+
+
 @pytest.mark.parametrize("solution", [Eq(Y1, 2 ** (n + 1)), Eq(Y0, 2 ** symbols("n", integer=True))])
 def test_a_solution_that_would_be_misread_is_refused(solution):
     with pytest.raises(InputError):

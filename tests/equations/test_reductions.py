@@ -63,6 +63,12 @@ def test_periodic_switched_and_historical_equations(equation, ics, count):
     assert_agrees([equation], ics, count)
 
 
+def test_a_coefficient_that_drops_out_leaves_the_others_free():
+    equation = y(n + 2) - (1 + (-1) ** n) / 2 * (2**n + 1) * y(n + 1) - Mod(n, 2) * y(n)
+    answer = discrete_solve(equation, ics={y(0): 1, y(1): 2}).rhs
+    assert [answer.subs(n, i) for i in range(7)] == [1, 2, 4, 2, 10, 2, 34]
+
+
 def test_a_period_that_forgets_the_first_value_keeps_its_constant():
     general = discrete_solve(y(n + 1) - Mod(n, 3) * y(n) - 1).rhs
     assert [general.subs(n, i).diff(C1) for i in range(4)] == [1, 0, 0, 0]

@@ -45,9 +45,11 @@ def solve_periodic(problem: Problem, sheet: Worksheet) -> list[Expr] | None:
     if not 1 < count <= (_LONGEST_NONLINEAR_PERIOD if None in parts else _LONGEST_PERIOD):
         return None
     if None not in parts and len(parts.keys() - {S.One}) > 2:
-        # Elimination multiplies the coefficients together, and no method takes products of mixed sums.
-        classes = (residue_class(weight, lattice.k, count, S(r)) for weight in weights for r in range(count))
-        if any(len(split_terms(weight, lattice.k)) > 1 for weight in classes):
+        # Unless a coefficient drops out, elimination multiplies them, and no method takes such mixed sums.
+        classes = [residue_class(weight, lattice.k, count, S(r)) for weight in weights for r in range(count)]
+        if not any(map(vanishes, classes)) and any(
+            len(split_terms(weight, lattice.k)) > 1 for weight in classes
+        ):
             return None
     return _in_parts(problem, count, sheet)
 
