@@ -150,7 +150,7 @@ def compare(first: Scale, second: Scale) -> int | None:
 @lru_cache(maxsize=1024)
 def _excess(first: Expr, second: Expr) -> Expr:
     if first.is_number and second.is_number:
-        return _modulus(first) / _modulus(second) - 1
+        return _modulus(first) - _modulus(second)
     return Abs(_plain_ratio(first / second)) - 1
 
 
