@@ -39,7 +39,6 @@ from intervalcalc.algebra.lattice import Lattice, expand_position
 from intervalcalc.algebra.terms import line
 from intervalcalc.algebra.zero import is_zero
 from intervalcalc.equations.boundary import boundary_parts, reaches_back, solve_boundary
-from intervalcalc.equations.derived import plain_shifts
 from intervalcalc.equations.linear import first_shifts
 from intervalcalc.equations.modes import UndecidedError
 from intervalcalc.equations.partial.reading import has_two_variables, read_grid
@@ -89,9 +88,7 @@ def check_solution(eq: Any, solution: Any, h: Any = 1, *, ics: Any = None) -> bo
         verdict = PlaneClaim(grid, exact(solutions[0])).verdict()
         return verdict or None if grid.digits or float_digits(*solutions) else verdict
     problem, solutions = _from_own_start(read_problem(eq, unknowns, h, ics, with_boundary=True), solutions)
-    formulas = [exact(solution) for solution in solutions]
-    is_proved = _holds_for_any_delay(problem, formulas) or _holds_for_any_pulse(problem, formulas)
-    verdict = is_proved or _verdict(problem, formulas)
+    verdict = _checked(problem, [exact(solution) for solution in solutions])
     is_exact = not (problem.digits or float_digits(*solutions))
     return verdict if verdict or is_exact else _within_rounding(problem, solutions)
 
@@ -160,6 +157,11 @@ def _from_own_start(problem: Problem, solutions: list[Expr]) -> tuple[Problem, l
     return problem._replace(lattice=later), [solution.args[0].expr for solution in solutions]
 
 
+def _checked(problem: Problem, solutions: list[Expr]) -> Verdict:
+    is_proved = _holds_for_any_pulse(problem, solutions) or _holds_for_any_delay(problem, solutions)
+    return is_proved or _verdict(problem, solutions)
+
+
 def _verdict(problem: Problem, solutions: list[Expr]) -> Verdict:
     limits = (_meets_boundary(condition, problem, solutions) for condition in problem.boundary)
     gap = [None] if problem.may_switch_before_origin() else []  # the induction runs forwards only
@@ -184,29 +186,30 @@ def _holds_for_any_delay(problem: Problem, solutions: list[Expr]) -> bool:
 
 def _holds_for_any_pulse(problem: Problem, solutions: list[Expr]) -> bool:
     """A pulse at any index t is met after a whole number of steps, or else never."""
-    if plain_shifts(problem) is None:
+    lattice, gates = problem.lattice, Tuple(*solutions).atoms(KroneckerDelta)
+    if not gates or any(
+        problem.shift_of(s) is None for e in problem.equations for s in problem.samples_in(e.expr)
+    ):
         return False
-    lattice, (equation,), (first,) = problem.lattice, problem.equations, first_shifts(problem)
-    for pulse in equation.expr.atoms(KroneckerDelta):
-        parts = line(
-            Add(pulse.args[0], -pulse.args[1]).subs(lattice.x, lattice.point(lattice.k - first)), lattice.k
-        )
-        if not parts or not parts[0]:
-            continue
-        t = expand_position(-parts[1] / parts[0])
-        is_met, symbols = KroneckerDelta(t, floor(Abs(t))), t.free_symbols - lattice.h.free_symbols
-        if len(symbols) != 1 or is_met not in Tuple(*solutions).atoms(KroneckerDelta):
-            continue
-        if not (place := line(t, *symbols)):
-            continue
-        met = {symbols.pop(): (Dummy(integer=True, nonnegative=True) - place[1]) / place[0]}
-        return all(
-            _verdict(
-                problem._replace(equations=[equation._replace(expr=equation.expr.xreplace(case))]),
-                [solution.xreplace(case) for solution in solutions],
+    for i, (equation, first) in enumerate(zip(problem.equations, first_shifts(problem), strict=True)):
+        for pulse in equation.expr.atoms(KroneckerDelta):
+            gap = pulse.args[0] - pulse.args[1]
+            parts = line(gap.subs(lattice.x, lattice.point(lattice.k - first)), lattice.k)
+            t = expand_position(-parts[1] / parts[0]) if parts and parts[0] else S.Zero
+            is_met, symbols = KroneckerDelta(t, floor(Abs(t))), t.free_symbols - lattice.h.free_symbols
+            if is_met not in gates or len(symbols) != 1 or not (place := line(t, *symbols)):
+                continue
+            met = {
+                is_met: S.One,
+                symbols.pop(): (Dummy(integer=True, nonnegative=True) - place[1]) / place[0],
+            }
+            hit = [e._replace(expr=e.expr.xreplace(met)) for e in problem.equations]
+            missed = [*problem.equations]
+            missed[i] = equation._replace(expr=equation.expr.xreplace({pulse: S.Zero}))
+            return all(
+                _checked(problem._replace(equations=equations), [s.xreplace(case) for s in solutions])
+                for equations, case in ((hit, met), (missed, {is_met: S.Zero}))
             )
-            for case in ({is_met: S.One} | met, {is_met: S.Zero, pulse: S.Zero})
-        )
     return False
 
 

@@ -241,8 +241,9 @@ def test_an_undeclared_delay_need_not_be_a_count():
     assert check_solution(equation, discrete_solve(equation, ics=ics), ics=ics) is True
 
 
-def test_an_undeclared_pulse_is_met_or_missed():
-    equation, ics = Y1 - Y0 / 2 - UnitPulse(n - N), {y(0): 0}
+@pytest.mark.parametrize("other", [0, UnitStep(n - N)])
+def test_an_undeclared_pulse_is_met_or_missed(other):
+    equation, ics = Y1 - Y0 / 2 - UnitPulse(n - N) - other, {y(0): 0}
     answer = discrete_solve(equation, ics=ics).rhs
     assert check_solution(equation, Eq(Y0, answer), ics=ics) is True
     assert check_solution(equation, Eq(Y0, 2 * answer), ics=ics) is not True
