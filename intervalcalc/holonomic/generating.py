@@ -79,10 +79,14 @@ class GeneratingFunction(NamedTuple):
     def at(self, point: Expr) -> tuple[Expr, Basic] | None:
         """The sum of the series at ``point``, and a condition that is enough for it to converge to that."""
         w = self.w
-        zeros = [explicit_roots(part, w) for part in factorize(self.singular, w)[1] if part != w]
+        parts = [part for part in factorize(self.singular, w)[1] if part != w]
+        zeros = [explicit_roots(part, w) for part in parts]
         value = self.formula.xreplace({w: point})
         if None in zeros or is_undefined(value) or not self._has_no_cut_inside():
             return None
+        for constant, *middle, lead in (coefficients(part, w) for part in parts):
+            if (Abs(lead * point ** (len(middle) + 1) / constant) - 1).is_nonnegative:
+                return value, S.false  # by the product of the zeros, they are not all beyond the point
         return value, And(*(Abs(tidy(point / zero)) < 1 for group in zeros for zero in group or ()))
 
     def _has_no_cut_inside(self) -> bool:

@@ -13,9 +13,11 @@ from sympy import (
     Dummy,
     Expr,
     Heaviside,
+    KroneckerDelta,
     Lambda,
     Piecewise,
     Poly,
+    Pow,
     Rational,
     S,
     Symbol,
@@ -24,9 +26,11 @@ from sympy import (
     cos,
     exp,
     expand_mul,
+    log,
     powsimp,
     sift,
     sin,
+    sinc,
 )
 
 from intervalcalc.algebra.field import tidy
@@ -35,7 +39,7 @@ from intervalcalc.algebra.lattice import Lattice, expand_position
 from intervalcalc.algebra.rational import is_rational
 from intervalcalc.algebra.rootsum import SumOverRoots
 from intervalcalc.algebra.switches import KINDS, cases
-from intervalcalc.algebra.terms import line
+from intervalcalc.algebra.terms import line, split_terms
 from intervalcalc.algebra.zero import vanishes
 from intervalcalc.asymptotics.growth import is_real_with_its_symbols
 from intervalcalc.errors import DivergenceError, InputError, NoClosedFormError, PoleError
@@ -43,6 +47,7 @@ from intervalcalc.output.combinations import Terms, assemble
 from intervalcalc.output.floats import inexact
 from intervalcalc.output.forms import to_discrete
 from intervalcalc.output.signals import Writer
+from intervalcalc.sequences.hypergeometric_term import GAMMA_LIKE
 from intervalcalc.sequences.plane import Plane, Signal
 from intervalcalc.transforms.forward import image_of
 from intervalcalc.transforms.operators import Transform
@@ -102,7 +107,7 @@ def two_sided_z_transform(f: Any, x: Symbol, z: Symbol, h: Any = 1) -> tuple[Exp
 def _delayed_past_zero(signal: Expr, lattice: Lattice) -> tuple[Expr, dict[Symbol, Expr]]:
     """A symbol that moves all the thresholds alike is made so large that they lie after 0; and the way back.
 
-    The side of 0 on which they lie together makes no difference to the sum of the two halves.
+    The side of 0 on which they lie together makes no difference, unless the signal turns at another point.
     """
     switches = [atom for atom in signal.atoms(*KINDS) if atom.has(lattice.x)]
     lines = [line(lattice.sample(cases(atom)[0]), lattice.k) for atom in switches]
@@ -110,6 +115,10 @@ def _delayed_past_zero(signal: Expr, lattice: Lattice) -> tuple[Expr, dict[Symbo
     delays = {root.as_coeff_Add()[1] for root in roots}
     sign, p = delays.pop().as_coeff_Mul() if len(delays) == 1 else (S.One, S.One)
     if abs(sign) != 1 or not p.is_Symbol or lattice.h.has(p):
+        return signal, {}
+    together = {lattice.x: lattice.x + lattice.h, p: p + sign}
+    turns = (u for u in _turning_arguments(signal, switches, lattice.x) if u.has(lattice.x))
+    if not all(vanishes(u.xreplace(together) - u) for u in turns):
         return signal, {}
     lead = ceiling(-min(root.as_coeff_Add()[0] for root in roots))
     beyond = Dummy(p.name, nonnegative=True, integer=p.is_integer or None)
@@ -119,11 +128,24 @@ def _delayed_past_zero(signal: Expr, lattice: Lattice) -> tuple[Expr, dict[Symbo
     return signal.xreplace(moved), {beyond: sign * p - lead}
 
 
+def _turning_arguments(signal: Expr, switches: list[Expr], x: Symbol) -> list[Expr]:
+    """Those at whose zeros the signal changes its rule without a switch, as sqrt(x**2) and 1/x! do."""
+    radicands = [u.args[0] for u in signal.atoms(Pow, log) if not (u.is_Pow and u.exp.is_integer)]
+    is_summed = not all(isinstance(switch, KroneckerDelta) for switch in switches)
+    calls = [u for u in signal.atoms(*GAMMA_LIKE, sinc) if is_summed and not u.args[-1].is_Integer]
+    return [*(u for u in radicands if not line(u, x)), *(arg for call in calls for arg in call.args)]
+
+
 def _joined(later: Expr, earlier: Expr, z: Symbol) -> Expr:
-    """``later + z*earlier``, over one denominator if that is shorter."""
+    """``later + z*earlier``, with each symbolic power of z over one denominator if that is shorter."""
     terms = [*Add.make_args(later), *(z * term for term in Add.make_args(earlier))]
     apart = Add(*(min(tidy(term), term, key=Expr.count_ops) for term in terms))
-    return min(tidy(apart), apart, key=Expr.count_ops) if is_rational(apart, z) else apart
+    powers = [u for u in apart.atoms(Pow) if u.base == z and not u.exp.is_number]
+    if not is_rational(apart.xreplace(dict.fromkeys(powers, Dummy())), z):
+        return apart
+    shifts = {u: z ** u.exp.as_coeff_Add()[0] * z ** u.exp.as_coeff_Add()[1] for u in powers}
+    parts = split_terms(apart.xreplace(shifts), z).items()
+    return min(Add(*(power * tidy(part) for power, part in parts)), apart, key=Expr.count_ops)
 
 
 def original_in_ring(

@@ -30,6 +30,7 @@ from sympy import (
 )
 
 from intervalcalc import (
+    DiscreteSum,
     DivergenceError,
     Lnd,
     PoleError,
@@ -224,3 +225,16 @@ def test_a_skipped_pole_at_an_undeclared_symbol():
 def test_an_alternating_series_of_a_declared_order_holds_at_1():
     assert discrete_sum((-1) ** k / k**p, (k, 1, oo)).subs(p, 1) == -log(2)
     assert discrete_sum((-1) ** k / (2 * k + 1) ** p, (k, 0, oo)).subs(p, 1) == pi / 4
+
+
+def test_a_growing_product_is_0_where_a_factor_is():
+    m = Symbol("m", integer=True)
+    product = discrete_product(k - m, (k, 0, oo))
+    assert [product.subs(m, i) for i in (-2, -1, 0, 3)] == [oo, oo, 0, 0]
+    product = discrete_product(2 * k - m, (k, 0, oo))
+    assert [product.subs(m, i) for i in (-2, 1, 4)] == [oo, -oo, 0]
+
+
+def test_a_series_of_waves_has_no_case_that_never_holds():
+    term = k * sin(Symbol("t") * k)
+    assert discrete_sum(term, (k, 1, oo)) == DiscreteSum(term, (k, 1, oo))

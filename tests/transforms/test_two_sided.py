@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from sympy import Abs, Rational, S, Symbol, cos, cosh, exp, factorial, lambdify, log, pi, symbols
+from sympy import Abs, Rational, S, Symbol, binomial, cos, cosh, exp, factorial, lambdify, log, pi, symbols
 
 from intervalcalc import (
     DivergenceError,
@@ -113,3 +113,16 @@ def test_a_symbolic_shift_may_be_negative():
     assert [found.subs(n, i) for i in range(-3, 1)] == [0, 1, 1, HALF]
     with pytest.raises(NoClosedFormError):
         two_sided_z_transform(UnitStep(n - m) / (2**n + 1), n, z)
+
+
+def test_a_signal_that_turns_at_zero_is_not_shifted_across_it():
+    m = Symbol("m", integer=True)
+    assert two_sided_z_transform(UnitPulse(n - m) * (n**2) ** HALF, n, z)[0].subs(m, -3) == 3 * z**3
+    image = two_sided_z_transform(UnitStep(n - m) * binomial(4, n), n, z)[0]
+    assert abs(image.subs({m: -2, z: 2}).evalf() - Rational(81, 16)) < 1e-12
+
+
+def test_the_halves_of_a_shifted_signal_are_joined():
+    m = Symbol("m", integer=True)
+    image = two_sided_z_transform(2 ** -Abs(n - m), n, z)[0]
+    assert image == two_sided_z_transform(2 ** -Abs(n), n, z)[0] / z**m

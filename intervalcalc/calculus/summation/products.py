@@ -10,7 +10,9 @@ from sympy import (
     Function,
     I,
     KroneckerDelta,
+    Mod,
     Mul,
+    Or,
     Piecewise,
     Pow,
     Product,
@@ -298,8 +300,14 @@ def _infinite(f: Expr, span: Span) -> Expr | None:
         raise DivergenceError(
             f"the product of {term} in {variable} has no limit; take it to a finite limit instead"
         )
+    # Where a factor is 0 the partial products stay 0, and oo/gamma(-m) would be nan.
+    is_infinite = end.value.has(S.Infinity, S.NegativeInfinity)
+    zeros = find_poles(1 / f, span).doubtful if is_infinite and is_rational(f, k) else []
+    is_zero = Or(*(Eq(Mod(u, 1), 0) & (u >= span.first).canonical for u in zeros if u.is_rational))
     value = with_gammas_reflected(end.value)
-    return Piecewise((value if f.has(I) else in_real_terms(value), end.condition), (UNKNOWN, True))
+    return Piecewise(
+        (S.Zero, is_zero), (value if f.has(I) else in_real_terms(value), end.condition), (UNKNOWN, True)
+    )
 
 
 def _rational_limit(f: Expr, span: Span) -> Limit | None:
