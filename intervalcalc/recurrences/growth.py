@@ -12,7 +12,9 @@ from sympy import (
     I,
     Le,
     Lt,
+    Mul,
     Piecewise,
+    Pow,
     S,
     Symbol,
     Tuple,
@@ -143,6 +145,10 @@ def _degenerate_limits(g: Expr, k: Symbol, limit: Limit) -> list[tuple[Expr, Bas
     leads = vanishing_leads(
         g, k, SequenceExpander, with_own=limit.value.has(S.Infinity, S.NegativeInfinity, S.NaN)
     )
+    # The k-th root of a tends to 1, but not that of 0.
+    radicands = (u.base for u in ordered(g.atoms(Pow)) if u.exp.has(k) and not u.exp.is_polynomial(k))
+    factors = (factor.as_base_exp()[0] for u in radicands for factor in Mul.make_args(u))
+    leads += [u for u in factors if u.free_symbols and not u.has(k) and u.is_zero is None]
     cases = []
     for factor in dict.fromkeys([*leads, *resonances(g, k, SequenceExpander)]):
         part, root = solved_for_a_part(factor)

@@ -184,8 +184,8 @@ def image_of(f: Expr, x: Symbol, view: View) -> Expr:
 
 
 def _closed_image(f: Expr, x: Symbol, view: View) -> Expr:
-    lattice = Lattice(x, view.h)
-    sequence = read_sequence(f.rewrite(sinc, sin) if f.has(sinc) else f, lattice)
+    f, lattice = f.rewrite(sinc, sin) if f.has(sinc) else f, Lattice(x, view.h)
+    sequence = read_sequence(f, lattice)
     if not sequence.rest:
         return rational_image(sequence, view)
     for window in sequence.rest:

@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from sympy import Abs, Add, And, Basic, Expr, Max, Min, Or, Rational, S, Symbol
+from sympy import Abs, Add, And, Basic, Expr, Max, Min, Or, Rational, S, Symbol, sin, sinc
 from sympy.core.relational import Relational
 
 from intervalcalc.algebra.floats import exact, float_digits
@@ -33,6 +33,7 @@ def last_formula(f: Expr, lattice: Lattice) -> Expr:
 
 def convergence_radius(f: Expr, lattice: Lattice) -> Expr:
     """The one-sided Z transform of an exact signal converges outside the circle of this radius."""
+    f = f.rewrite(sinc, sin) if f.has(sinc) else f
     for window in read_sequence(f, lattice).rest:
         require_finite_samples(f, window, lattice)
     try:

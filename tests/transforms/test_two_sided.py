@@ -1,6 +1,21 @@
 import numpy as np
 import pytest
-from sympy import Abs, Rational, S, Symbol, binomial, cos, cosh, exp, factorial, lambdify, log, pi, symbols
+from sympy import (
+    Abs,
+    Rational,
+    S,
+    Symbol,
+    binomial,
+    cos,
+    cosh,
+    exp,
+    factorial,
+    lambdify,
+    log,
+    pi,
+    sinc,
+    symbols,
+)
 
 from intervalcalc import (
     DivergenceError,
@@ -126,3 +141,9 @@ def test_the_halves_of_a_shifted_signal_are_joined():
     m = Symbol("m", integer=True)
     image = two_sided_z_transform(2 ** -Abs(n - m), n, z)[0]
     assert image == two_sided_z_transform(2 ** -Abs(n), n, z)[0] / z**m
+
+
+def test_sinc_has_no_pole():
+    f = sinc(pi * n / 2) / 4 ** Abs(n)
+    want = sum(f.subs(n, i) * Rational(3, 2) ** -i for i in range(-40, 40))
+    assert abs((two_sided_z_transform(f, n, z)[0].subs(z, Rational(3, 2)) - want).evalf()) < 1e-12
