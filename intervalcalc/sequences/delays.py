@@ -3,10 +3,11 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-from sympy import Expr, S
+from sympy import Expr, S, Sum
 
 from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.algebra.rational import Fraction
+from intervalcalc.algebra.values import value_at
 from intervalcalc.errors import InputError, PoleError
 from intervalcalc.sequences.exponential_polynomial import Wave, read_waves
 from intervalcalc.sequences.piecewise import Window, windows
@@ -79,7 +80,7 @@ def read_sequence(f: Expr, lattice: Lattice) -> Sequence:
 
 
 def _value(formula: Expr, index: Expr, f: Expr, lattice: Lattice) -> Expr:
-    value = formula.subs(lattice.k, index)
+    value = value_at(formula, lattice.k, index) if formula.has(Sum) else formula.subs(lattice.k, index)
     if value.has(S.ComplexInfinity, S.NaN, S.Infinity, S.NegativeInfinity):
         raise PoleError(f"{f} divides by zero at {lattice.x} = {lattice.point(index)}")
     return value

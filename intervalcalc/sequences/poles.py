@@ -11,7 +11,9 @@ from sympy import (
     Mul,
     Piecewise,
     Pow,
+    Product,
     S,
+    Sum,
     Symbol,
     binomial,
     ceiling,
@@ -178,8 +180,12 @@ def hazards(expr: Expr, k: Symbol) -> Iterator[Expr]:
         pass  # a polynomial in its top
     elif expr.is_Function and not isinstance(expr, AppliedUndef) and expr.func.__name__ not in _FINITE:
         yield expr
+    # The index of an inner sum is whole too, whatever its symbol says.
+    whole = (
+        [limit[0] for limit in expr.limits if limit[1].is_integer] if isinstance(expr, (Sum, Product)) else []
+    )
     for arg in expr.args:
-        yield from hazards(arg, k)
+        yield from (n for n in hazards(arg, k) if not (isinstance(n, binomial) and n.args[1] in whole))
 
 
 def _may_divide(exponent: Expr) -> bool:

@@ -69,6 +69,20 @@ def test_a_coefficient_that_drops_out_leaves_the_others_free():
     assert [answer.subs(n, i) for i in range(7)] == [1, 2, 4, 2, 10, 2, 34]
 
 
+def test_forcing_with_a_period_may_outgrow_every_transform():
+    answer = discrete_solve(y(n + 1) - 2 * y(n) - Mod(n, 2) * factorial(n), ics={y(0): 1}).rhs
+    assert [answer.subs(n, i).doit() for i in range(5)] == [1, 2, 5, 10, 26]
+    with pytest.raises(NoClosedFormError):
+        discrete_solve(y(n + 1) - Sum(y(k) * y(n - k), (k, 0, n)) - factorial(n), ics={y(0): 1})
+
+
+def test_a_binomial_sum_has_no_pole_at_a_negative_top():
+    answer = discrete_solve(y(n + 1) - y(n) - Sum(binomial(n, k), (k, 0, n)), ics={y(-3): 0}).rhs
+    assert [answer.subs(n, i).doit() for i in (-3, -1, 2)] == [0, 0, 3]
+    gated = Piecewise((Sum(binomial(n, k), (k, 0, 2)), n < 0), (0, True)) * factorial(n + 3)
+    assert discrete_solve(y(n + 1) - y(n) - gated, ics={y(-2): 0}).rhs.subs(n, 1) == 4
+
+
 def test_a_period_that_forgets_the_first_value_keeps_its_constant():
     general = discrete_solve(y(n + 1) - Mod(n, 3) * y(n) - 1).rhs
     assert [general.subs(n, i).diff(C1) for i in range(4)] == [1, 0, 0, 0]

@@ -36,7 +36,7 @@ from intervalcalc.equations.constant.system import Operator, System
 from intervalcalc.equations.derived import new_indices
 from intervalcalc.equations.steps import Worksheet, equals
 from intervalcalc.equations.writing import collected_along
-from intervalcalc.errors import PoleError
+from intervalcalc.errors import DivergenceError, PoleError
 from intervalcalc.functions import DiscretePower
 from intervalcalc.functions.lnd import Lnd
 from intervalcalc.holonomic.forcing import rational_multiples
@@ -186,7 +186,10 @@ def _periodic_response(operator: Operator, f: Expr) -> Expr | None:
     if all(poly.are_equal(p, [-one, one]) for p, _ in operator.factors):
         return None
     x, z = lattice.x, Dummy("z")
-    image = z_transform(f.subs(x, x + lattice.origin), x, z, lattice.h)
+    try:
+        image = z_transform(f.subs(x, x + lattice.origin), x, z, lattice.h)
+    except DivergenceError:
+        return None
     if not is_rational(image, z):
         return None
     image /= Mul(*(poly.as_expr(p, z, operator.field) ** count for p, count in operator.factors))

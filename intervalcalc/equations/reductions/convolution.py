@@ -14,6 +14,7 @@ from intervalcalc.equations.derived import new_indices
 from intervalcalc.equations.problem import Problem, linear_parts
 from intervalcalc.equations.reductions.unrolling import Unrolled
 from intervalcalc.equations.steps import Worksheet, equals
+from intervalcalc.errors import DivergenceError
 from intervalcalc.output.fractions import factored
 from intervalcalc.transforms.forward import z_transform
 
@@ -50,7 +51,11 @@ def without_convolution(
     a = square * t ** (top - reach + 2 * lowest)
     b = Add(*(weight * t ** (top - shifts[sample] + lowest) for sample, weight in weights.items()))
     known = Add(*(run.values.get(lowest + j, S.NaN) * t**j for j in range(run.first + top)))
-    tail = z_transform(forcing.subs(x, lattice.point(run.first + lattice.k)), lattice.k, t).subs(t, 1 / t)
+    try:
+        image = z_transform(forcing.subs(x, lattice.point(run.first + lattice.k)), lattice.k, t)
+    except DivergenceError:
+        return None
+    tail = image.subs(t, 1 / t)
     if known is S.NaN or not tail.is_rational_function(t) or binds(tail):
         return None
     c = -Add(*(expand(a * known**2 + b * known).coeff(t, j) * t**j for j in range(run.first + top)))
