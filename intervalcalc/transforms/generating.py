@@ -53,7 +53,9 @@ from intervalcalc.output.real import mean_of_conjugates
 from intervalcalc.sequences.delays import read_sequence
 from intervalcalc.sequences.exponential_polynomial import Wave, read_waves
 from intervalcalc.sequences.hypergeometric_term import has_gammas
+from intervalcalc.sequences.poles import find_poles
 from intervalcalc.sequences.power_sums import read_power_sums
+from intervalcalc.sequences.span import Source, Span
 from intervalcalc.transforms.operators import unevaluated_image
 from intervalcalc.transforms.periodic import as_waves, is_periodic, periodic_series
 from intervalcalc.transforms.rational import rational_image
@@ -90,6 +92,13 @@ class Generating:
 
     def window(self, f: Expr, start: Expr, stop: Expr, w: Expr) -> Expr:
         """The part of the sum with ``start <= k < stop``, for a formula with no switch in it."""
+        if stop.free_symbols:
+            # The difference of two tails has no value if they both pass a pole.
+            poles = find_poles(f, Span(self.k, S.Zero, S.Infinity, Source(f, self.k, self.k))).doubtful
+            bounds = start.args if isinstance(start, Max) else [start]
+            whole = (pole for pole in poles if pole.is_integer and pole.has(*stop.free_symbols))
+            if not all(any((bound - pole).is_positive for bound in bounds) for pole in whole):
+                raise NoRuleError
         return self._tail(f, start, w) - (S.Zero if stop is S.Infinity else self._tail(f, stop, w))
 
     def _tail(self, f: Expr, start: Expr, w: Expr) -> Expr:

@@ -287,3 +287,10 @@ def test_a_formula_for_counts_is_given_for_counts_alone(f):
     image = z_transform(f.subs(m, b), n, z)
     assert_z_pair(samples(f, n), image.subs(b, 3))
     assert all(image.subs(b, value).has(ZTransform) for value in (Rational(1, 2), -2))
+
+
+def test_a_window_that_ends_at_a_pole_is_no_difference_of_tails():
+    delay = Symbol("m", integer=True)
+    image = z_transform(Piecewise((0, Eq(n, delay)), (1 / (n - delay), True)), n, z)
+    want = sum(Rational(1, (i - 2) * 4**i) for i in range(30) if i != 2)
+    assert abs(image.subs(delay, 2).doit().subs(z, 4).evalf() - want) < 1e-12
