@@ -13,6 +13,7 @@ from sympy import (
     Le,
     Lt,
     Mul,
+    Ne,
     Piecewise,
     Pow,
     S,
@@ -91,9 +92,11 @@ def asymptotic(f: Any, x: Symbol, *, terms: Any = 1) -> Expr:
         raise _unknown("the growth", f, x)
     known = ({scale: _classical(c) for order in orders for scale, c in order.items()} for orders, _ in found)
     written = [write_terms(part, k).xreplace({k: lattice.index(x)}) for part in known]
-    return inexact(
-        written[0] if len(set(written)) == 1 else by_residues(written, lattice), inherited_digits(f)
-    )
+    form = written[0] if len(set(written)) == 1 else by_residues(written, lattice)
+    # A weight such as Max(a, 0) is 0 at too many values for the others to be called generic.
+    weights = (c for orders, _ in found for order in orders[:1] for c in order.values())
+    holds = And(*(Ne(c, 0) for c in weights if not c.has(Constant) and may_vanish_widely(c)))
+    return inexact(Piecewise((form, holds)), inherited_digits(f))
 
 
 def discrete_limit(f: Any, x: Symbol, h: Any = 1) -> Expr:

@@ -10,9 +10,11 @@ from sympy import (
     Eq,
     Float,
     Function,
+    Max,
     Rational,
     S,
     Sum,
+    Symbol,
     exp,
     lambdify,
     parse_expr,
@@ -246,3 +248,9 @@ def test_a_limit_is_right_or_not_claimed_at_special_values(text, assumptions, va
 def test_a_wave_of_unknown_frequency_has_no_known_limit():
     with pytest.raises(NoClosedFormError):
         discrete_limit(sympy.sin(a * n), n)
+
+
+def test_an_order_whose_weight_is_0_on_a_half_line_says_so():
+    a = Symbol("a", real=True)
+    form = asymptotic(Max(a, 0) * n + 1, n)
+    assert [form.subs(a, value) for value in (2, -2)] == [2 * n, S.NaN]
