@@ -298,3 +298,11 @@ def test_logarithms_whose_weights_are_equal_in_disguise():
         abs(discrete_sum(term, (k, 0, oo)).evalf(30) - sum(term.subs(k, i).evalf(30) for i in range(30)))
         < 1e-20
     )
+
+
+@pytest.mark.parametrize(
+    ("term", "first"), [(log(1 - m - k), 17), (log(k + 1 - m), 17), (log(2 * k + 6 - 2 * m), 2)]
+)
+def test_logarithms_of_integers_whose_sign_a_symbol_decides(term, first):
+    answer = discrete_sum(term, (k, 0, n))
+    assert error(answer, term, 0, n, {m: S(first), n: S(5)}) < 1e-15

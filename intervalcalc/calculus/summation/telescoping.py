@@ -11,6 +11,7 @@ from sympy import (
     Expr,
     I,
     Mul,
+    Piecewise,
     Pow,
     S,
     Symbol,
@@ -59,7 +60,7 @@ from intervalcalc.calculus.summation.rational import as_fraction, partial_fracti
 from intervalcalc.sequences.hypergeometric_term import rational_quotient, similar_groups, term_ratio
 from intervalcalc.sequences.poles import find_poles
 from intervalcalc.sequences.power_sums import power_sum
-from intervalcalc.sequences.span import Span
+from intervalcalc.sequences.span import Span, at_index
 
 _NEAR_SHIFTS = (0, 1, -1, 2, -2, 3, -3)
 _TRIAL_INDEX = 7
@@ -166,7 +167,16 @@ def _log_sum(argument: Expr, span: Span) -> Expr | None:
         if not (slope.is_positive or slope.is_negative):
             return None
         u = multiplied_out(argument / abs(slope))
-        return k * log(abs(slope)) + (loggamma(u) if slope.is_positive else -loggamma(u + 1))
+        forward = k * log(abs(slope)) + (loggamma(u) if slope.is_positive else -loggamma(u + 1))
+        if (
+            span.is_indefinite
+            or span.last.is_infinite
+            or not span.is_whole(start := at_index(u, k, span.first))
+        ):
+            return forward
+        # Whole arguments that start below 0 stay there, where loggamma has its poles.
+        mirrored = k * (log(abs(slope)) + I * pi) + (-loggamma(1 - u) if slope.is_positive else loggamma(-u))
+        return Piecewise((mirrored, span.decide(start < 0)), (forward, True))
     if is_rational(argument, k) and is_polynomial(argument, k) and coefficients(argument, k)[-1] == 1:
         roots = explicit_roots(expand(argument), k) or []
         if len(roots) == 2 and (roots[0] + roots[1]).is_real and (roots[0] - roots[1]).is_imaginary:
