@@ -4,11 +4,11 @@ A formula is derived for a range with a term in it. What remains is the empty ra
 limit reaches with n = 0, 1, 2, ..., and the points at which the formula, as written, divides by zero.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 
 from sympy import Basic, Dummy, Eq, Expr, Piecewise, Rational, S, Symbol, ceiling, floor, lerchphi
 
-from intervalcalc.algebra.building import replaced
+from intervalcalc.algebra.building import is_negative, rebuilt, replaced
 from intervalcalc.algebra.terms import is_undefined, line, multiplied_out
 from intervalcalc.algebra.trees import find, mentions
 from intervalcalc.algebra.zero import vanishes
@@ -105,7 +105,7 @@ def _agree(claimed: Expr, truth: Expr) -> bool:
 def _before(start: Expr, value: Expr, term: Expr, span: Span, n: Symbol, exact_at: Exact) -> Iterator[Case]:
     """The sizes below ``start``. An antidifference is right on a reversed range; pieces are not."""
     sizes = range(start)
-    if start < 0:  # the limit is no count, and its empty range is as good as any other
+    if start <= 0 and _starts_below_0(span):
         sizes = range(_first_size(span.count, n, 0), start)
     elif not changes_formula(term, span):
         sizes = range(max(0, _first_size(span.count, n, 0)), start)
@@ -117,6 +117,11 @@ def _before(start: Expr, value: Expr, term: Expr, span: Span, n: Symbol, exact_a
             yield from _correction(value, term, n, size, exact_at)
 
 
+def _starts_below_0(span: Span, counts: Mapping[Basic, Expr] | None = None) -> bool:
+    """Then the other limit is no count either, and a negative value of it is as good as any other."""
+    return is_negative(rebuilt(replaced(span.source.point, span.k, span.first), counts or {}))
+
+
 def _of_any_limits(value: Expr, term: Expr, span: Span, exact_at: Exact) -> Iterator[Case]:
     if span.size is None:
         return
@@ -124,7 +129,8 @@ def _of_any_limits(value: Expr, term: Expr, span: Span, exact_at: Exact) -> Iter
     ((n, _),) = span.size.forward.items()
     slope, intercept = line(multiplied_out(span.count), n) or (S.One, S.Zero)
     size = multiplied_out(-intercept / slope)
-    is_reached = not size.xreplace(counts).is_negative and Eq(n, size) is not S.false
+    is_usual = not size.xreplace(counts).is_negative or _starts_below_0(span, counts)
+    is_reached = is_usual and Eq(n, size) is not S.false
     empty = list(_correction(value, term, n, size, exact_at)) if is_reached else []
     has_cases = empty or any(case.has(n) for case in value.atoms(Eq))
     # A formula with a case for the empty range is no antidifference, and says nothing of a reversed one.

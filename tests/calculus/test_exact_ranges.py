@@ -306,3 +306,11 @@ def test_logarithms_whose_weights_are_equal_in_disguise():
 def test_logarithms_of_integers_whose_sign_a_symbol_decides(term, first):
     answer = discrete_sum(term, (k, 0, n))
     assert error(answer, term, 0, n, {m: S(first), n: S(5)}) < 1e-15
+
+
+@pytest.mark.parametrize("h", [S.One, Rational(1, 10), S(2), -HALF])
+@pytest.mark.parametrize("start", [-2, -1, 1])
+def test_a_running_sum_is_0_where_it_starts(h, start):
+    steps = k / h - start
+    answer = discrete_sum((steps - 1) * (-2) ** steps * ff(1, steps), (k, start * h, n - h), h)
+    assert [answer.subs(n, (start + i) * h) for i in range(4)] == [0, -1, -1, -1]
