@@ -41,6 +41,7 @@ PATHS = {
     "functions.trigonometric": "DiscreteCos DiscreteCosh DiscreteSin DiscreteSinh DiscreteTan DiscreteTanh",
     "holonomic.definition": "SequenceDefinition",
     "holonomic.term": "HolonomicTerm",
+    "output.evaluable": "restored",
     "recurrences.proof": "Proof",
     "recurrences.sequence": "HolonomicSequence from_definition",
     "transforms.operators": "InverseKTransform InverseZTransform KTransform ZTransform",

@@ -29,6 +29,7 @@ from sympy import (
     factorial,
     floor,
     harmonic,
+    lerchphi,
     log,
     polygamma,
     sin,
@@ -162,6 +163,11 @@ def psi(order: Expr, u: Expr) -> Expr:
         and any(n.is_Symbol and not n.is_polar for n in nodes(u))
     )
     return _called(polygamma, order, u) if stays else polygamma(order, u)
+
+
+def _lerch(z: Expr, order: Expr, a: Expr) -> Expr:
+    """Infinite at its poles, which SymPy leaves standing, so that 0 times one would be 0."""
+    return S.ComplexInfinity if a.is_Integer and a.p <= 0 and order.is_positive else lerchphi(z, order, a)
 
 
 def _called(function: type[Function], *args: Expr) -> Expr:
@@ -337,6 +343,7 @@ _BUILDERS: dict[type, Callable[..., Expr]] = {
     Pow: raised,
     binomial: chosen,
     polygamma: psi,
+    lerchphi: _lerch,
 }
 _BUILDERS |= {rounding: partial(rounded, rounding) for rounding in (floor, ceiling)}
 _BUILDERS |= {function: function for function in (cos, log, sin)}

@@ -106,10 +106,8 @@ class _Inner:
     """An operator that moves with the variable of ``outer``."""
 
     def __init__(self, operator: RangeOperator, outer: Range, skip_poles: bool, with_upper: bool) -> None:
-        self.operator, self.outer, self.skip_poles, self.with_upper = operator, outer, skip_poles, with_upper
-        self.span = span = outer._replace(f=operator).on_integers(
-            skip_poles=skip_poles, with_upper=with_upper
-        )[1]
+        self.operator, self.outer, self.skip_poles = operator, outer, skip_poles
+        _, span = outer._replace(f=operator).on_integers(skip_poles=skip_poles, with_upper=with_upper)
         signs = {"nonnegative": span.first.is_nonnegative or None, "positive": span.first.is_positive or None}
         self.k = Dummy("k", integer=True, **signs)
         source = span.source._replace(point=replaced(span.source.point, span.k, self.k))
@@ -137,7 +135,7 @@ class _Inner:
         return exact(expr).subs(self.outer.x, self.span.source.point)
 
     def _solved(self, operator: RangeOperator) -> Expr:
-        """In the user's variable; but that would not be taken for whole at a pole, and would in a limit."""
+        """In the user's variable, unless it matters where that is whole: at a skipped pole, or as a limit."""
         slope, origin = line(self.span.source.point, self.k) or (S.One, S.Zero)
         is_whole = slope.is_Integer and origin.is_integer is not False
         if not operator.skip_poles and (is_whole or not operator.step.is_Integer):

@@ -206,7 +206,7 @@ def _candidates(node: Expr, span: Span) -> Zeros:
         return zeros(node.args[0], span)
     if isinstance(node, (tan, sec, cot, csc)):
         return whole_turns(node.args[0] - (pi / 2 if isinstance(node, (tan, sec)) else 0), span)
-    if isinstance(node, (harmonic, loggamma, polygamma)):
+    if isinstance(node, (harmonic, lerchphi, loggamma, polygamma)):
         return _past_zero(node.args[0] + 1 if isinstance(node, harmonic) else node.args[-1], span)
     if isinstance(node, zeta):
         return joined(zeros(node.args[0] - 1, span), *(_past_zero(start, span) for start in node.args[1:]))

@@ -314,3 +314,9 @@ def test_a_running_sum_is_0_where_it_starts(h, start):
     steps = k / h - start
     answer = discrete_sum((steps - 1) * (-2) ** steps * ff(1, steps), (k, start * h, n - h), h)
     assert [answer.subs(n, (start + i) * h) for i in range(4)] == [0, -1, -1, -1]
+
+
+def test_a_pole_of_lerchs_function_is_not_hidden_by_a_zero():
+    term = (n - k) * binomial(n + 3, k) * harmonic(k)
+    answer = discrete_sum(term, (k, 1, n))
+    assert all(error(answer, term, 1, n, {n: S(size)}) < 1e-15 for size in (2, 3, 4))
