@@ -37,7 +37,7 @@ class Field:
 
     def __init__(self, exprs: Iterable[Expr]) -> None:
         generators = Generators(exprs)
-        self._spellings = generators.spellings
+        self._spelling = generators.spelling
         self._elements: dict[Expr, Element] = {}
         self._relations: list[tuple[int, int, PolyElement]] = []
         self.meanings = list(generators.meanings.values())
@@ -85,7 +85,7 @@ class Field:
             return product
         if expr.is_Pow and expr.exp.is_Integer:
             return power(self.element(expr.base), int(expr.exp))
-        return self.element(self._spellings[expr])
+        return self.element(self._spelling(expr))
 
     def expr(self, element: Element) -> Expr:
         """The element as a tidy expression: common factors drawn out, over a factored denominator."""

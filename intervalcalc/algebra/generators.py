@@ -67,6 +67,16 @@ class Generators:
         for atom, unfolded in self._unfolded.items():
             self.spellings[atom] = self._spell(unfolded)
 
+    def spelling(self, atom: Expr) -> Expr:
+        """That of an atom, or of a power that SymPy has since made of one, as exp(2*a) of exp(a)**2."""
+        if atom not in self.spellings:
+            base, exponent = atom.as_base_exp()
+            for known, spelled in self.spellings.items():
+                other, unit = known.as_base_exp()
+                if other == base and (count := exponent / unit).is_Integer:
+                    return spelled**count
+        return self._spell(atom)
+
     def _collect(self, expr: Expr) -> None:
         if expr.is_Rational or expr in self._visited:
             return

@@ -14,6 +14,7 @@ from sympy import (
     Symbol,
     atan,
     binomial,
+    cbrt,
     cos,
     cosh,
     exp,
@@ -130,3 +131,10 @@ def test_polynomials_linear_in_a_generator_split_as_sympy_splits_them():
             p.factor_list()[0],
             sorted(map(str, p.factor_list()[1])),
         )
+
+
+@pytest.mark.parametrize("atom", [exp(-a), 2**a, sqrt(2) * sqrt(a), cbrt(2)])
+def test_a_field_holds_the_powers_that_sympy_makes_of_its_atoms(atom):
+    field = Field([atom])
+    for count in (2, -1, 31):
+        assert not field.element(atom**count) - field.element(atom) ** count
