@@ -20,11 +20,13 @@ def float_digits(*exprs: Basic) -> int | None:
 
 def exact(expr: Basic) -> Basic:
     """``expr`` with each float replaced by the decimal that it prints as."""
+    if expr.is_Symbol or expr.is_Rational:
+        return expr
     expr = without_snapping(expr)
     floats = find(Float, expr)
     for number in floats:
         require_at_most(abs(number._mpf_[2]), MAX_EXACT_BITS, "the binary exponent of a float")
-    return expr.xreplace({number: _meant(number) for number in floats})
+    return expr.xreplace({number: _meant(number) for number in floats}) if floats else expr
 
 
 def _meant(number: Float) -> Rational:

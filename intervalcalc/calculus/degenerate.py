@@ -65,7 +65,8 @@ def with_degenerate_cases(value: Expr, term: Expr, span: Span, solve: Summer) ->
             found = solved(exact_value(term, {part: root}))
             cases += [] if found is UNKNOWN and _is_count(factor) else [(found, case)]
     is_extreme = value in (0, oo, -oo)  # as a product is whose factors do not tend to 1
-    for factor in vanishing_leads(term, span.k, with_own=is_extreme) if span.count.is_infinite else ():
+    is_endless = span.last is S.Infinity or span.first is S.NegativeInfinity
+    for factor in vanishing_leads(term, span.k, with_own=is_extreme) if is_endless else ():
         part, root = solved_for_a_part(factor)
         claimed, special = (exact_value(u, {part: root}) for u in (value, term))
         if not (claimed is UNKNOWN or _has_no_value(claimed) or is_undefined(special)):

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from sympy import Add, Dummy, Expr, Mul, RootSum, S, default_sort_key
 from sympy.core.function import Application
 
-from intervalcalc.algebra.building import added, multiplied, raised
+from intervalcalc.algebra.building import added, multiplied, raised, subtracted
 from intervalcalc.algebra.field import Field, Ratio
 from intervalcalc.algebra.trees import nodes
 from intervalcalc.output.signs import normalize_signs
@@ -66,9 +66,12 @@ def _with_like_divisors(parts: list[Expr]) -> list[Expr]:
     """A denominator that stands with both signs keeps one of them."""
     divisors = {item for part in parts for item in _divisors(part).items() if item[0].is_Add}
     changes = {
-        raised(base, -count): (raised(S.NegativeOne, count), raised(-base, -count))
+        raised(base, -count): (raised(S.NegativeOne, count), raised(subtracted(S.Zero, base), -count))
         for base, count in divisors
-        if len(divisors) > 1 and count.is_Integer and (-base, count) in divisors and _is_reversed(base)
+        if len(divisors) > 1
+        and count.is_Integer
+        and (subtracted(S.Zero, base), count) in divisors
+        and _is_reversed(base)
     }
     if not changes:
         return parts

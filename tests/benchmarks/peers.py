@@ -9,7 +9,7 @@ from statistics import geometric_mean
 
 from tests.benchmarks.timing import best_time
 
-REPEATS = 100
+REPEATS = 300
 
 
 def text(expr):

@@ -248,7 +248,7 @@ def _solve(p: Polynomial, matrix: list[Row], vector: Row, field: Field) -> list[
     """
     size = len(matrix)
     difference = [[entry - int(i == j) for j, entry in enumerate(row)] for i, row in enumerate(matrix)]
-    fixed = _null_space(difference, field)
+    fixed = [] if size == 1 and difference[0][0] else _null_space(difference, field)
     dual = _null_space(list(map(list, zip(*difference, strict=True))), field) if fixed else []
     bordered = [row + [v[i] for v in fixed] for i, row in enumerate(difference)]
     bordered += [v + [field.zero] * len(fixed) for v in dual]
