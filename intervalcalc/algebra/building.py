@@ -167,7 +167,11 @@ def psi(order: Expr, u: Expr) -> Expr:
 
 def _lerch(z: Expr, order: Expr, a: Expr) -> Expr:
     """Infinite at its poles, which SymPy leaves standing, so that 0 times one would be 0."""
-    return S.ComplexInfinity if a.is_Integer and a.p <= 0 and order.is_positive else lerchphi(z, order, a)
+    return S.ComplexInfinity if is_lerch_pole(order, a) else lerchphi(z, order, a)
+
+
+def is_lerch_pole(order: Expr, a: Expr) -> bool:
+    return bool(a.is_Integer and a.p <= 0 and order.is_positive)
 
 
 def _called(function: type[Function], *args: Expr) -> Expr:

@@ -29,7 +29,7 @@ from sympy import (
 )
 
 from intervalcalc.algebra import polynomials
-from intervalcalc.algebra.building import added
+from intervalcalc.algebra.building import added, is_lerch_pole
 from intervalcalc.algebra.terms import MAX_SHIFT, any_sqrt, exact_root, multiplied_out, split_by
 from intervalcalc.algebra.zero import vanishes
 from intervalcalc.sequences.power_sums import PowerSum, moved_power_sum
@@ -79,14 +79,10 @@ def _lerch_forwards(z: Expr, order: Expr, a: Expr) -> Expr:
     return (-1) ** (order - 1) * (whole / factorial(order - 1) + lerchphi(1 / z, order, 1 - a) / z)
 
 
-def _passes_pole(order: Expr, a: Expr) -> bool:
-    return bool(a.is_Integer and a <= 0 and order.is_positive)
-
-
 def _lowest_lerch(z: Expr, order: Expr, a: Expr) -> Expr:
     """The value in terms of that at the point whose whole part has been taken off."""
     whole = -(-a.as_coeff_Add()[0] // 1) - 1
-    if abs(whole) > MAX_SHIFT or _passes_pole(order, a):
+    if abs(whole) > MAX_SHIFT or is_lerch_pole(order, a):
         return lerchphi(z, order, a)
     passed = Add(*(z**i * (a - whole + i) ** -order for i in range(min(whole, 0), max(whole, 0))))
     return (lerchphi(z, order, a - whole) - (passed if whole > 0 else -passed)) / z**whole
@@ -95,7 +91,7 @@ def _lowest_lerch(z: Expr, order: Expr, a: Expr) -> Expr:
 def _lerch(z: Expr, order: Expr, a: Expr) -> Expr:
     is_named = a.is_Rational and (a.q == 1 or (order == 1 and a.q <= _MAX_SECTIONS))
     root = exact_root(z, a.q) if is_named else None
-    if root is None or abs(a) > MAX_SHIFT or _passes_pole(order, a):
+    if root is None or abs(a) > MAX_SHIFT or is_lerch_pole(order, a):
         return lerchphi(z, order, a)
     p, q = (a.p - 1) % a.q + 1, a.q
     if q == 2:
