@@ -13,7 +13,6 @@ from sympy import (
     Dummy,
     Eq,
     Expr,
-    Integral,
     Mul,
     Ne,
     Piecewise,
@@ -69,7 +68,7 @@ def outermost(kind: type[RangeOperator], f: Any, limits: Any, h: Any, *skip_pole
     *inner, last = limits
     term = reduce(lambda part, ends: kind(part, ends, h, *skip_poles), inner, f)
     problem = Range.read(term, (last, 0, last) if isinstance(last, Symbol) else last, h)
-    done = with_inner_done(problem, skip_poles=any(skip_poles), with_upper=kind._ordinary is not Integral)
+    done = with_inner_done(problem, skip_poles=any(skip_poles), with_upper=kind._with_upper)
     # If the outer range is left undone, this is how it will read.
     return term if any(cases.has(problem.x) for cases in find(Piecewise, done)) else done, last
 
@@ -97,7 +96,7 @@ def _levels(expr: Basic, around: tuple[Span, ...]) -> Iterator[_Level]:
         for arg in expr.args:
             yield from _levels(arg, around)
         return
-    term, span = Range.read(*expr.args[:3]).on_integers(with_upper=expr._ordinary is not Integral)
+    term, span = expr._on_integers()
     yield _Level(expr, term, span, around)
     yield from _levels(term, (*around, span))
 
@@ -194,9 +193,8 @@ class _Inner:
     def _in_both_directions(self, forwards: Expr) -> Expr:
         """By Karr's convention."""
         operator = self.operator
-        (j, lower, upper), h = operator.limits, operator.step
-        gap = S.Zero if operator._ordinary is Integral else h
-        count = expand_position(exact((upper - lower + gap) / h))
+        (j, lower, upper), count = operator.limits, operator._length()
+        gap = operator.step if operator._with_upper else S.Zero
         turned = operator.func(operator.function, (j, upper + gap, lower - gap), *operator.args[2:])
         try:
             turned = turned if may_have_poles(operator.function, j) else self._solved(turned)

@@ -106,6 +106,7 @@ class DiscreteIntegral(_Additive):
     """
 
     _ordinary = Integral
+    _with_upper = False
 
     @classmethod
     def _may_be_indefinite(cls) -> bool:
@@ -235,7 +236,7 @@ def _outer_first(term: Expr, span: Span) -> Expr | None:
         if kernel == 1:
             totals.append(any_sum(weight, span))
         elif isinstance(kernel, DiscreteSum) and not kernel.skip_poles:
-            totals.append(exchanged(weight, *Range.read(*kernel.args).on_integers(), span, any_sum))
+            totals.append(exchanged(weight, *kernel._on_integers(), span, any_sum))
         else:
             return None
     return None if None in totals else Add(*totals)

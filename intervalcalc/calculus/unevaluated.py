@@ -13,7 +13,6 @@ from sympy import (
     Function,
     Heaviside,
     Indexed,
-    Integral,
     KroneckerDelta,
     MatrixBase,
     Mul,
@@ -46,6 +45,7 @@ from intervalcalc.functions.base import pretty_scripts
 from intervalcalc.numeric.loops import Backend
 from intervalcalc.output.evaluable import make_evaluable
 from intervalcalc.sequences.poles import find_poles
+from intervalcalc.sequences.span import Span
 
 
 class RangeOperator(Binder):
@@ -53,6 +53,9 @@ class RangeOperator(Binder):
 
     _ordinary: ClassVar[type] = Sum
     """SymPy's own operator of this kind, which knows how to print it."""
+
+    _with_upper: ClassVar[bool] = True
+    """Whether the upper limit has a term."""
 
     def __new__(cls, f: Any, limits: Any, h: Any = 1, skip_poles: Any = False) -> Any:
         flags = [S.true] if skip_poles else []
@@ -106,11 +109,10 @@ class RangeOperator(Binder):
         """False if a term divides by zero, or SymPy would make 0 times the operator 0."""
         if self.skip_poles or self.free_symbols:
             return None
-        (_, lower, upper), with_upper = self.limits, self._ordinary is not Integral
-        if not ((count := (upper - lower) / self.step + int(with_upper)).is_Integer and count > 0):
+        if not ((count := self._length()).is_Integer and count > 0):
             return None
         try:
-            poles = find_poles(*Range.read(*self.args[:3]).on_integers(with_upper=with_upper))
+            poles = find_poles(*self._on_integers())
         except IntervalCalcError:
             return None
         return False if poles.inside else None
@@ -119,7 +121,7 @@ class RangeOperator(Binder):
         if not self.is_definite:
             return None
         (k, lower, upper), term, h = self.limits, self.function, self.step
-        if self._ordinary is Integral:
+        if not self._with_upper:
             term, upper = h * term, upper if upper.has(S.Infinity, S.NegativeInfinity) else upper - h
         return Series(Mul if self._ordinary is Product else Add, term, k, lower, upper, h, self.skip_poles)
 
@@ -138,18 +140,13 @@ class RangeOperator(Binder):
         divisors = [p.base for p in find(Pow, f) if self.skip_poles and p.exp.is_negative and p.base.has(old)]
         (f, *divisors), x = substitute_under(Tuple(f, *divisors), x, old, new)
         (lower, upper), h = (end._subs(old, new) for end in self.limits[1:]), self.step._subs(old, new)
+
+        def of(term: Expr) -> Any:
+            return self.func(term, (x, lower, upper), h, *self.args[3:])
+
         if f.has(S.NaN, S.ComplexInfinity) and not f.has(Piecewise):
-            is_empty = expand_position(upper - lower + (0 if self._ordinary is Integral else h)) == 0
-            return S(int(self._ordinary is Product)) if is_empty or self.skip_poles else S.NaN
-        # A pole that cancels is skipped all the same.
-        kept = {p.base for p in find(Pow, f) if p.exp.is_negative}
-        lost = [
-            d
-            for d in divisors
-            if d.has(x) and not kept >= {u.as_base_exp()[0] for u in Mul.make_args(d) if u.has(x)}
-        ]
-        f = Piecewise(*((0, Eq(d, 0)) for d in lost), (f, True)) if lost else f
-        return self.func(f, (x, lower, upper), h, *self.args[3:])
+            return S(int(self._ordinary is Product)) if self.skip_poles or of(S.One)._length() == 0 else S.NaN
+        return of(_with_cancelled_poles_skipped(f, divisors, x))
 
     def _term(self, hints: dict[str, Any]) -> Expr:
         """Inner operators are left to the outer one, which may rather add up its few terms first."""
@@ -185,9 +182,8 @@ class RangeOperator(Binder):
         if self.skip_poles or self.limits.has(S.Infinity, S.NegativeInfinity):
             return super()._code(printer, backend)
         f, (x, lower, upper), h = map(exact, self.args)
-        is_integral = self._ordinary is Integral
         k, count = Dummy("k", integer=True), Dummy("count", integer=True)
-        steps = expand_position((upper - lower) / h + int(not is_integral))
+        steps = self._length()
         term = f.subs(x, lower + k * h)
         # Written in the count, a variable of the upper limit is on the lattice whatever its rounding.
         for end in ordered(upper.free_symbols & term.free_symbols - Tuple(lower, h).free_symbols):
@@ -195,7 +191,7 @@ class RangeOperator(Binder):
                 term = term.subs(end, (count - steps.subs(end, 0)) / slope)
                 break
         function, parameters = as_lambda_code(
-            printer, _for_floats(h * term if is_integral else term), [k, count], make_evaluable
+            printer, _for_floats(term if self._with_upper else h * term), [k, count], make_evaluable
         )
         name = printer._module_format("intervalcalc.numeric.loops.accumulate")
         head = (
@@ -225,6 +221,14 @@ class RangeOperator(Binder):
         if self.step == 1:
             return form if printer._print_level == 1 else prettyForm(*form.parens())
         return pretty_scripts(prettyForm(*form.parens()), printer._print(self.step))
+
+    def _on_integers(self) -> tuple[Expr, Span]:
+        return Range.read(*self.args[:3]).on_integers(with_upper=self._with_upper)
+
+    def _length(self) -> Expr:
+        """The number of terms."""
+        _, lower, upper = self.limits
+        return expand_position(exact((upper - lower) / self.step)) + int(self._with_upper)
 
 
 def with_operators_done(expr: Expr) -> Expr:
@@ -256,3 +260,10 @@ def _for_floats(term: Expr) -> Expr:
         lambda node: isinstance(node, (Heaviside, Indexed, KroneckerDelta, Pow, Relational, floor, ceiling)),
         rewritten,
     )
+
+
+def _with_cancelled_poles_skipped(f: Expr, divisors: list[Expr], x: Symbol) -> Expr:
+    """``f``, but 0 at the zeros of those ``divisors`` that a substitution has cancelled from it."""
+    kept = {power.base for power in find(Pow, f) if power.exp.is_negative}
+    lost = [d for d in divisors if any(u.has(x) and u.as_base_exp()[0] not in kept for u in Mul.make_args(d))]
+    return Piecewise(*((0, Eq(d, 0)) for d in lost), (f, True)) if lost else f

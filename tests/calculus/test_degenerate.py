@@ -108,6 +108,14 @@ def test_several_poles_are_skipped_wherever_they_lie():
         assert answer.subs({m: pole, n: 4}) == sum(term.subs({m: pole, k: i}) for i in {1, 2, 3, 4} - {pole})
 
 
+def test_a_pole_is_skipped_beside_complex_ones():
+    term = 1 / ((k**2 + 1) * (k - m))
+    answer = discrete_sum(term, (k, 0, n), skip_poles=True)
+    for pole in (-2, 0, 3, 6):
+        expected = sum(term.subs({m: pole, k: i}) for i in set(range(5)) - {pole})
+        assert abs(answer.subs({m: pole, n: 4}).evalf() - expected) < 1e-12
+
+
 def test_terms_of_both_signs_may_add_up_to_infinity():
     assert discrete_sum(S.Half + cos(pi * k / 2), (k, 0, oo)) == oo
     assert discrete_sum(1 - k * Mod(k, 2), (k, 0, oo)) == -oo

@@ -23,6 +23,7 @@ from sympy import (
 from sympy.core.relational import Relational
 
 from intervalcalc.algebra.building import rebuilt
+from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.rational import is_rational
 from intervalcalc.algebra.terms import is_undefined, line, multiplied_out
 from intervalcalc.algebra.trees import free_nodes
@@ -165,16 +166,18 @@ def _chosen(branches: list[tuple[Callable[[], Expr | None], Basic]]) -> Expr | N
 def _by_single_poles(f: Expr, indices: list[Expr], span: Span, summer: Summer) -> Expr | None:
     """Each partial fraction skips its own pole; what the others add there is then taken back."""
     k = span.k
-    whole, poles = partial_fractions(f, k)
-    fractions = [as_fraction(pole, k) for pole in poles]
+    _, poles = partial_fractions(f, k)
+    fractions = (as_fraction(pole, k) for pole in poles)
+    sums = {fraction: total for fraction in fractions if (total := _one_power(fraction, span)) is not None}
+    rest = tidy(f - Add(*sums))
     # In a series that converges, the logarithms of the simple poles cancel at infinity.
     if span.last is S.Infinity and not (
-        whole == 0 and vanishes(Add(*(p.residue for p in poles if p.order == 1)))
+        rest == 0 and vanishes(Add(*(p.residue for p in poles if p.order == 1)))
     ):
         return None
-    totals = [summer(whole, span), *(_one_power(fraction, span) for fraction in fractions)]
+    totals = [summer(rest, span), *sums.values()]
     for index in indices:
-        values = (fraction.xreplace({k: index}) for fraction in (whole, *fractions))
+        values = (part.xreplace({k: index}) for part in (rest, *sums))
         others = Add(*(value for value in values if not is_undefined(value)))
         totals.append(summer(-others * KroneckerDelta(k, index), span))
     return None if None in totals else Add(*totals)
