@@ -38,7 +38,7 @@ from intervalcalc.calculus.ranges import Range, are_several
 from intervalcalc.calculus.summation import FEW
 from intervalcalc.calculus.unevaluated import RangeOperator
 from intervalcalc.errors import DivergenceError, PoleError
-from intervalcalc.sequences.poles import find_poles, hazards, may_have_poles, pole_error
+from intervalcalc.sequences.poles import find_poles, may_have_poles, pole_error, singular_parts
 from intervalcalc.sequences.span import Span
 
 _INFINITIES = S.Infinity, S.NegativeInfinity
@@ -209,15 +209,17 @@ class _Inner:
         k, span, sampled = self.k, self.span, self._sampled(value)
         formulas = [sampled, *(part for cases in find(Piecewise, sampled) for part, _ in cases.args)]
         bound = {level.span.k for level in levels}
-        own = [node for level in levels for node in hazards(level.term, k) if not node.has(*bound)]
+        own = [node for level in levels for node in singular_parts(level.term, k) if not node.has(*bound)]
         # On the integers sin(pi*k)/k is just 0.
         own += [
             node
-            for node in map(self._sampled, hazards(value, self.outer.x))
+            for node in map(self._sampled, singular_parts(value, self.outer.x))
             if not sampled.has(node) and node.is_Pow and is_rational(node, k)
         ]
         rows = {}
-        for node in dict.fromkeys([*own, *(node for formula in formulas for node in hazards(formula, k))]):
+        for node in dict.fromkeys(
+            [*own, *(node for formula in formulas for node in singular_parts(formula, k))]
+        ):
             poles = find_poles(node, span)
             for index in (*poles.inside, *poles.doubtful):
                 point = expand_position(replaced(span.source.point, k, index))
@@ -266,7 +268,7 @@ def _stays_whole(count: Expr, indices: set[Basic]) -> bool:
 def _curves(term: Expr, level: _Level) -> Iterator[Expr]:
     """Divisors such as j**2 + k**2, which have no zero in j for a generic k."""
     j, indices = level.span.k, level.indices
-    for node in hazards(term, j):
+    for node in singular_parts(term, j):
         if node.is_Pow and node.base.has(*indices) and node.base.free_symbols <= {j, *indices}:
             bases = (factor.as_base_exp()[0] for factor in Mul.make_args(tidy(node.base)))
             yield from (base for base in bases if base.is_Add and base.has(j) and not line(base, j))

@@ -17,8 +17,8 @@ from intervalcalc.holonomic.recurrence import Calculus, Recurrence, Solutions
 from intervalcalc.holonomic.singular import EndlessSingularitiesError
 from intervalcalc.holonomic.solver import solution_spaces
 from intervalcalc.output.constants import with_lerch_named
-from intervalcalc.output.power_sums import in_classical_functions
 from intervalcalc.output.real import in_fibonacci, in_real_terms
+from intervalcalc.output.zeta_functions import in_classical_functions
 
 Values = Callable[[int], Expr]
 

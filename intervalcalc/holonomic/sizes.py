@@ -40,7 +40,7 @@ from intervalcalc.holonomic.frame import MOST_EXCEPTIONS, Case, Frame
 from intervalcalc.holonomic.strip import Strip
 from intervalcalc.output.arguments import expand_arguments
 from intervalcalc.output.constants import with_lerch_named
-from intervalcalc.output.power_sums import in_classical_functions
+from intervalcalc.output.zeta_functions import in_classical_functions
 from intervalcalc.sequences.hazards import Hazard, hazards, reflected
 from intervalcalc.sequences.hypergeometric_term import with_zeros_seen
 from intervalcalc.sequences.span import UNKNOWN

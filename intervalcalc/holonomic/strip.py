@@ -31,7 +31,7 @@ from intervalcalc.errors import TooLargeError
 from intervalcalc.holonomic.boundary import Boundary, Eventually, Identity, Sample
 from intervalcalc.holonomic.regions import UnknownTermError, period
 from intervalcalc.output.arguments import expand_arguments
-from intervalcalc.sequences.hazards import Hazard, clear_from, continuous_spelling, hazards, is_whole
+from intervalcalc.sequences.hazards import Hazard, clear_from, continuous_spelling, hazards, may_be_whole
 from intervalcalc.sequences.hypergeometric_term import similar_groups, substituted
 from intervalcalc.sequences.power_sums import PowerSum, moved_power_sum
 from intervalcalc.sequences.support import vanishes_from
@@ -204,7 +204,7 @@ def settled(term: Expr, n: Symbol, sizes: Region) -> Eventually | None:
         top, bottom = call.args
         gap = multiplied_out(subtracted(top, bottom))
         if isinstance(call, binomial) and gap.is_Integer and not bottom.is_Integer:
-            start = sizes.where(-top - 1).maximum(n) + 1 if is_whole(top, ranks) else -inf
+            start = sizes.where(-top - 1).maximum(n) + 1 if may_be_whole(top, ranks) else -inf
             if start < inf:
                 starts.append(start)
                 bottom = gap
@@ -215,7 +215,7 @@ def settled(term: Expr, n: Symbol, sizes: Region) -> Eventually | None:
         if (start := vanishes_from(call, sizes, n)) <= 1 and clear_from(hazards(call, ranks), sizes, n) < inf:
             starts.append(start)
             return S.Zero
-        if isinstance(call, FallingFactorial) and gap.is_Integer and gap < 0 and not is_whole(top, ranks):
+        if isinstance(call, FallingFactorial) and gap.is_Integer and gap < 0 and not may_be_whole(top, ranks):
             return S.Zero
         if isinstance(call, FallingFactorial) and gap.is_Integer and top.is_nonnegative:
             return factorial(top) / factorial(gap)

@@ -17,9 +17,9 @@ from intervalcalc.output.collect import collect_if_shorter, collected
 from intervalcalc.output.evaluable import make_evaluable
 from intervalcalc.output.floats import digits_needed, inexact
 from intervalcalc.output.pairs import join_pairs
-from intervalcalc.output.power_sums import name_power_sums
 from intervalcalc.output.signs import normalize_signs
 from intervalcalc.output.size import size
+from intervalcalc.output.zeta_functions import name_power_sums
 from intervalcalc.sequences.hypergeometric_term import GAMMA_LIKE, has_gammas
 from intervalcalc.sequences.power_sums import PowerSum
 

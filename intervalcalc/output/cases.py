@@ -169,7 +169,9 @@ def _with_resonance_used(value: Expr, case: Basic) -> Expr:
 def with_whole(expr: Expr, counts: Sequence[Symbol]) -> Expr:
     """``expr`` for whole values of the counts: no (-1)**(2*n), no floor(n), no case that cannot hold."""
     nodes = (
-        [node for node in find(_STEPPED, expr) if _is_periodic(node) and node.has(*counts)] if counts else []
+        [node for node in find(_STEPPED, expr) if _is_plainer_if_whole(node) and node.has(*counts)]
+        if counts
+        else []
     )
     if not nodes:
         return expr
@@ -182,7 +184,7 @@ def with_whole(expr: Expr, counts: Sequence[Symbol]) -> Expr:
     return expr.xreplace({node: new for node, new in changes.items() if new != node})
 
 
-def _is_periodic(node: Basic) -> bool:
+def _is_plainer_if_whole(node: Basic) -> bool:
     if node.is_Pow:
         return bool(node.base.p < 0 if node.base.is_Rational else node.base in _UNITS)
     return not isinstance(node, (sin, cos)) or node.has(pi)

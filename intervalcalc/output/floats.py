@@ -55,7 +55,7 @@ from intervalcalc.functions.lnd import Lnd
 from intervalcalc.output.evaluable import is_bound
 from intervalcalc.sequences.exponential_polynomial import read_waves
 from intervalcalc.sequences.hypergeometric_term import GAMMA_LIKE
-from intervalcalc.sequences.piecewise import windows
+from intervalcalc.sequences.windows import windows
 
 Sizes = tuple[Any, Any]
 """Of a value and of its error, as numbers of mpmath."""

@@ -10,7 +10,7 @@ from intervalcalc.algebra.terms import coefficients, nonzero_terms
 from intervalcalc.algebra.units import unit_factors
 from intervalcalc.output.powers import exponents_of
 from intervalcalc.output.size import size
-from intervalcalc.sequences.piecewise import is_whole
+from intervalcalc.sequences.windows import passes_for_whole
 
 
 def write_series(expr: Expr, t: Symbol) -> Expr:
@@ -39,7 +39,7 @@ def _product(weight: Expr, kernel: Expr, t: Symbol) -> Expr:
         top = _in_powers(Mul(constant, *(part ** exponents.pop(part) for part in divided)), t)
         constant = factor_terms(top)
     for base, exponent in exponents_of(kernel).items():
-        parts = _separable(base, t, is_power=is_whole(exponent) and not exponent.is_number)
+        parts = _separable(base, t, is_power=passes_for_whole(exponent) and not exponent.is_number)
         for part, count in parts.items():
             exponents[part] = expand(exponents.get(part, S.Zero) + count * exponent)
         if not parts:

@@ -48,8 +48,8 @@ from intervalcalc.holonomic.term import HolonomicTerm, inherited_digits, with_ex
 from intervalcalc.output.cases import by_residues
 from intervalcalc.output.floats import inexact
 from intervalcalc.output.forms import to_ordinary
-from intervalcalc.output.power_sums import in_classical_functions, with_known_values
 from intervalcalc.output.values import with_gammas_reflected
+from intervalcalc.output.zeta_functions import in_classical_functions, with_known_values
 from intervalcalc.recurrences.sequence import HolonomicSequence
 from intervalcalc.sequences.periodic import period, residue_class
 from intervalcalc.sequences.span import UNKNOWN

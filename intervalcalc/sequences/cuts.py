@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from sympy import Basic, Eq, Expr, I, Mul, Piecewise, default_sort_key, ordered
+from sympy import Basic, Eq, Expr, I, Mul, Piecewise, ceiling, default_sort_key, floor, ordered
 
 from intervalcalc.algebra.rational import is_rational
 from intervalcalc.algebra.switches import KINDS, cases, settled
@@ -19,6 +19,16 @@ class Cut(NamedTuple):
     before: Expr
     at: Expr
     after: Expr
+
+    def changes(self, is_whole: bool) -> tuple[list[Expr], list[Expr]]:
+        """The indices at which the formula changes, and the formulas in turn. An ``at`` of None is either."""
+        root, before, at, after = self
+        first, past = (root, root + 1) if is_whole else (ceiling(root), floor(root) + 1)
+        if at == after or at is None:
+            return [first], [before, after]
+        if at == before or first == past:
+            return ([past], [before, after]) if before != after else ([], [before])
+        return [first, past], [before, at, after]
 
 
 def has_switches(f: Expr, span: Span) -> bool:

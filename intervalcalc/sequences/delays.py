@@ -10,8 +10,8 @@ from intervalcalc.algebra.rational import Fraction
 from intervalcalc.algebra.values import value_at
 from intervalcalc.errors import InputError, PoleError
 from intervalcalc.sequences.exponential_polynomial import Wave, read_waves
-from intervalcalc.sequences.piecewise import Window, windows
 from intervalcalc.sequences.plane import Image, Plane
+from intervalcalc.sequences.windows import Window, windows
 
 # A window this short is quicker to list than to analyse, and then any formula will do.
 _LISTED_WINDOW = 64

@@ -95,7 +95,7 @@ def clear_from(found: list[Hazard], region: Region, n: Symbol) -> float:
     return max((hazard.within(region).maximum(n) + 1 for hazard in found), default=-inf)
 
 
-def is_whole(form: Expr, ranks: Ranks) -> bool:
+def may_be_whole(form: Expr, ranks: Ranks) -> bool:
     """Whether ``form`` may be an integer: it holds nothing generic, and is no integer plus a fraction."""
     if not ranks.keys() >= form.free_symbols:
         return False
@@ -115,12 +115,12 @@ def _of_expr(expr: Expr, ranks: Ranks) -> Iterator[Hazard]:
             return
         if is_negative(exponent):
             yield from _zeros(base, ranks)
-        elif not exponent.is_number and is_whole(exponent, ranks):
+        elif not exponent.is_number and may_be_whole(exponent, ranks):
             yield from (zero._replace(given=(-exponent - 1,)) for zero in _zeros(base, ranks))
     elif as_gammas(expr):
         yield from _of_call(expr, ranks, inverted=False)
     elif expr.func in _POLES:
-        forms = (form for form in _POLES[expr.func](*expr.args) if is_whole(form, ranks))
+        forms = (form for form in _POLES[expr.func](*expr.args) if may_be_whole(form, ranks))
         yield from (Hazard(form, is_jump=expr.func in (hyper, lowergamma)) for form in forms)
     for part in [pair.expr for pair in expr.args] if isinstance(expr, Piecewise) else expr.args:
         yield from _of_expr(part, ranks)
@@ -163,7 +163,8 @@ def _has_zero(factor: Expr, ranks: Ranks) -> bool:
 def _of_call(call: Expr, ranks: Ranks, *, inverted: bool) -> Iterator[Hazard]:
     _, gammas = as_gammas(call) or (S.One, [])
     tops, bottoms = (
-        [multiplied_out(u) for u, count in gammas if count == sign and is_whole(u, ranks)] for sign in (1, -1)
+        [multiplied_out(u) for u, count in gammas if count == sign and may_be_whole(u, ranks)]
+        for sign in (1, -1)
     )
     if isinstance(call, (factorial, gamma)):
         yield from () if inverted else map(Hazard, tops)

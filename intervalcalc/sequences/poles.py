@@ -88,7 +88,7 @@ def find_poles(f: Expr, span: Span) -> Poles:
     doubtful: list[Expr] = []
     are_located = True
     ends = points(*(end for end in (span.first, span.last) if not end.is_infinite))
-    for node in dict.fromkeys(hazards(f, span.k)):
+    for node in dict.fromkeys(singular_parts(f, span.k)):
         if _is_clear(node, span.k, span.first):
             continue
         found = _candidates(node, span)
@@ -137,7 +137,7 @@ def _is_pole(node: Expr, index: Expr, span: Span) -> bool:
 
 
 def may_have_poles(f: Expr, k: Symbol, first: Expr = S.NegativeInfinity) -> bool:
-    return not all(_is_clear(node, k, first) for node in hazards(f, k))
+    return not all(_is_clear(node, k, first) for node in singular_parts(f, k))
 
 
 def _is_clear(node: Expr, k: Symbol, first: Expr) -> bool:
@@ -161,7 +161,7 @@ def _rises(expr: Expr, k: Symbol) -> bool:
     return bool(expr.is_Rational or expr == k)
 
 
-def hazards(expr: Expr, k: Symbol) -> Iterator[Expr]:
+def singular_parts(expr: Expr, k: Symbol) -> Iterator[Expr]:
     """The subexpressions that can be infinite at a finite k."""
     if (
         not (expr.args and isinstance(expr, Expr))
@@ -185,7 +185,7 @@ def hazards(expr: Expr, k: Symbol) -> Iterator[Expr]:
         [limit[0] for limit in expr.limits if limit[1].is_integer] if isinstance(expr, (Sum, Product)) else []
     )
     for arg in expr.args:
-        yield from (n for n in hazards(arg, k) if not (isinstance(n, binomial) and n.args[1] in whole))
+        yield from (n for n in singular_parts(arg, k) if not (isinstance(n, binomial) and n.args[1] in whole))
 
 
 def _may_divide(exponent: Expr) -> bool:

@@ -9,7 +9,7 @@ from intervalcalc.algebra.rational import is_rational
 from intervalcalc.algebra.terms import split_terms
 from intervalcalc.output.powers import join_powers
 from intervalcalc.sequences.images import read_image
-from intervalcalc.transforms.images import collected_image, in_view
+from intervalcalc.transforms.image_forms import collected_image, in_view
 from intervalcalc.transforms.operators import Transform, unevaluated_image
 from intervalcalc.transforms.rational import delayed_parts, plane_of, written_fractions
 from intervalcalc.transforms.views import View, apply_exactly

@@ -35,11 +35,11 @@ from intervalcalc.errors import DivergenceError, InputError, PoleError
 from intervalcalc.output.floats import inexact
 from intervalcalc.sequences.delays import Sequence, read_sequence
 from intervalcalc.sequences.hypergeometric_term import GAMMA_LIKE
-from intervalcalc.sequences.piecewise import Window, thresholds, windows
-from intervalcalc.transforms.generating import Generating, has_undefined
-from intervalcalc.transforms.images import collected_image, written_image
+from intervalcalc.sequences.windows import Window, thresholds, windows
+from intervalcalc.transforms.forward_rules import Generating, has_undefined
+from intervalcalc.transforms.image_forms import collected_image, written_image
 from intervalcalc.transforms.operators import Transform, unevaluated_image
-from intervalcalc.transforms.periodic import STAIRS, is_periodic
+from intervalcalc.transforms.periodic_rules import STAIRS, is_periodic
 from intervalcalc.transforms.rational import rational_image
 from intervalcalc.transforms.refusals import require_finite_samples, require_slow_growth
 from intervalcalc.transforms.views import Kind, NoRuleError, View, apply_exactly, entrywise

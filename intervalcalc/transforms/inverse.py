@@ -7,10 +7,10 @@ from sympy import Abs, Dummy, Expr, Piecewise, S, Symbol, arg, conjugate, im, re
 
 from intervalcalc.algebra.inputs import Form, check_form, require_distinct_names, require_modest_powers
 from intervalcalc.algebra.lattice import Lattice
-from intervalcalc.transforms.coefficients import Coefficients
+from intervalcalc.transforms.inverse_rules import Coefficients
 from intervalcalc.transforms.kernels import generating_function
+from intervalcalc.transforms.late_starts import is_causal, written_signal
 from intervalcalc.transforms.operators import unevaluated_original
-from intervalcalc.transforms.pieces import is_causal, written_signal
 from intervalcalc.transforms.rational import delayed_parts, not_causal, rational_original
 from intervalcalc.transforms.regions import read_ring
 from intervalcalc.transforms.samples import require_causal

@@ -11,10 +11,10 @@ from intervalcalc.algebra.terms import line, split_by
 from intervalcalc.errors import InputError, NoClosedFormError
 from intervalcalc.output.cases import map_cases
 from intervalcalc.sequences.images import split_delays
-from intervalcalc.sequences.piecewise import is_whole
+from intervalcalc.sequences.windows import passes_for_whole
 from intervalcalc.transforms.continuous import laplace_image
 from intervalcalc.transforms.forward import advanced_image, image_of
-from intervalcalc.transforms.images import in_view
+from intervalcalc.transforms.image_forms import in_view
 from intervalcalc.transforms.inverse import original_of
 from intervalcalc.transforms.rational import is_early
 from intervalcalc.transforms.samples import require_causal
@@ -129,7 +129,7 @@ def _in_steps(F: Expr, view: View) -> dict[Expr, Expr] | None:
     s, z, powers = view.v, Dummy("z"), {}
     for atom in F.atoms(exp):
         slope, intercept = line(atom.args[0], s) or (S.Zero, S.Zero)
-        if slope != 0 and is_whole(count := tidy(slope / view.h)):
+        if slope != 0 and passes_for_whole(count := tidy(slope / view.h)):
             powers[atom] = exp(intercept) * z**count
     parts = split_by(factor_terms(F.xreplace(powers)), lambda part: not part.has(z))
     if not powers or any(steps.has(s) for steps in parts):

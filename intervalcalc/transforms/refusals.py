@@ -1,4 +1,4 @@
-"""The signals that have no transform: those with an infinite value_at, and those that grow too fast."""
+"""The signals that have no transform: those with an infinite sample, and those that grow too fast."""
 
 from collections.abc import Iterator
 
@@ -11,9 +11,9 @@ from intervalcalc.asymptotics.scales import NoExpansionError
 from intervalcalc.calculus.growth import SequenceExpander
 from intervalcalc.errors import DivergenceError, PoleError, require_at_most
 from intervalcalc.sequences.hypergeometric_term import as_gammas
-from intervalcalc.sequences.piecewise import Window
 from intervalcalc.sequences.poles import find_poles
 from intervalcalc.sequences.span import Source, Span
+from intervalcalc.sequences.windows import Window
 
 _FURTHEST_FACTORIAL = 10**4
 

@@ -14,9 +14,9 @@ from intervalcalc.asymptotics.scales import NoExpansionError
 from intervalcalc.calculus.growth import SequenceExpander
 from intervalcalc.errors import InputError, NoClosedFormError
 from intervalcalc.sequences.delays import read_sequence
-from intervalcalc.sequences.piecewise import windows
 from intervalcalc.sequences.span import Source, Span
 from intervalcalc.sequences.support import natural_span
+from intervalcalc.sequences.windows import windows
 from intervalcalc.transforms.operators import Transform
 from intervalcalc.transforms.refusals import require_finite_samples, too_fast
 

@@ -36,7 +36,7 @@ from intervalcalc.asymptotics.writing import rounded, shortest_number
 from intervalcalc.calculus.growth import SequenceExpander
 from intervalcalc.errors import MAX_SAMPLES, DivergenceError, NoClosedFormError
 from intervalcalc.output.floats import inexact
-from intervalcalc.output.power_sums import in_classical_functions
+from intervalcalc.output.zeta_functions import in_classical_functions
 from intervalcalc.sequences.plane import Plane, Signal
 from intervalcalc.transforms.inverse import original_of
 from intervalcalc.transforms.operators import Transform

@@ -6,7 +6,7 @@ from sympy import Mul, Rational, S, Symbol, binomial, factorial, lambdify, oo, r
 
 from intervalcalc import DiscreteSum, discrete_sum, z_transform
 from intervalcalc.calculus.summation import classical
-from intervalcalc.output.power_sums import in_classical_functions
+from intervalcalc.output.zeta_functions import in_classical_functions
 
 a, b, c, k, x, z = symbols("a b c k x z")
 m = Symbol("m", integer=True, nonnegative=True)

@@ -5,7 +5,7 @@ from sympy import Add, Rational, S, binomial, cancel, ceiling, factorial, floor,
 
 from intervalcalc.holonomic.gosper import gosper
 from intervalcalc.holonomic.zeilberger import zeilberger
-from intervalcalc.output.power_sums import in_classical_functions
+from intervalcalc.output.zeta_functions import in_classical_functions
 from intervalcalc.sequences.hypergeometric_term import term_ratio
 from intervalcalc.sequences.power_sums import read_power_sums
 

@@ -56,8 +56,8 @@ from intervalcalc.holonomic.term import HolonomicTerm
 from intervalcalc.holonomic.zeilberger import MAX_ORDER, zeilberger
 from intervalcalc.output.arguments import expand_arguments
 from intervalcalc.output.collect import collected
-from intervalcalc.output.power_sums import in_classical_functions
 from intervalcalc.output.real import in_real_terms
+from intervalcalc.output.zeta_functions import in_classical_functions
 from intervalcalc.sequences.hazards import clear_from, hazards
 from intervalcalc.sequences.hypergeometric_term import has_gammas, term_ratio
 from intervalcalc.sequences.power_sums import PowerSum

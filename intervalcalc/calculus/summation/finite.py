@@ -52,7 +52,7 @@ from intervalcalc.errors import PoleError
 from intervalcalc.output.arguments import expand_arguments
 from intervalcalc.output.constants import with_lerch_named
 from intervalcalc.output.fractions import factored
-from intervalcalc.output.power_sums import with_known_values
+from intervalcalc.output.zeta_functions import with_known_values
 from intervalcalc.sequences.cuts import has_switches
 from intervalcalc.sequences.hypergeometric_term import GAMMA_LIKE, has_gammas
 from intervalcalc.sequences.periodic import period

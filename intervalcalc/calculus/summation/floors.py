@@ -9,7 +9,7 @@ from intervalcalc.errors import PoleError
 from intervalcalc.output.arguments import expand_arguments
 from intervalcalc.sequences.hypergeometric_term import has_gammas
 from intervalcalc.sequences.periodic import period, residue_class
-from intervalcalc.sequences.poles import hazards, may_have_poles
+from intervalcalc.sequences.poles import may_have_poles, singular_parts
 from intervalcalc.sequences.span import UNKNOWN, Span, Summer
 
 _MOST_CASES = 6
@@ -60,7 +60,7 @@ def sum_by_blocks(f: Expr, span: Span, summer: Summer) -> Expr | None:
     if period(f, k) > 1 and period(term, k) > 2 and may_have_poles(term, k):
         return None  # its running sum would be taken by residue classes, and so can the whole
     # A running sum takes each level over the earlier blocks too, where it may divide by zero.
-    if span.last is S.Infinity or any(node.has(level) for node in hazards(term, k)):
+    if span.last is S.Infinity or any(node.has(level) for node in singular_parts(term, k)):
         if not lowest.is_Integer and period(f, k) > 1:
             return None  # residue classes do better than a first block of unknown length
         return _by_whole_blocks(term, level, start, (lowest, highest), span, summer)

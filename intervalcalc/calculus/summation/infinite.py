@@ -52,9 +52,9 @@ from intervalcalc.errors import DivergenceError
 from intervalcalc.holonomic.generating import generating_function_of
 from intervalcalc.output.arguments import expand_arguments
 from intervalcalc.output.constants import with_lerch_named, with_reflections
-from intervalcalc.output.power_sums import in_classical_functions, with_known_values
 from intervalcalc.output.real import in_real_terms
 from intervalcalc.output.values import shortest_value
+from intervalcalc.output.zeta_functions import in_classical_functions, with_known_values
 from intervalcalc.sequences.cuts import has_switches
 from intervalcalc.sequences.hypergeometric_term import read_ratio, term_ratio
 from intervalcalc.sequences.periodic import period, residue_class

@@ -15,7 +15,6 @@ from sympy import (
     Piecewise,
     S,
     Symbol,
-    ceiling,
     default_sort_key,
     floor,
     re,
@@ -59,19 +58,21 @@ def sum_in_pieces(f: Expr, span: Span, summer: Summer) -> Expr | None:
     if root.is_real is False:
         return summer(cut.after, span) if cut.before == cut.after else None
     is_whole = span.is_whole(root)
-    reached, past = (root, root + 1) if is_whole else (ceiling(root), floor(root) + 1)
-    if cut.at == cut.after:
-        return _two_pieces(cut.before, cut.after, reached, span, summer)
-    if cut.at == cut.before or reached == past:
-        return _two_pieces(cut.before, cut.after, past, span, summer)
+    indices, formulas = cut.changes(is_whole)
+    if len(indices) < 2:
+        return (
+            _two_pieces(formulas[0], formulas[1], indices[0], span, summer)
+            if indices
+            else summer(cut.after, span)
+        )
     if cut.before == 0 and cut.after == 0:
         # A complex root is not whole, and has no order.
         place = root if is_whole or root.is_real else re(root)
         inside = _at_most(span.first, place, span) & _at_most(place, span.last, span)
         inside &= S.true if is_whole else Eq(root, floor(place))
         return _chosen([(lambda: summer(cut.at, span.between(root, root)), inside), (lambda: S.Zero, S.true)])
-    rest = Piecewise((cut.at, span.k < past), (cut.after, True))
-    return _two_pieces(cut.before, rest, reached, span, summer)
+    rest = Piecewise((cut.at, span.k < indices[1]), (cut.after, True))
+    return _two_pieces(cut.before, rest, indices[0], span, summer)
 
 
 def _unless_void(summer: Summer, f: Expr, span: Span) -> Expr | None:

@@ -36,7 +36,7 @@ from intervalcalc.equations.boundary.moduli import is_inside
 from intervalcalc.equations.modes import UndecidedError, by_constant, independent_terms
 from intervalcalc.output.answer import write_answer
 from intervalcalc.output.resonance import for_generic_parameters
-from intervalcalc.sequences.piecewise import Window, windows
+from intervalcalc.sequences.windows import Window, windows
 
 
 class Part(NamedTuple):

@@ -17,8 +17,8 @@ from intervalcalc.equations.linear import LinearEquation
 from intervalcalc.equations.problem import Problem
 from intervalcalc.errors import InputError, NoClosedFormError
 from intervalcalc.output.signals import Writer
-from intervalcalc.sequences.piecewise import thresholds
 from intervalcalc.sequences.plane import Plane
+from intervalcalc.sequences.windows import thresholds
 
 
 class System(NamedTuple):

@@ -8,7 +8,7 @@ from intervalcalc.equations.derived import given_values, in_form, plain_shifts, 
 from intervalcalc.equations.family import constants
 from intervalcalc.equations.problem import Problem, linear_parts
 from intervalcalc.equations.steps import Worksheet, equals
-from intervalcalc.sequences.piecewise import windows
+from intervalcalc.sequences.windows import windows
 
 
 def solve_switched(problem: Problem, sheet: Worksheet) -> list[Expr] | None:

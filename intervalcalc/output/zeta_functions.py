@@ -1,4 +1,4 @@
-"""The antidifference of a power, to and from ``Lnd``, ``harmonic``, ``zeta`` and ``polygamma``."""
+"""Writing each `PowerSum` as ``Lnd``, ``harmonic``, ``zeta`` or ``polygamma``."""
 
 import math
 from collections import defaultdict

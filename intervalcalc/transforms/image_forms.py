@@ -1,4 +1,4 @@
-"""Writing an image that the rules have found: collected, and in the variable of the view."""
+"""Writing an image that the rules have found: as it reads for large z, and in the view's variable."""
 
 from sympy import (
     Add,
@@ -31,7 +31,7 @@ from intervalcalc.algebra.terms import split_by, split_terms
 from intervalcalc.output.fractions import factored
 from intervalcalc.output.powers import exponents_of, join_powers
 from intervalcalc.output.size import size
-from intervalcalc.sequences.piecewise import is_whole
+from intervalcalc.sequences.windows import passes_for_whole
 from intervalcalc.transforms.views import View
 
 _LARGEST_EXPANDED_DEGREE = 2
@@ -103,7 +103,7 @@ def in_view(expr: Expr, z: Symbol, view: View) -> Expr:
         written = expr.xreplace({z: view.shift})
         is_sparse = len(expr.args) == 2 and expr.as_poly(z).degree() > _LARGEST_EXPANDED_DEGREE
         return written if is_sparse or expr.as_poly(z).degree() > _LARGEST_DENSE_DEGREE else tidy(written)
-    if expr.is_Pow and expr.base.is_Add and not expr.exp.is_number and is_whole(expr.exp):
+    if expr.is_Pow and expr.base.is_Add and not expr.exp.is_number and passes_for_whole(expr.exp):
         slope = expr.base.diff(z) * view.h
         if slope and not slope.has(z):
             return slope**expr.exp * expand(expr.base.xreplace({z: view.shift}) / slope) ** expr.exp
@@ -160,7 +160,7 @@ def _powers(kernel: Expr, z: Symbol) -> Expr:
     orders = Tuple(*(call.args[0] for call in kernel.atoms(*_BRANCHED))).free_symbols
 
     def is_count(exponent: Expr) -> bool:
-        return bool(exponent.is_integer) if exponent.has(*orders) else is_whole(exponent)
+        return bool(exponent.is_integer) if exponent.has(*orders) else passes_for_whole(exponent)
 
     lag, factors, exponents = S.Zero, [], {}
     for base, exponent in exponents_of(kernel).items():

@@ -48,11 +48,11 @@ from intervalcalc.output.powers import exponents_of
 from intervalcalc.output.signals import Writer
 from intervalcalc.sequences.exponential_polynomial import read_waves
 from intervalcalc.sequences.periodic import residue_class
-from intervalcalc.sequences.piecewise import is_whole
 from intervalcalc.sequences.plane import Signal
+from intervalcalc.sequences.windows import passes_for_whole
 from intervalcalc.transforms.continuous import laplace_image
 from intervalcalc.transforms.kernels import KnownSeries, factors_at_zero, normalized, roots_of
-from intervalcalc.transforms.pieces import Piece, convolved, finite_sum, sum_of_pieces
+from intervalcalc.transforms.late_starts import Piece, convolved, finite_sum, sum_of_pieces
 from intervalcalc.transforms.rational import delayed_parts, is_early, rational_signal
 from intervalcalc.transforms.table import inverse_table, look_up
 from intervalcalc.transforms.views import NoRuleError, View
@@ -141,7 +141,7 @@ class Coefficients:
 
     def _delayed(self, pieces: list[Piece], lag: Expr) -> list[Piece]:
         lag = expand(lag)
-        if not lag.is_Integer and (is_early(lag) or not is_whole(lag)):
+        if not lag.is_Integer and (is_early(lag) or not passes_for_whole(lag)):
             raise NoRuleError
         return [piece.delayed(lag, self.k) for piece in pieces]
 
@@ -300,7 +300,9 @@ def _has_root_below(series: Expr, w: Symbol) -> bool:
 def _symbolic_period(kernel: Expr, w: Symbol) -> Expr:
     """M, if the kernel holds w**M or w**-M inside a sum; otherwise 0."""
     inside = {power.exp for total in kernel.atoms(Add) for power in total.atoms(Pow) if power.base == w}
-    counts = [-e if e.could_extract_minus_sign() else e for e in inside if not e.is_number and is_whole(e)]
+    counts = [
+        -e if e.could_extract_minus_sign() else e for e in inside if not e.is_number and passes_for_whole(e)
+    ]
     return next((e for e in counts if all((other / e).is_Integer for other in counts)), S.Zero)
 
 

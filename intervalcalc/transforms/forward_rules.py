@@ -48,8 +48,8 @@ from intervalcalc.functions.lnd import Lnd
 from intervalcalc.holonomic.generating import MAX_DIFFERENTIAL_ORDER, GeneratingFunction, from_recurrence
 from intervalcalc.holonomic.term import HolonomicTerm
 from intervalcalc.output.arguments import expand_arguments
-from intervalcalc.output.power_sums import in_classical_functions
 from intervalcalc.output.real import mean_of_conjugates
+from intervalcalc.output.zeta_functions import in_classical_functions
 from intervalcalc.sequences.delays import read_sequence
 from intervalcalc.sequences.exponential_polynomial import Wave, read_waves
 from intervalcalc.sequences.hypergeometric_term import has_gammas
@@ -57,7 +57,7 @@ from intervalcalc.sequences.poles import find_poles
 from intervalcalc.sequences.power_sums import read_power_sums
 from intervalcalc.sequences.span import Source, Span
 from intervalcalc.transforms.operators import unevaluated_image
-from intervalcalc.transforms.periodic import as_waves, is_periodic, periodic_series
+from intervalcalc.transforms.periodic_rules import as_waves, is_periodic, periodic_series
 from intervalcalc.transforms.rational import rational_image
 from intervalcalc.transforms.table import forward_table, look_up
 from intervalcalc.transforms.views import NoRuleError, View

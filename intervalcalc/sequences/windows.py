@@ -26,6 +26,7 @@ from sympy import (
 
 from intervalcalc.algebra.lattice import Lattice, expand_position
 from intervalcalc.algebra.switches import KINDS, cases, settled
+from intervalcalc.sequences.cuts import Cut
 
 
 class Window(NamedTuple):
@@ -154,19 +155,10 @@ def _switch(atom: Basic, lattice: Lattice) -> _Switch | None:
     root = expand_position(-offset / slope)
     if root.is_number and not root.is_real:
         return _Switch(atom, root, [], [before]) if before == after else None
-    first, past = (root, root + 1) if root.is_integer else (ceiling(root), floor(root) + 1)
-    if at == after or at is None:
-        return _Switch(atom, root, [first], [before, after])
-    if at == before or first == past:
-        return (
-            _Switch(atom, root, [past], [before, after])
-            if before != after
-            else _Switch(atom, root, [], [before])
-        )
-    return _Switch(atom, root, [first, past], [before, at, after])
+    return _Switch(atom, root, *Cut(root, before, at, after).changes(bool(root.is_integer)))
 
 
-def is_whole(index: Expr) -> bool:
+def passes_for_whole(index: Expr) -> bool:
     """A count such as m + 1 is whole even if undeclared; a time over a step, such as T/h, is not."""
     if index.is_integer is not None:
         return bool(index.is_integer)
