@@ -18,6 +18,7 @@ _NAMES_BY_MODULE = {
     "calculus.simplify": ("discrete_simplify",),
     "calculus.sums": ("DiscreteIntegral", "DiscreteSum", "discrete_integrate", "discrete_sum"),
     "contours": ("contour_area",),
+    "control.final_value": ("final_value",),
     "control.sampling": ("sample_system",),
     "control.statespace": ("KStateSpace",),
     "control.transfer": ("KTransferFunction",),
@@ -70,7 +71,7 @@ _NAMES_BY_MODULE = {
     "transforms.laplace": ("from_related", "hold_laplace_transform", "laplace_to_k", "to_related"),
     "transforms.operators": ("InverseKTransform", "InverseZTransform", "KTransform", "ZTransform"),
     "transforms.two_sided": ("two_sided_z_transform",),
-    "transforms.values": ("convergence_region", "final_value", "initial_value", "inverse_k_samples"),
+    "transforms.values": ("convergence_region", "initial_value", "inverse_k_samples"),
 }
 _MODULES = {name: module for module, names in _NAMES_BY_MODULE.items() for name in names}
 

@@ -8,6 +8,7 @@ from intervalcalc.calculus.series import discrete_series, summation_series
 from intervalcalc.calculus.simplify import discrete_simplify
 from intervalcalc.calculus.sums import DiscreteIntegral, DiscreteSum, discrete_integrate, discrete_sum
 from intervalcalc.contours import contour_area
+from intervalcalc.control.final_value import final_value
 from intervalcalc.control.sampling import sample_system
 from intervalcalc.control.statespace import KStateSpace
 from intervalcalc.control.transfer import KTransferFunction
@@ -60,7 +61,7 @@ from intervalcalc.transforms.inverse import inverse_j_transform, inverse_k_trans
 from intervalcalc.transforms.laplace import from_related, hold_laplace_transform, laplace_to_k, to_related
 from intervalcalc.transforms.operators import InverseKTransform, InverseZTransform, KTransform, ZTransform
 from intervalcalc.transforms.two_sided import two_sided_z_transform
-from intervalcalc.transforms.values import convergence_region, final_value, initial_value, inverse_k_samples
+from intervalcalc.transforms.values import convergence_region, initial_value, inverse_k_samples
 
 __version__: str
 

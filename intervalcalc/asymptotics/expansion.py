@@ -10,28 +10,20 @@ from sympy import (
     And,
     Basic,
     Expr,
-    Function,
     Le,
     Lt,
     Mul,
     Ne,
-    Pow,
-    Product,
     S,
-    Sum,
     Symbol,
     exp,
-    gamma,
     log,
-    ordered,
     re,
 )
 
 from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.rational import is_rational, read_fraction
 from intervalcalc.algebra.shifts import field_of
-from intervalcalc.algebra.terms import line
-from intervalcalc.algebra.trees import find
 from intervalcalc.asymptotics.expander import Expander
 from intervalcalc.asymptotics.partial_sums import summed
 from intervalcalc.asymptotics.scales import (
@@ -62,7 +54,7 @@ class Limit(NamedTuple):
 def limit_at_infinity(
     expr: Expr, k: Symbol, expander: Factory = Expander, *, on_circle: bool = False
 ) -> Limit | None:
-    """With ``on_circle``, z**k/k tends to 0 for |z| = 1 too; the caller must then mind the `resonances`."""
+    """With ``on_circle``, z**k/k tends to 0 for |z| = 1 too; the caller must then mind the resonances."""
     return deepening(expr, k, lambda found: _limit(found, partial(_decays, on_circle=on_circle)), expander)
 
 
@@ -236,35 +228,3 @@ def _has_small_tail(scale: Scale) -> Basic:
     if not power.is_negative:
         return (_decays(scale) & Ne(ratio, 1)) if on_circle else inside
     return inside if (power + 1).is_negative else inside & Ne(ratio, 1).canonical
-
-
-def vanishing_leads(
-    expr: Expr, k: Symbol, expander: Factory = Expander, *, with_own: bool = False
-) -> list[Expr]:
-    """The factors that may be 0, of the leading coefficients by which an expansion of ``expr`` divides."""
-    bases = (u.args[0] for u in find((Pow, log), expr) if not (u.is_Pow and u.exp.is_Integer and u.exp > 0))
-    factors = set()
-    for u in [*(base for base in bases if base.has(Add)), *[expr] * with_own]:
-        if u.free_symbols > {k} and (lead := line(u, k) or deepening(u, k, _lead, expander)):
-            powers = (factor.as_base_exp() for factor in Mul.make_args(tidy(lead[0])))
-            factors |= {base for base, count in powers if count.is_positive and base.free_symbols}
-    return [factor for factor in ordered(factors) if factor.is_zero is None]
-
-
-def resonances(expr: Expr, k: Symbol, expander: Factory) -> list[Expr]:
-    """What may be 0, and is divided by in the expansion of a sum or a sequence that has a value there."""
-    parameters, factors = expr.free_symbols - {k}, set()
-    for node in find((Sum, Product, Function), expr):
-        if not {k} < node.free_symbols <= expr.free_symbols:
-            continue
-        for coefficient in deepening(node, k, lambda found: [*found.terms.values()] or None, expander) or ():
-            for divisor in (u.base for u in find(Pow, coefficient) if u.exp.is_negative):
-                factors |= {u.as_base_exp()[0] for u in Mul.make_args(tidy(divisor))}
-        for index in node.variables if isinstance(node, (Sum, Product)) else ():
-            factors.update(vanishing_leads(node.function, index))
-    plain = (u for u in ordered(factors) if not isinstance(u, gamma) and u.is_zero is None)
-    return [u for u in plain if u.free_symbols and u.free_symbols <= parameters]
-
-
-def _lead(found: Expansion) -> tuple[Expr, Scale]:
-    return found.leading()[::-1]

@@ -255,6 +255,17 @@ class Expansion:
                 return scale, coefficient
         raise NoExpansionError
 
+    def orders(self, count: int) -> list[dict[Scale, Expr]]:
+        """Up to ``count`` groups of terms, each of one size, that are larger than everything left out."""
+        orders: list[dict[Scale, Expr]] = []
+        rest = dict(self.terms)
+        while rest and len(orders) < count:
+            top = [s for s in rest if all(compare(s, other) in (0, 1) for other in rest)]
+            if not top or any(compare(top[0], error) != 1 for error in self.errors):
+                break
+            orders.append({scale: rest.pop(scale) for scale in top})
+        return orders
+
     def _relative(self) -> tuple[Scale, Expr, "Expansion"]:
         """The expansion as ``coefficient*scale*(1 + small)``."""
         scale, coefficient = self.leading()

@@ -26,20 +26,8 @@ from sympy import (
 
 from intervalcalc.algebra.field import tidy
 from intervalcalc.asymptotics.constants import Constant, in_floats
-from intervalcalc.asymptotics.scales import Expansion, Scale, compare
+from intervalcalc.asymptotics.scales import Scale
 from intervalcalc.output.powers import join_powers
-
-
-def leading_orders(found: Expansion, count: int) -> list[dict[Scale, Expr]]:
-    """Up to ``count`` groups of terms, each of one size, that are larger than everything left out."""
-    orders: list[dict[Scale, Expr]] = []
-    rest = dict(found.terms)
-    while rest and len(orders) < count:
-        top = [s for s in rest if all(compare(s, other) in (0, 1) for other in rest)]
-        if not top or any(compare(top[0], error) != 1 for error in found.errors):
-            break
-        orders.append({scale: rest.pop(scale) for scale in top})
-    return orders
 
 
 def write_terms(terms: dict[Scale, Expr], k: Symbol) -> Expr:

@@ -29,7 +29,7 @@ from sympy import (
 from intervalcalc.algebra.terms import is_undefined, line, solved_for_a_part, split_by
 from intervalcalc.algebra.values import exact_value
 from intervalcalc.algebra.zero import may_vanish_widely, vanishes
-from intervalcalc.asymptotics.expansion import vanishing_leads
+from intervalcalc.asymptotics.parameters import vanishing_leads
 from intervalcalc.calculus.exceptional import Case
 from intervalcalc.errors import DivergenceError, PoleError
 from intervalcalc.sequences.periodic import period, residue_class

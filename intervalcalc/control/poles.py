@@ -41,6 +41,7 @@ from intervalcalc.control.numerical.precision import (
     written,
 )
 from intervalcalc.control.numerical.roots import find_roots, refine_roots
+from intervalcalc.control.numerical.rounding import restored_factor
 from intervalcalc.control.quotient import Quotient
 from intervalcalc.errors import NoClosedFormError
 
@@ -94,6 +95,20 @@ def with_rounded_poles(form: Quotient, longest: int, digits: int) -> Expr:
                 spelt = Mul(*((s - a) ** 2 + b**2 if b else s - a for a, b in roots if b >= 0))
         parts.append(spelt**count)
     return Mul(*parts)
+
+
+def with_roots_on_circle(form: Quotient, digits: int | None, *, in_z: bool = False) -> Expr | None:
+    """A function read from floats, each root that only rounding keeps off the circle put on it; or None."""
+    field = form.field
+    h, u = (None, form.s - 1) if in_z else (form.h, form.s * form.h)
+    moved = [restored_factor([field.expr(c) for c in factor], digits, h) for factor, _ in form.factors]
+    if not any(moved):
+        return None
+    parts = (
+        (written(new, u) if new else as_expr(old, form.s, field)) ** count
+        for new, (old, count) in zip(moved, form.factors, strict=True)
+    )
+    return Mul(field.expr(form.gain), *parts)
 
 
 def rounded_partial_fractions(form: Quotient, digits: int) -> Expr:

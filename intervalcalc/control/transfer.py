@@ -23,7 +23,7 @@ from intervalcalc.control.exchange import ccode, filters, interop
 from intervalcalc.control.numerical import simulation
 from intervalcalc.control.numerical.model import Model
 from intervalcalc.control.numerical.precision import DOUBLE_DIGITS
-from intervalcalc.control.poles import model_of, roots_of
+from intervalcalc.control.poles import model_of, roots_of, with_roots_on_circle
 from intervalcalc.control.quotient import Quotient
 from intervalcalc.control.realizations.minimal import realize
 from intervalcalc.control.realizations.sections import cascade
@@ -75,12 +75,14 @@ class KTransferFunction(SampledSystem):
         require_distinct_names(expr, s, h)
         if expr.has(S.ComplexInfinity, S.Infinity, S.NegativeInfinity):
             raise InputError(f"the transfer function {expr} is not finite")
-        digits = max(as_count(digits or 0, "digits", MAX_DIGITS), float_digits(expr, h) or 0)
+        rounded_to = float_digits(expr)
+        digits = max(as_count(digits or 0, "digits", MAX_DIGITS), rounded_to or 0, float_digits(h) or 0)
         expr = rectangular(exact(expr))
         expr = with_real_factors(expr, s) if expr.has(I) else expr
         self = super().__new__(cls, expr, s, h, *[S(digits)] * bool(digits))
-        _ = self._form  # Reading it checks that it is rational.
-        return self
+        form = self._form  # Reading it checks that it is rational.
+        restored = with_roots_on_circle(form, rounded_to) if rounded_to else None
+        return self if restored is None else cls(restored, s, h, digits)
 
     @classmethod
     def from_z(cls, expr: Any, z: Symbol, s: Symbol, h: Any = 1) -> "KTransferFunction":
@@ -90,8 +92,9 @@ class KTransferFunction(SampledSystem):
         require_distinct_names(expr, z, h)
         if s != z and expr.has(s):
             raise InputError(f"the transfer function in {z} already holds {s}; choose another K variable")
-        in_z = Quotient(exact(expr), z).as_expr(show_delays=False)
-        return normalized(in_z.subs(z, 1 + s * exact(h)), s, h, float_digits(expr))
+        form, digits = Quotient(exact(expr), z), float_digits(expr)
+        in_z = with_roots_on_circle(form, digits, in_z=True) or form.as_expr(show_delays=False)
+        return normalized(in_z.subs(z, 1 + s * exact(h)), s, h, digits)
 
     @classmethod
     def from_control(cls, system: Any, s: Symbol | None = None) -> "KTransferFunction":
@@ -336,7 +339,9 @@ class KTransferFunction(SampledSystem):
             operand, digits = other.args[0].xreplace({other.s: self.s}), other._digits
         elif isinstance(other, (Expr, Number)):
             operand = as_expr(other, "the other block")
-            operand, digits = exact(operand), float_digits(operand)
+            if (digits := float_digits(operand)) and operand.has(self.s):
+                return self._combined(KTransferFunction(operand, self.s, self.h), operation)
+            operand = exact(operand)
         else:
             return NotImplemented
         result = operation(self.args[0], operand)

@@ -1,46 +1,44 @@
 """`asymptotic` and `discrete_limit`: what a sequence does as its index grows."""
 
+from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from sympy import (
     Abs,
     And,
-    Basic,
     Dummy,
     Eq,
     Expr,
-    I,
     Le,
     Lt,
     Mul,
-    Ne,
     Piecewise,
-    Pow,
     S,
     Symbol,
-    Tuple,
-    exp,
     gamma,
-    log,
     ordered,
-    pi,
 )
 
 from intervalcalc.algebra.floats import exact
 from intervalcalc.algebra.inputs import as_count, as_expr, as_step, as_variable, require_distinct_names
 from intervalcalc.algebra.lattice import Lattice
-from intervalcalc.algebra.terms import is_undefined, line, solved_for_a_part
-from intervalcalc.algebra.zero import is_zero, may_vanish_widely, vanishes
+from intervalcalc.algebra.terms import is_undefined
+from intervalcalc.algebra.zero import is_zero, vanishes
 from intervalcalc.asymptotics.constants import Constant, in_floats
 from intervalcalc.asymptotics.expansion import (
     Limit,
     deepening,
     limit_at_infinity,
-    resonances,
-    vanishing_leads,
+)
+from intervalcalc.asymptotics.parameters import (
+    Generic,
+    critical_factors,
+    special_cases,
+    unless_special,
 )
 from intervalcalc.asymptotics.scales import Expansion, Scale, compare
-from intervalcalc.asymptotics.writing import leading_orders, rounded, shortest_number, write_terms
+from intervalcalc.asymptotics.writing import rounded, shortest_number, write_terms
 from intervalcalc.calculus.formula import in_sympy_sums
 from intervalcalc.calculus.growth import SequenceExpander
 from intervalcalc.errors import DivergenceError, InputError, NoClosedFormError, PoleError
@@ -55,14 +53,14 @@ from intervalcalc.sequences.periodic import period, residue_class
 from intervalcalc.sequences.span import UNKNOWN
 
 MAX_TERMS = 20
-_TURNS = Dummy("m", integer=True)
 
 
 def asymptotic(f: Any, x: Symbol, *, terms: Any = 1) -> Expr:
     """The first ``terms`` orders of size of ``f`` as the integer ``x`` grows. The rest is smaller than all.
 
     ``f`` may hold sums, products and the terms of a `HolonomicSequence`. A constant is exact where it can be
-    derived, and otherwise a float whose digits are all right.
+    derived, and otherwise a float whose digits are all right. A value of a parameter at which the leading
+    term is another one gets a case of its own, or is excluded.
 
     Examples
     --------
@@ -82,21 +80,27 @@ def asymptotic(f: Any, x: Symbol, *, terms: Any = 1) -> Expr:
     own = (term.definition.lattice for term in ordered(f.atoms(HolonomicTerm)) if term.has(x))
     lattice = next((Lattice(x, other.h, other.origin) for other in own), Lattice(x))
     g, k = _sampled(f, lattice)
-    found = [_orders(g, k, count)]
+    found = _with_cases(g, lambda g: _growth(f, g, k, lattice, count))
+    if found is None:
+        raise _unknown("the growth", f, x)
+    return inexact(found.xreplace({k: lattice.index(x)}), inherited_digits(f))
+
+
+def _growth(f: Expr, g: Expr, k: Symbol, lattice: Lattice, count: int) -> Generic | None:
+    members, found = [g], [_orders(g, k, count)]
     if not found[0].is_whole and (modulus := period(g, k)) > 1:
-        classes = (_on_class(f, g, k, modulus, r).xreplace({k: (k - r) / modulus}) for r in range(modulus))
-        found = [_orders(member, k, count) for member in classes]
+        members = [_on_class(f, g, k, modulus, r).xreplace({k: (k - r) / modulus}) for r in range(modulus)]
+        found = [_orders(member, k, count) for member in members]
     if short := [len(orders) for orders, is_whole in found if not is_whole]:
         if min(short):
             raise NoClosedFormError(f"the growth of {f} is known here only to terms={min(short)}")
-        raise _unknown("the growth", f, x)
+        return None
     known = ({scale: _classical(c) for order in orders for scale, c in order.items()} for orders, _ in found)
-    written = [write_terms(part, k).xreplace({k: lattice.index(x)}) for part in known]
+    written = [write_terms(part, k) for part in known]
     form = written[0] if len(set(written)) == 1 else by_residues(written, lattice)
-    # A weight such as Max(a, 0) is 0 at too many values for the others to be called generic.
-    weights = (c for orders, _ in found for order in orders[:1] for c in order.values())
-    holds = And(*(Ne(c, 0) for c in weights if not c.has(Constant) and may_vanish_widely(c)))
-    return inexact(Piecewise((form, holds)), inherited_digits(f))
+    # A factor that is free of k takes all the terms with it where it is 0.
+    parts = [part for member in members for part in Mul.make_args(member)]
+    return Limit(form), critical_factors(parts, k, SequenceExpander, with_own=True)
 
 
 def discrete_limit(f: Any, x: Symbol, h: Any = 1) -> Expr:
@@ -119,74 +123,53 @@ def discrete_limit(f: Any, x: Symbol, h: Any = 1) -> Expr:
     x = as_variable(x)
     f, step = _as_term(f, x), as_step(h, x)
     g, k = _sampled(f, Lattice(x, exact(step)))
-    found = limit_at_infinity(g, k, SequenceExpander, on_circle=True)
-    if found is None and (modulus := max(period(g, k), 2 if g.has(Abs) else 1)) > 1:
-        classes = (_on_class(f, g, k, modulus, r) for r in range(modulus))
-        found = _common([limit_at_infinity(member, k, SequenceExpander) for member in classes])
-    cases = [] if found is None else _degenerate_limits(g, k, found)
-    if found is None or (found.value is S.NaN and (cases or found.condition is not S.true)):
+    found = _with_cases(g, lambda g: _limit(f, g, k))
+    if found is None:
         raise _unknown("the limit", f, x)
-    if found.value is S.NaN:
-        raise DivergenceError(f"{f} has no limit as {x} grows in steps of {step}")
-    known = And(found.condition, *(~case for value, case in cases if value is UNKNOWN))
+    if found is S.NaN:
+        raise DivergenceError(f"{f} has no limit as {x} grows in steps of {step}{unless_special(g, k)}")
+    return inexact(found, inherited_digits(f, step))
+
+
+def _limit(f: Expr, g: Expr, k: Symbol) -> Generic | None:
+    members, found = [g], limit_at_infinity(g, k, SequenceExpander, on_circle=True)
+    if found is None and (modulus := max(period(g, k), 2 if g.has(Abs) else 1)) > 1:
+        members = [_on_class(f, g, k, modulus, r) for r in range(modulus)]
+        found = _common([limit_at_infinity(member, k, SequenceExpander) for member in members])
+    if found is None:
+        return None
+    value = found.value if is_undefined(found.value) else shortest_number(_classical(found.value))
+    is_extreme = value.has(S.Infinity, S.NegativeInfinity, S.NaN)
+    return Limit(value, found.condition), critical_factors(members, k, SequenceExpander, with_own=is_extreme)
+
+
+def _with_cases(g: Expr, solve: Callable[[Expr], Generic | None]) -> Expr | None:
+    """The generic answer after the cases that it misses, and without the values at which none is known."""
+
+    def solve_case(special: Expr) -> Generic | None:
+        with suppress(NoClosedFormError, PoleError):  # these are about one case alone
+            return solve(special)
+        return None
+
+    if (generic := solve(g)) is None:
+        return None
+    (value, condition), cases = generic[0], special_cases(g, generic, solve_case)
+    if value is S.NaN:
+        return None if cases or condition is not S.true else value
+    branches, known = [], S.true
+    for special, case in cases:
+        if special is UNKNOWN:
+            known &= ~case
+        else:
+            branches.append((special, case & known))
+    known &= condition
     for bound in ordered(known.atoms(Le, Lt)):  # the two halves of a wave
         known = known.subs(
             bound & bound.func(*bound.args[::-1]).canonical, isinstance(bound, Le) and Eq(*bound.args)
         )
     if known is S.false:
-        raise _unknown("the limit", f, x)
-    branches = (
-        (rounded(value if is_undefined(value) else shortest_number(_classical(value))), case)
-        for value, case in [*cases, (found.value, known)]
-        if value is not UNKNOWN
-    )
-    return inexact(Piecewise(*branches), inherited_digits(f, step))
-
-
-def _degenerate_limits(g: Expr, k: Symbol, limit: Limit) -> list[tuple[Expr, Basic]]:
-    """The cases that a generic ``limit`` misses, where its expansion divides by 0. Some may be `UNKNOWN`."""
-    leads = vanishing_leads(
-        g, k, SequenceExpander, with_own=limit.value.has(S.Infinity, S.NegativeInfinity, S.NaN)
-    )
-    # The k-th root of a tends to 1, but not that of 0.
-    radicands = (u.base for u in ordered(g.atoms(Pow)) if u.exp.has(k) and not u.exp.is_polynomial(k))
-    factors = (factor.as_base_exp()[0] for u in radicands for factor in Mul.make_args(u))
-    leads += [u for u in factors if u.free_symbols and not u.has(k) and u.is_zero is None]
-    cases = []
-    for factor in dict.fromkeys([*leads, *resonances(g, k, SequenceExpander)]):
-        part, root = solved_for_a_part(factor)
-        if isinstance(part, exp) and part.exp.could_extract_minus_sign() and root != 0:
-            part, root = 1 / part, 1 / root
-        change = _making_equal(part, root)
-        special, claimed = g.xreplace(change), limit.value.xreplace(change)
-        # At an isolated point it is enough that the formula has no value.
-        is_shown = claimed.has(S.NaN, S.ComplexInfinity) and not may_vanish_widely(factor)
-        if is_shown or special.has(S.NaN, S.ComplexInfinity):
-            continue
-        found = None if special == g else limit_at_infinity(special, k, SequenceExpander)
-        if (
-            found is not None
-            and found.value == claimed
-            and found.condition == limit.condition.xreplace(change)
-        ):
-            continue
-        if found is None or found.value is S.NaN or found.condition is not S.true or found.value.has(_TURNS):
-            cases.append((UNKNOWN, Eq(part, root)))
-        elif found.value != claimed and not vanishes(found.value - claimed):
-            inner = _degenerate_limits(special, k, found)
-            if any(Tuple(*case).has(_TURNS) for case in inner):
-                cases.append((UNKNOWN, Eq(part, root)))
-            else:
-                cases += [(value, case & Eq(part, root)) for value, case in [*inner, (found.value, S.true)]]
-    return cases
-
-
-def _making_equal(part: Expr, root: Expr) -> dict[Expr, Expr]:
-    """The substitution for ``part = root``. That for ``exp(I*t) = 1`` must reach ``cos(k*t)`` too."""
-    t, *others = part.free_symbols
-    if isinstance(part, exp) and not others and root in (1, -1) and (parts := line(part.exp, t)):
-        return {t: (log(root) + 2 * pi * I * _TURNS - parts[1]) / parts[0]} if t != _TURNS else {}
-    return {part: root}
+        return None
+    return rounded(Piecewise(*branches, (value, known)))
 
 
 class _Orders(NamedTuple):
@@ -200,7 +183,7 @@ def _orders(g: Expr, k: Symbol, count: int) -> _Orders:
 
     def decide(found: Expansion) -> bool | None:
         nonlocal best
-        orders = leading_orders(found, count)
+        orders = found.orders(count)
         is_all = sum(map(len, orders)) == len(found.terms)
         floor = [next(iter(order)).times(Scale(power=S(-count))) for order in orders[-1:]]
         has_gap = is_all and all(floor and compare(error, floor[0]) == -1 for error in found.errors)

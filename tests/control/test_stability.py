@@ -16,15 +16,16 @@ from sympy import (
     Symbol,
     cos,
     exp,
+    expand,
     oo,
     pi,
     prod,
     sin,
     sqrt,
 )
-from sympy.abc import a, k, s, z
+from sympy.abc import a, k, s, x, z
 
-from intervalcalc import KTransferFunction, sample_system
+from intervalcalc import KTransferFunction, k_transform, sample_system
 
 h = Symbol("h", positive=True)
 
@@ -195,3 +196,12 @@ def test_a_complex_pole_is_judged_however_it_is_written(rate, step):
     G, pole = KTransferFunction(1 / (s + rate), s, step), complex(1 - rate * step)
     assert G.is_stable() is (abs(pole) < 1)
     assert G.simulate([1, 0, 0])[2] == pytest.approx(float(step) * pole)
+
+
+@pytest.mark.parametrize("step", [0.01, 0.2, 0.3, 0.4, 0.7])
+def test_a_pole_that_only_rounding_keeps_off_the_circle_is_on_it(step):
+    wave, damped = (k_transform(f, x, s, step) for f in (sin(x), exp(-x / 10**9) * sin(x)))
+    assert KTransferFunction(wave, s, step).is_stable() is False
+    assert (KTransferFunction(1, s, step) * wave).is_stable() is False
+    assert KTransferFunction(damped, s, step).is_stable()
+    assert KTransferFunction.from_z(1 / expand((z - 1) * (z - exp(-step))), z, s, step).dc_gain() is oo

@@ -10,7 +10,6 @@ from sympy import (
     Eq,
     Float,
     Function,
-    Max,
     Rational,
     S,
     Sum,
@@ -250,7 +249,31 @@ def test_a_wave_of_unknown_frequency_has_no_known_limit():
         discrete_limit(sympy.sin(a * n), n)
 
 
-def test_an_order_whose_weight_is_0_on_a_half_line_says_so():
-    a = Symbol("a", real=True)
-    form = asymptotic(Max(a, 0) * n + 1, n)
-    assert [form.subs(a, value) for value in (2, -2)] == [2 * n, S.NaN]
+@pytest.mark.parametrize(
+    ("text", "forms"),
+    [
+        ("a*n**2 + n", {0: "n", 2: "2*n**2"}),
+        ("Max(a, 0)*n + 1", {-2: "1", 2: "2*n"}),
+        ("Sum(cos(k*a)**2, (k, 0, n))", {0: "n", pi: "n", 1: "n/2"}),
+        ("n*sin(a*n) + 1", {0: "1", 1: "n*sin(n)"}),
+        ("n**3 + n**4/(a*n**2 + 1)", {0: "n**4", 1: "n**3"}),
+        ("a**(1/n)", {0: "0", 2: "1"}),
+        ("binomial(n + a, n) + 2**-n", {-1: "nan", 1: "n"}),
+    ],
+)
+def test_an_expansion_is_right_or_not_claimed_at_special_values(text, forms):
+    c = Symbol("c", real=True)
+    found = asymptotic(read(text).subs(a, c), n)
+    assert [found.subs(c, point) for point in forms] == [read(form) for form in forms.values()]
+
+
+@pytest.mark.parametrize(
+    "text", ["a**n*(n + 1)", "sqrt(n**2 + a*n) - n", "rf(a, n)/rf(k, n)", "a**(1/n) - 1"]
+)
+def test_an_expansion_that_is_right_at_its_special_values_has_no_case_for_them(text):
+    assert not asymptotic(read(text), n).is_Piecewise
+
+
+def test_a_special_case_has_its_own_special_cases():
+    found = discrete_limit((a * n**2 + k * n + 1) / (a * n**2 + k * n + 2), n)
+    assert [found.subs({a: 0, k: value}) for value in (0, 1)] == [S.Half, 1]

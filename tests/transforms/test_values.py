@@ -1,7 +1,7 @@
-"""Samples, initial and final values, and regions of convergence."""
+"""Samples, initial values, and regions of convergence."""
 
 import pytest
-from sympy import Abs, Function, Piecewise, Rational, chebyshevt, exp, factorial, sqrt, tanh
+from sympy import Abs, Function, Rational, chebyshevt, exp, factorial, sqrt, tanh
 
 from intervalcalc import (
     DivergenceError,
@@ -10,7 +10,6 @@ from intervalcalc import (
     PoleError,
     TooLargeError,
     convergence_region,
-    final_value,
     initial_value,
     inverse_k_samples,
     k_transform,
@@ -50,43 +49,6 @@ def test_the_initial_value():
     assert initial_value((3 * s**2 + s + 2) / (s * (s + 1) * (s + 2)), s, h) == 3
     assert initial_value(a / sqrt(s**2 + 1), s, h) == a
     assert initial_value(k_transform(f(x + h), x, s, h), s, h) == f(h)
-
-
-@pytest.mark.parametrize(
-    ("signal", "limit"),
-    [
-        read(pair)
-        for pair in [
-            "3 - x**2*exp(-x); 3",
-            "1 - exp(-x)*cos(x); 1",
-            "UnitStep(x) - UnitStep(x - 5*h); 0",
-            "UnitStep(x) - UnitStep(x - m*h); 0",
-            "Min(x, 4*h); 4*h",
-            "x/(x + h); 1",
-            "2 + 1/factorial(x/h); 2",
-        ]
-    ],
-    ids=str,
-)
-def test_the_final_value_is_the_limit(signal, limit):
-    assert final_value(k_transform(signal, x, s, h), s, h) == limit
-
-
-@pytest.mark.parametrize("signal", read("x; (-1)**x; cos(x); (-2)**x + 1; Mod(x, 3); harmonic(x)"), ids=str)
-def test_a_signal_with_no_limit_has_no_final_value(signal):
-    with pytest.raises(DivergenceError, match="no final value"):
-        final_value(k_transform(signal, x, s), s)
-
-
-@pytest.mark.parametrize("step", [Rational(k, 10) for k in range(1, 12)])
-def test_the_poles_are_judged_without_their_roots(step):
-    below = s**3 + 3 * s**2 + 4 * s + 5
-    condition = final_value(1 / (s * below), s, h).args[0].cond.subs(h, step)
-    assert condition == all(abs(1 + complex(root) * step) < 1 for root in below.as_poly().nroots())
-
-
-def test_a_symbolic_pole_gives_a_condition():
-    assert final_value(1 / (s * (s + a)), s) == Piecewise((1 / a, Abs(a - 1) < 1))
 
 
 @pytest.mark.parametrize(
@@ -131,9 +93,3 @@ def test_a_signal_with_no_known_region_is_refused(signal, error):
 )
 def test_a_region_sees_cancellation_and_frequencies_that_are_not_real(signal, radius):
     assert convergence_region(signal, x, s).subs(a, 2) == (Abs(s + 1) > radius)
-
-
-def test_a_final_value_heeds_a_coefficient_that_is_not_real():
-    found = final_value(1 / (s * ((s + 1) ** 2 - sqrt(a) * (s + 1) + Rational(1, 2))), s)
-    ((_, condition),) = found.args
-    assert [bool(condition.subs(a, value)) for value in (2, 3, -Rational(1, 5), -1)] == [True, False] * 2

@@ -52,15 +52,13 @@ def read_coefficients(b: Sequence[Expr], a: Sequence[Expr], s: Symbol, h: Expr) 
         above, below = (written(side, z) for side in sides)
         return Quotient(above / below, z).as_expr(show_delays=False).subs(z, 1 + s * h), digits
     in_z = [polynomials.stripped([QQ.from_sympy(c) for c in side]) for side in sides]
-    top, bottom = map(rounding.in_increments, in_z)
     if digits:
-        tops, bottoms = (
-            [rounding.in_increments(list(map(jitter, side))) for jitter in rounding.jitters(digits)]
-            for side in in_z
-        )
+        (top, tops), (bottom, bottoms) = (rounding.with_variants(side, digits) for side in in_z)
         poles = rounding.Rounded(bottom, bottoms)
         poles.warn_of_doubt(stacklevel=3)
         top, bottom = rounding.restored_zeros(top, top, tops), poles.restored(bottom)
+    else:
+        top, bottom = map(rounding.in_increments, in_z)
     return written(top, s * h) / written(bottom, s * h), digits
 
 

@@ -12,12 +12,12 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from mpmath import mp
-from sympy import QQ, Basic, Float, Rational
+from sympy import QQ, Basic, Expr, Float, Rational, S
 
 from intervalcalc.algebra.floats import exact
 from intervalcalc.algebra.polynomials import Polynomial, compose, multiply
 from intervalcalc.control.numerical.model import circle_gap, on_circle
-from intervalcalc.control.numerical.precision import as_integers, to_mp
+from intervalcalc.control.numerical.precision import DOUBLE_DIGITS, as_integers, to_mp
 from intervalcalc.control.numerical.roots import find_roots
 
 _DOUBLE_BITS = 53
@@ -28,6 +28,8 @@ _GRAZING = 4e-15
 # displaced far by rounding; a lone complex root or a crowd that far from the circle is more likely meant.
 _LOOSE, _TIGHT = 1e-3, 1e-6
 _NOTICEABLE = 0.01
+_SHORT = 10**12
+_LONGEST_RESTORED = 13
 
 
 def in_full(expr: Basic) -> Basic:
@@ -171,6 +173,31 @@ def _nearest_on_circle(u: complex) -> complex:
     if not u.imag:
         return 0j if u.real > -1 else -2 + 0j
     return on_circle(math.atan2(u.imag, 1 + u.real))
+
+
+def with_variants(
+    polynomial: Polynomial, digits: int, h: Expr | None = None
+) -> tuple[Polynomial, list[Polynomial]]:
+    """A rational polynomial in z, or in s for the step ``h``, and its variants; all of them in u."""
+    variable = [QQ.one, QQ.one] if h is None else [QQ.zero, QQ.from_sympy(1 / h)]
+    variants = [compose(list(map(jitter, polynomial)), variable) for jitter in jitters(digits)]
+    return compose(polynomial, variable), variants
+
+
+def restored_factor(factor: list[Expr], digits: int | None, h: Expr | None = None) -> Polynomial | None:
+    """A factor of an expression in doubles, in z or s, as `Rounded.restored` gives it; None if no root moves.
+
+    It was read as it prints, so its last digit is rounded, unless all its coefficients are short.
+    """
+    if digits != DOUBLE_DIGITS or len(factor) > _LONGEST_RESTORED:
+        return None
+    if not all(c.is_Rational for c in (*factor, h or S.One)) or all(
+        max(abs(c.p), c.q) < _SHORT for c in factor
+    ):
+        return None
+    in_u, variants = with_variants([QQ.from_sympy(c) for c in factor], digits - 1, h)
+    roots = Rounded(in_u, variants)
+    return roots.restored(in_u) if roots.moves else None
 
 
 def restored_zeros(factor: Polynomial, numerator: Polynomial, variants: Sequence[Polynomial]) -> Polynomial:

@@ -1,0 +1,149 @@
+"""The values of the parameters at which a generic expansion fails, and the cases that mend an answer."""
+
+from collections.abc import Callable, Iterable, Iterator
+from itertools import combinations
+
+from sympy import (
+    Add,
+    And,
+    Basic,
+    Dummy,
+    Eq,
+    Expr,
+    Function,
+    I,
+    Mul,
+    Pow,
+    Product,
+    S,
+    Sum,
+    Symbol,
+    Tuple,
+    exp,
+    gamma,
+    log,
+    ordered,
+    pi,
+)
+
+from intervalcalc.algebra.field import tidy
+from intervalcalc.algebra.terms import line, solved_for_a_part
+from intervalcalc.algebra.trees import find
+from intervalcalc.algebra.zero import may_vanish_widely, vanishes
+from intervalcalc.asymptotics.expander import Expander
+from intervalcalc.asymptotics.expansion import Factory, Limit, deepening
+from intervalcalc.sequences.span import UNKNOWN
+
+Generic = tuple[Limit, list[Expr]]
+"""An answer for generic parameters, and the factors at whose zeros it may fail."""
+
+_TURNS = Dummy("m", integer=True)
+
+
+def vanishing_leads(
+    expr: Expr, k: Symbol, expander: Factory = Expander, *, with_own: bool = False
+) -> list[Expr]:
+    """The factors that may be 0, of the leading terms by which an expansion of ``expr`` divides."""
+    bases = (u.args[0] for u in find((Pow, log), expr) if not (u.is_Pow and u.exp.is_Integer and u.exp > 0))
+    parts = [*(base for base in bases if base.has(Add)), *[expr] * with_own]
+    factors = {factor for u in parts if u.free_symbols > {k} for factor in _lead_factors(u, k, expander)}
+    return [factor for factor in ordered(factors) if factor.free_symbols and factor.is_zero is None]
+
+
+def _lead_factors(u: Expr, k: Symbol, expander: Factory) -> Iterator[Expr]:
+    """One of them is 0 wherever the largest terms of ``u`` drop out, or cancel since their scales meet."""
+    if parts := line(u, k):
+        weights = [parts[0]]
+    elif top := deepening(u, k, lambda found: next(iter(found.orders(1)), None), expander):
+        scale, weight = min(top.items(), key=lambda term: len(term[1].free_symbols))
+        weights = [weight, scale.ratio]
+        for first, second in combinations(top, 2):
+            gaps = (
+                a - b
+                for a, b in zip(
+                    (first.ratio, *first.exponents), (second.ratio, *second.exponents), strict=False
+                )
+            )
+            weights.append(next((gap for gap in gaps if gap != 0), S.One))
+    else:
+        return
+    # Where a pole of gamma removes the leading term of a mere product of factorials, it removes them all.
+    has_rest = isinstance(u.as_base_exp()[0], (Add, Sum))
+    for base, count in (f.as_base_exp() for weight in weights for f in Mul.make_args(tidy(weight))):
+        if isinstance(base, gamma):
+            yield from [1 / base] if has_rest and count.is_negative else []
+        elif count.is_positive or count.free_symbols:
+            yield base
+
+
+def critical_factors(parts: list[Expr], k: Symbol, expander: Factory, *, with_own: bool) -> list[Expr]:
+    """One of them is 0 wherever the expansion of a part fails; ``with_own``, or loses its leading term."""
+    factors = [u for part in parts for u in vanishing_leads(part, k, expander, with_own=with_own)]
+    # The k-th root of a tends to 1, but not that of 0.
+    radicands = (u.base for u in ordered(find(Pow, *parts)) if u.exp.has(k) and not u.exp.is_polynomial(k))
+    bases = (factor.as_base_exp()[0] for u in radicands for factor in Mul.make_args(u))
+    factors += [u for u in bases if u.free_symbols and not u.has(k) and u.is_zero is None]
+    return factors + [u for part in parts for u in _resonances(part, k, expander)]
+
+
+def _resonances(expr: Expr, k: Symbol, expander: Factory) -> list[Expr]:
+    """What may be 0, and is divided by in the expansion of a sum or a sequence that has a value there."""
+    parameters, factors = expr.free_symbols - {k}, set()
+    for node in find((Sum, Product, Function), expr):
+        if not {k} < node.free_symbols <= expr.free_symbols:
+            continue
+        for coefficient in deepening(node, k, lambda found: [*found.terms.values()] or None, expander) or ():
+            for divisor in (u.base for u in find(Pow, coefficient) if u.exp.is_negative):
+                factors |= {u.as_base_exp()[0] for u in Mul.make_args(tidy(divisor))}
+        for index in node.variables if isinstance(node, (Sum, Product)) else ():
+            factors.update(vanishing_leads(node.function, index))
+    plain = (u for u in ordered(factors) if not isinstance(u, gamma) and u.is_zero is None)
+    return [u for u in plain if u.free_symbols and u.free_symbols <= parameters]
+
+
+def special_cases(
+    f: Expr, generic: Generic, solve: Callable[[Expr], Generic | None], settled: Iterable[Expr] = ()
+) -> list[tuple[Expr, Basic]]:
+    """The cases in which the ``generic`` answer for ``f`` is not what ``solve`` gives. Some may be `UNKNOWN`.
+
+    The factors that are ``settled`` have been set to 0 already.
+    """
+    (answer, factors), cases = generic, []
+    for factor in dict.fromkeys(factors):
+        case, change = _making_zero(factor)
+        special, claimed = f.xreplace(change), answer.value.xreplace(change)
+        # At an isolated point it is enough that the formula has no value.
+        is_shown = claimed.has(S.NaN, S.ComplexInfinity) and not may_vanish_widely(factor)
+        if case is S.false or is_shown or special.has(S.NaN, S.ComplexInfinity):
+            continue
+        if special == f or factor in settled or (found := solve(special)) is None:
+            cases.append((UNKNOWN, case))
+            continue
+        inner, (value, condition) = special_cases(special, found, solve, (*settled, factor)), found[0]
+        is_same = value == claimed or (not value.has(S.NaN) and vanishes(value - claimed))
+        if not (is_same and condition in (S.true, answer.condition.xreplace(change))):
+            inner.append((UNKNOWN if value is S.NaN or condition is not S.true else value, S.true))
+        is_open = any(Tuple(*member).has(_TURNS) for member in inner)
+        cases += [(UNKNOWN, case)] if is_open else [(value, And(other, case)) for value, other in inner]
+    return cases
+
+
+def _making_zero(factor: Expr) -> tuple[Basic, dict[Expr, Expr]]:
+    """The equation and the substitution. That for ``exp(I*t) = 1`` must reach ``cos(k*t)`` too."""
+    part, root = solved_for_a_part(factor)
+    if isinstance(part, log):
+        part, root = part.args[0], exp(root)
+    elif isinstance(part, exp) and part.exp.could_extract_minus_sign() and root != 0:
+        part, root = 1 / part, 1 / root
+    t, *others = part.free_symbols
+    if isinstance(part, exp) and not others and root in (1, -1) and (parts := line(part.exp, t)):
+        return Eq(part, root), {
+            t: (log(root) + 2 * pi * I * _TURNS - parts[1]) / parts[0]
+        } if t != _TURNS else {}
+    return Eq(part, root), {part: root}
+
+
+def unless_special(f: Expr, *variables: Basic) -> str:
+    """The end of a message that ``f`` diverges, which like an answer is about generic parameters."""
+    names = ", ".join(sorted(map(str, f.free_symbols - {*variables})))
+    return names and f", except perhaps at special values of {names}, which can be substituted first"
