@@ -112,8 +112,10 @@ def special_cases(
     for factor in dict.fromkeys(factors):
         case, change = _making_zero(factor)
         special, claimed = f.xreplace(change), answer.value.xreplace(change)
-        # At an isolated point it is enough that the formula has no value.
-        is_shown = claimed.has(S.NaN, S.ComplexInfinity) and not may_vanish_widely(factor)
+        # At an isolated point it is enough that the formula has no value; a*oo gets a case, as in a sum.
+        is_shown = claimed.has(S.NaN, S.ComplexInfinity) and not (
+            may_vanish_widely(factor) or answer.value.has(S.Infinity, S.NegativeInfinity)
+        )
         if case is S.false or is_shown or special.has(S.NaN, S.ComplexInfinity):
             continue
         if special == f or factor in settled or (found := solve(special)) is None:

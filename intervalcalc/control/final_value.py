@@ -16,9 +16,7 @@ from sympy import (
     Symbol,
     conjugate,
     cos,
-    expand_log,
     expand_mul,
-    log,
 )
 
 from intervalcalc.algebra import polynomials as poly
@@ -27,7 +25,6 @@ from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.algebra.polynomials import Polynomial
 from intervalcalc.algebra.rational import Mode
 from intervalcalc.algebra.terms import is_undefined, solved_for_a_part
-from intervalcalc.algebra.zero import vanishes
 from intervalcalc.asymptotics.expansion import limit_at_infinity
 from intervalcalc.asymptotics.growth import growth_rates
 from intervalcalc.asymptotics.parameters import unless_special, vanishing_leads
@@ -35,6 +32,7 @@ from intervalcalc.asymptotics.scales import NoExpansionError
 from intervalcalc.asymptotics.writing import rounded, shortest_number
 from intervalcalc.calculus.growth import SequenceExpander
 from intervalcalc.control.numerical.rounding import restored_factor
+from intervalcalc.equations.boundary.moduli import is_inside
 from intervalcalc.errors import DivergenceError, IntervalCalcError, NoClosedFormError
 from intervalcalc.output.floats import inexact
 from intervalcalc.output.zeta_functions import in_classical_functions
@@ -129,20 +127,13 @@ def _decays(factor: Polynomial, plane: Plane) -> Basic:
     real = {conjugate(u): u for a in terms for u in a.free_symbols if u.is_real is None}
     while len(terms) > 1:
         reflection = tidy(terms[0] / terms[-1])
-        conditions.append(_is_below_one(Abs(reflection)))
+        conditions.append(is_inside(Abs(reflection)))
         if conditions[-1] is S.false:
             break
         mirrored = [conjugate(a).xreplace(real) for a in reversed(terms)]
         terms = [tidy(mirrored[0] * a - terms[0] * b) for a, b in zip(terms, mirrored, strict=True)][1:]
         terms = [tidy(a / terms[-1]) for a in terms]
     return And(*conditions)
-
-
-def _is_below_one(modulus: Expr) -> Basic:
-    if vanishes(modulus - 1):
-        return S.false
-    sign = expand_log(log(modulus)).is_negative if modulus.is_positive and not modulus.is_number else None
-    return modulus < 1 if sign is None else S(sign)
 
 
 def _limit_of_signal(image: Expr, view: View) -> Expr:
@@ -152,9 +143,7 @@ def _limit_of_signal(image: Expr, view: View) -> Expr:
     try:
         formula = last_formula(original_of(image, view, lattice.x, "ordinary"), lattice)
         terms = Add.make_args(expand_mul(formula))
-        tail = Add(
-            *(t for t in terms if any(_is_below_one(r) is not S.true for r in growth_rates(t, lattice.k)))
-        )
+        tail = Add(*(t for t in terms if any(is_inside(r) is not S.true for r in growth_rates(t, lattice.k))))
     except NoExpansionError:
         raise undecided from None
     found = limit_at_infinity(tail, lattice.k, SequenceExpander)

@@ -201,7 +201,7 @@ def read_problem(
     }
     restated = _restated(exprs, problem)
     for expr, eq in zip(map(plain, restated) if restated else exprs, restated or stated, strict=True):
-        problem.equations.append(_equation(expr.xreplace(values), eq, problem))
+        problem.equations.append(read_equation(expr.xreplace(values), eq, problem))
     return problem._replace(
         lattice=Lattice(x, step, lowest_point([s for c in conditions for s in c.weights], problem)),
         boundary=tuple(boundary),
@@ -298,7 +298,7 @@ def _shift_of(sample: Expr, x: Symbol, h: Expr) -> Expr | None:
     return steps if steps.is_Atom else steps.cancel()
 
 
-def _equation(expr: Expr, stated: Eq, problem: Problem) -> Equation:
+def read_equation(expr: Expr, stated: Eq, problem: Problem) -> Equation:
     x, h = problem.lattice.x, problem.lattice.h
     require_modest_powers(expr, x)
     if is_infinite(expr):

@@ -277,3 +277,8 @@ def test_an_expansion_that_is_right_at_its_special_values_has_no_case_for_them(t
 def test_a_special_case_has_its_own_special_cases():
     found = discrete_limit((a * n**2 + k * n + 1) / (a * n**2 + k * n + 2), n)
     assert [found.subs({a: 0, k: value}) for value in (0, 1)] == [S.Half, 1]
+
+
+def test_an_infinite_limit_has_a_case_for_the_weight_0():
+    found = discrete_limit(a * (a + 1) * n + 1, n)
+    assert [found.subs(a, value) for value in (0, -1, 1)] == [1, 1, S.Infinity]

@@ -1,23 +1,26 @@
 """Transfer functions to and from the coefficients of a filter, and its difference equation."""
 
 import math
-from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
-from sympy import QQ, Add, Dummy, Eq, Expr, S, Symbol, expand_func, log
+from sympy import QQ, Add, Dummy, Eq, Expr, S, Symbol, log
 from sympy.core.function import AppliedUndef
 
 from intervalcalc.algebra import polynomials
 from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.floats import exact, float_digits
-from intervalcalc.algebra.inputs import as_basic, as_expr, require_distinct_names
+from intervalcalc.algebra.inputs import as_expr, require_distinct_names
+from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.calculus.derivative import DiscreteDerivative
 from intervalcalc.control.numerical import rounding
 from intervalcalc.control.numerical.model import Model
 from intervalcalc.control.numerical.precision import written
 from intervalcalc.control.quotient import Quotient
 from intervalcalc.control.realizations.sections import cascade
+from intervalcalc.equations.linear import linear_equations
+from intervalcalc.equations.problem import Problem, read_equation
+from intervalcalc.equations.statement import read_equations
 from intervalcalc.errors import MAX_ORDER, InputError, import_extra, require_at_most
 from intervalcalc.output.floats import inexact
 
@@ -106,39 +109,33 @@ def signals(output: Any, source: Any) -> Symbol:
     return output.args[0]
 
 
-def equation_coefficients(
-    equation: Any, output: Expr, source: Expr, h: Expr
-) -> tuple[list[Expr], list[Expr]]:
+def equation_coefficients(equation: Any, output: Expr, source: Expr, h: Expr) -> list[list[Expr]]:
     """The coefficients of the input and of the output in a linear equation, from the latest sample back."""
-    x, given = signals(output, source), as_basic(equation, "the equation")
-    expr = as_expr(given.lhs - given.rhs if isinstance(given, Eq) else given, "the equation")
-    require_distinct_names(expr, x, h)
-    calls = [call for call in expr.atoms(AppliedUndef) if call.func in (output.func, source.func)]
-    digits = float_digits(expr.xreplace({call: Dummy() for call in calls}))
-    if expr.has(DiscreteDerivative):
-        # Written out in shifts, rounded coefficients would lose the slow poles.
-        digits, expr = None, exact(expr).replace(lambda e: isinstance(e, DiscreteDerivative), expand_func)
-    marks = {call: Dummy() for call in expr.atoms(AppliedUndef) if call.func in (output.func, source.func)}
-    marked = expr.xreplace(marks)
-    sides: dict[Any, dict[int, Expr]] = {call.func: defaultdict(lambda: S.Zero) for call in (output, source)}
-    for call, mark in marks.items():
-        shift, coefficient = tidy((exact(call.args[0]) - x) / h), marked.diff(mark)
-        if len(call.args) > 1 or not shift.is_Integer:
-            raise InputError(f"{call} is not a whole number of steps of {h} from {x}")
-        if coefficient.has(x, *marks.values()):
-            raise InputError(
-                f"a transfer function needs an equation that is linear in {output} and {source}, with "
-                f"constant coefficients, and this one is not so in {call}"
-            )
-        sides[call.func][int(shift)] += coefficient if digits else exact(coefficient)
-    if (free := marked.xreplace(dict.fromkeys(marks.values(), S.Zero))) != 0 and tidy(exact(free)) != 0:
-        raise InputError(f"the term {free} holds neither {output} nor {source}; make it part of the input")
-    if not sides[output.func]:
+    x, (stated, *others) = signals(output, source), read_equations(equation)
+    require_distinct_names(stated, x, h)
+    problem = Problem([source, output], [source.func, output.func], [], [], Lattice(x, h), None, False, None)
+    expr = stated.lhs - stated.rhs
+    # Floats stay, to be judged as a filter's; but written out in shifts they would lose the slow poles.
+    parts = [expr] if expr.has(DiscreteDerivative) else problem.samples_in(expr)
+    problem.equations.append(
+        read_equation(expr.xreplace({part: exact(part) for part in parts}), stated, problem)
+    )
+    rows = linear_equations(problem)
+    is_scalar = not others and all(len(call.args) == 1 for call in problem.samples_in(expr))
+    if not is_scalar or rows is None or any(c.has(x) for side in rows[0].coefficients for c in side):
+        raise InputError(
+            f"a transfer function needs one equation that is linear in {output} and {source}, with constant "
+            f"coefficients, and with shifts by a whole number of steps of {h}"
+        )
+    (((b, a), forcing),) = rows
+    if tidy(exact(forcing)) != 0:
+        raise InputError(
+            f"the term {-forcing} holds neither {output} nor {source}; make it part of the input"
+        )
+    if not a:
         raise InputError(f"the equation does not hold the output {output}")
-    shifts = [shift for side in sides.values() for shift in side]
-    require_at_most(max(shifts) - min(shifts), MAX_ORDER, "the order of the equation")
-    span = range(max(shifts), min(shifts) - 1, -1)
-    return [-sides[source.func][k] for k in span], [sides[output.func][k] for k in span]
+    size = max(len(a), len(b))
+    return [[*[S.Zero] * (size - len(side)), *reversed(side)] for side in ([-c for c in b], a)]
 
 
 def update_equation(form: Quotient, output: Expr, source: Expr, digits: int | None) -> Eq:

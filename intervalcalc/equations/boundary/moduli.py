@@ -18,6 +18,8 @@ from sympy import (
     StrictLessThan,
     Symbol,
     exp,
+    expand_log,
+    log,
     sift,
 )
 from sympy.core.relational import Relational
@@ -36,6 +38,8 @@ def is_inside(modulus: Expr) -> Basic:
     if isinstance(root, exp) and root.exp.is_extended_real:
         return root.exp < 0
     sign = _sign(1 - root**2) if root.is_real else None
+    if sign is None and modulus.is_positive and not modulus.is_number:
+        sign = _sign(-expand_log(log(modulus)))
     return modulus < 1 if sign is None else S(sign > 0)
 
 
