@@ -39,10 +39,12 @@ from intervalcalc.algebra.lattice import Lattice, expand_position
 from intervalcalc.algebra.terms import line
 from intervalcalc.algebra.zero import is_zero
 from intervalcalc.equations.boundary import boundary_parts, reaches_back, solve_boundary
+from intervalcalc.equations.halving import solve_halving
 from intervalcalc.equations.linear import first_shifts
 from intervalcalc.equations.modes import UndecidedError
 from intervalcalc.equations.partial.reading import has_two_variables, read_grid
 from intervalcalc.equations.problem import Condition, Problem, read_problem
+from intervalcalc.equations.reductions.history import solve_history
 from intervalcalc.equations.solve import solve_problem
 from intervalcalc.equations.statement import read_equations
 from intervalcalc.equations.steps import Worksheet
@@ -89,6 +91,8 @@ def check_solution(eq: Any, solution: Any, h: Any = 1, *, ics: Any = None) -> bo
         return verdict or None if grid.digits or float_digits(*solutions) else verdict
     problem, solutions = _from_own_start(read_problem(eq, unknowns, h, ics, with_boundary=True), solutions)
     verdict = _checked(problem, [exact(solution) for solution in solutions])
+    if verdict is None and _is_derived(problem, solutions):
+        return True
     is_exact = not (problem.digits or float_digits(*solutions))
     return verdict if verdict or is_exact else _within_rounding(problem, solutions)
 
@@ -227,3 +231,12 @@ def _meets_boundary(condition: Condition, problem: Problem, solutions: list[Expr
     verdict = is_zero(Add(*(weight * part.weight * part.value for weight, part in parts)) - condition.value)
     # The induction runs forwards only.
     return None if verdict and any(reaches_back(sample, problem) for sample in found) else verdict
+
+
+def _is_derived(problem: Problem, solutions: list[Expr]) -> bool:
+    """No one step checks a sum over the digits of n, or a convolution, but its derivation is a proof."""
+    problem, found = problem._replace(solve=solve_problem), None
+    if problem.conditions and not problem.boundary:
+        with suppress(IntervalCalcError):
+            found = solve_halving(problem, Worksheet()) or solve_history(problem, Worksheet())
+    return found is not None and solutions == [final_form(found[0], problem.lattice, problem.digits)]

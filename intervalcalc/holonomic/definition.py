@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from sympy import (
     Add,
     AtomicExpr,
+    Basic,
     Dummy,
     Eq,
     Expr,
@@ -27,6 +28,8 @@ from intervalcalc.algebra.field import Element, Field, require_modest
 from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.algebra.ore import ShiftOperator
 from intervalcalc.algebra.shifts import primitive, written_in_factors
+from intervalcalc.algebra.terms import is_undefined
+from intervalcalc.algebra.values import exact_value
 from intervalcalc.errors import MAX_DEGREE, MAX_ORDER, PoleError, require_at_most
 from intervalcalc.holonomic.splitting import far_term
 
@@ -73,6 +76,8 @@ class SequenceDefinition(AtomicExpr):
     coefficients: Tuple
     values: Tuple
     digits: Integer
+    _generic: tuple["SequenceDefinition", dict[Basic, Expr]] | None = None
+    """The sequence that this one specializes, and the values of its parameters."""
 
     def __new__(
         cls, call: Expr, step: Expr, origin: Expr, coefficients: Any, values: Any, digits: int
@@ -127,12 +132,14 @@ class SequenceDefinition(AtomicExpr):
         if values == self.parameters:
             return self
         parts = Tuple(self.step, self.origin, self.coefficients, self.values)
-        step, origin, coefficients, first = parts.xreplace(dict(zip(self.parameters, values, strict=True)))
+        point = dict(zip(self.parameters, values, strict=True))
+        step, origin, coefficients, first = parts.xreplace(point)
         special = type(self)(self.call, step, origin, coefficients, first, self.digits)
         undefined = Tuple(1 / step, coefficients, first).has(S.NaN, S.ComplexInfinity)
         if undefined or special.operator.order < self.operator.order:
             given = ", ".join(f"{p} = {v}" for p, v in zip(self.parameters, values, strict=True) if p != v)
             raise PoleError(f"the recurrence of {self.call} divides by zero for {given}")
+        special._generic = self, point
         return special
 
     @property
@@ -240,12 +247,20 @@ class SequenceDefinition(AtomicExpr):
                 continue
             *lower, leading = operator.at(index - operator.order)
             if not leading:
-                point = self.call.func(self.lattice.point(index))
-                raise PoleError(f"with these parameters the recurrence divides by zero at {point}")
+                known.append(operator.field.element(self._by_continuity(index)))
+                continue
             previous = known[len(known) - operator.order :]
             value = -sum((c * y for c, y in zip(lower, previous, strict=True)), operator.field.zero) / leading
             require_modest(value)
             known.append(value)
+
+    def _by_continuity(self, index: int) -> Expr:
+        """A term at which the parameters make the recurrence singular, as a = 2 does that of n - a."""
+        value = exact_value(self._generic[0].term(index), self._generic[1]) if self._generic else S.NaN
+        if is_undefined(value):
+            point = self.call.func(self.lattice.point(index))
+            raise PoleError(f"with these parameters the recurrence divides by zero at {point}")
+        return value
 
 
 def factored_combination(coefficients: Iterable[Expr], samples: Iterable[Expr]) -> Expr:

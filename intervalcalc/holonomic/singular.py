@@ -77,3 +77,14 @@ class Indices(NamedTuple):
         if singular and any(later.poles(expr) for expr in exprs if not is_rational(expr, self.n)):
             raise EndlessSingularitiesError
         return later.start
+
+    def unlocated(self, product: Expr) -> list[Expr]:
+        """The factors whose zeros no rule locates."""
+        factors = []
+        for factor in Mul.make_args(product):
+            try:
+                if not is_rational(factor, self.n):
+                    self.poles(Pow(factor, -1, evaluate=False), must_locate=True)
+            except EndlessSingularitiesError:
+                factors.append(factor)
+        return factors

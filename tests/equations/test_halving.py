@@ -6,7 +6,14 @@ import pytest
 from sympy import Eq, Function, Mod, ceiling, floor, lambdify, log
 from sympy.abc import n
 
-from intervalcalc import InputError, NoClosedFormError, discrete_iterate, discrete_solve, solution_steps
+from intervalcalc import (
+    InputError,
+    NoClosedFormError,
+    check_solution,
+    discrete_iterate,
+    discrete_solve,
+    solution_steps,
+)
 
 y = Function("y")
 JOSEPHUS = [Eq(y(2 * n), 2 * y(n) - 1), Eq(y(2 * n + 1), 2 * y(n) + 1)]
@@ -86,3 +93,10 @@ def test_refusals():
     with pytest.raises(NoClosedFormError, match="discrete_iterate gives"):
         discrete_solve(stern, y(n), ics={y(0): 0, y(1): 1})
     assert discrete_iterate(stern, y(n), ics={y(0): 0, y(1): 1}, count=8) == [0, 1, 1, 2, 1, 3, 2, 3]
+
+
+def test_a_sum_over_the_digits_is_confirmed_only_as_it_is_derived():
+    equation, ics = Eq(y(n), 2 * y(floor(n / 2)) + n), {y(1): 1}
+    answer = discrete_solve(equation, ics=ics).rhs
+    assert check_solution(equation, answer, ics=ics) is True
+    assert check_solution(equation, answer + floor(log(n, 10**6)), ics=ics) is not True

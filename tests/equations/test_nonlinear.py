@@ -29,7 +29,9 @@ from intervalcalc import (
     InputError,
     IntervalCalcError,
     NoClosedFormError,
+    PoleError,
     UnitStep,
+    discrete_iterate,
     discrete_solve,
     solution_steps,
 )  # fmt: skip
@@ -191,3 +193,28 @@ def test_a_switch_that_a_parameter_decides_is_declined():
 
 def test_an_orbit_that_is_a_sum_over_roots_is_proved_by_the_order_of_its_residual():
     assert_follows({y(n + 3): (y(n + 2) * y(n + 1) + 1) / Y}, {y(0): 1, y(1): 1, y(2): 1}, 6)
+
+
+@pytest.mark.parametrize(
+    ("equation", "first", "last"),
+    [
+        (y(n + 2) * y(n) - y(n + 1) ** 2 + 1, [-21, -20], 22),
+        ((y(n) - 20) * y(n + 1) - y(n) ** 2 + 19 * y(n) + 20, [2], 18),
+        (y(n + 1) * y(n) - (n - 20) * (n - 21), [-21], 21),
+        ((n - 12) * (y(n + 1) - y(n) ** 2), [-1], 12),
+    ],
+)
+def test_an_answer_ends_where_the_equation_leaves_a_sample_free(equation, first, last):
+    ics = {y(index): value for index, value in enumerate(first)}
+    answer = discrete_solve(equation, ics=ics).rhs
+    samples = discrete_iterate(equation, ics=ics, count=last + 1)
+    assert [answer.subs(n, index) for index in range(last + 2)] == [*samples, S.NaN]
+    with pytest.raises(PoleError):
+        discrete_iterate(equation, ics=ics, count=last + 2)
+
+
+def test_a_value_given_for_a_free_sample_is_no_contradiction():
+    equation = (y(n) - 20) * y(n + 1) - y(n) ** 2 + 19 * y(n) + 20
+    assert discrete_solve(equation, ics={y(0): 2, y(19): 21}).rhs == n + 2
+    with pytest.raises(NoClosedFormError):
+        discrete_solve(equation, ics={y(0): 2, y(19): 5})

@@ -16,6 +16,7 @@ from sympy import (
     log,
     sqrt,
     symbols,
+    totient,
 )
 
 from intervalcalc import InputError, PoleError, discrete_iterate, discrete_solve, solution_steps
@@ -138,3 +139,8 @@ def test_a_binomial_keeps_its_jump_whatever_the_step(step):
     answer = discrete_solve(equation, y(n), step, ics={y(0): 1}).rhs
     samples = discrete_iterate(equation, y(n), step, ics={y(0): 1}, count=4)
     assert [answer.subs(n, i * step).doit() for i in range(4)] == samples
+
+
+def test_a_zero_of_the_leading_coefficient_that_is_not_located_ends_the_answer():
+    answer = discrete_solve((totient(n + 1) - 4) * (y(n + 1) - 2 * y(n) - 1), ics={y(0): 1}).rhs
+    assert [answer.subs(n, index) for index in range(6)] == [1, 3, 7, 15, 31, S.NaN]

@@ -9,7 +9,7 @@ import mpmath
 import numpy as np
 import pytest
 import sympy as sp
-from sympy import Eq, Rational, S
+from sympy import Eq, Rational, S, Symbol
 from sympy.abc import h, k, n, p, x
 
 import intervalcalc as ic
@@ -223,3 +223,11 @@ def test_a_term_is_checked_as_a_solution():
     a = HolonomicSequence(y(n + 2) - n * y(n + 1) - y(n), y(n), ics={y(0): 1, y(1): 2})
     assert ic.check_solution(a.equation, Eq(y(n), a(n)), ics=a.ics) is True
     assert ic.check_solution(a.equation, Eq(y(n), a(n) + sp.binomial(n, 20))) is False
+
+
+def test_a_parameter_may_put_a_singular_point_on_the_lattice():
+    c = Symbol("c")
+    forced = HolonomicSequence(y(n + 1) - 2 * y(n) - n + c, y(n), ics={y(0): 1})(n).subs(c, 2)
+    assert [forced.subs(n, index) for index in (3, 4, 7, 500)] == [-2, -3, -6, -499]
+    with pytest.raises(PoleError):
+        HolonomicSequence((n - c) * y(n + 1) - y(n), y(n), ics={y(0): 1})(n).subs(c, 2).subs(n, 4)

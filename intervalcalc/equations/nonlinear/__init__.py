@@ -6,6 +6,7 @@ from functools import partial
 from sympy import And, Basic, Expr, Piecewise, Pow, S, Tuple
 
 from intervalcalc.equations.derived import Derived, given_values, with_first_values
+from intervalcalc.equations.determinacy import determined_stretch
 from intervalcalc.equations.family import ContradictionError
 from intervalcalc.equations.nonlinear.clamps import by_regimes
 from intervalcalc.equations.nonlinear.conjugacy import by_conjugacy_to_chebyshev, by_conjugacy_to_powers
@@ -108,16 +109,19 @@ def _first_proved(
         for candidate in method():
             if solutions := _proved(candidate.solutions, initial, first):
                 verdict = all_hold(map(Claim(problem, solutions).meets, later))
-                if verdict is False:
+                stretch = determined_stretch(problem if verdict else initial, solutions)
+                if verdict is False and stretch is S.true:
                     raise ContradictionError.among(problem)
                 if verdict:
-                    return solutions
+                    return _on_stretch(solutions, stretch, problem)
         del sheet.steps[written:]
     return None
 
 
 def _proved(solutions: list[Expr], problem: Problem, first: dict[Expr, Expr]) -> list[Expr] | None:
     """The candidate, if need be with its ``first`` values put right or its parameters restricted."""
+    if Tuple(*solutions).has(S.NaN):
+        return None
     if proves(problem, solutions, may_end=True):
         return solutions
     # A root has the sign of its branch, which need not be that of the values given.
@@ -145,3 +149,11 @@ def _guards(solutions: list[Expr], problem: Problem) -> Iterator[Basic]:
         choices = {s: list(restrictions(s)) for s in free if s.is_Symbol and restrictions(s)}
         yield And(*(tests[0 if exponents.has(symbol) else -1] for symbol, tests in choices.items()))
         yield And(*(tests[-1] for tests in choices.values()))
+
+
+def _on_stretch(solutions: list[Expr], stretch: Basic, problem: Problem) -> list[Expr] | None:
+    """Part of a solution is of no use to the problem that this one was derived from."""
+    if stretch is S.true:
+        return solutions
+    stretch = stretch.xreplace({problem.lattice.k: problem.lattice.index(problem.lattice.x)})
+    return None if problem.outer_names else [Piecewise((solution, stretch)) for solution in solutions]

@@ -3,15 +3,18 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from sympy import Add, And, Basic, Dummy, Expr, Ne, Piecewise, Pow, S, Symbol, Tuple, rf
+from sympy import Add, And, Basic, Dummy, Expr, Mul, Ne, Piecewise, Pow, S, Symbol, Tuple, rf
 
+from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.algebra.terms import is_undefined, line
 from intervalcalc.algebra.trees import find
 from intervalcalc.algebra.values import binds, exact_value, value_at
 from intervalcalc.algebra.zero import vanishes
+from intervalcalc.calculus.products import DiscreteProduct
 from intervalcalc.calculus.sums import DiscreteSum
 from intervalcalc.equations.derived import in_form
+from intervalcalc.equations.determinacy import where_nonzero
 from intervalcalc.equations.family import ContradictionError, constants
 from intervalcalc.equations.linear import from_either_start, linear_equations
 from intervalcalc.equations.problem import Condition, Problem
@@ -79,8 +82,10 @@ def _solve(problem: Problem, firsts: list[Expr], sheet: Worksheet) -> list[Expr]
         return None
     solution, lattice = _in_variable(found[0], calculus.lattice, found[1], problem), calculus.lattice
     first = recurrence.start if recurrence.is_anchored else _first_valid(*found, recurrence)
+    stretch = _before_moving_zeros(found[0], recurrence, calculus)
+    stretch &= _where_determined(found[0], replace(recurrence, start=found[1]))
     index = lattice.index(lattice.x)
-    stretch = _before_moving_zeros(found[0], recurrence, calculus).xreplace({recurrence.n: index})
+    stretch = stretch.xreplace({recurrence.n: index})
     stretch &= S.true if first == recurrence.start else index >= first
     return [solution if stretch is S.true else Piecewise((solution, stretch))]
 
@@ -205,3 +210,15 @@ def _may_have_pole(total: DiscreteSum, parameters: set[Basic]) -> bool:
     later = {k: lower + Dummy(integer=True, nonnegative=True)}
     divisors = (p.base for p in find(Pow, total.function) if p.exp.is_negative and p.has(*parameters))
     return any(divisor.xreplace(later).is_zero is not False for divisor in divisors)
+
+
+def _where_determined(formula: Expr, recurrence: Recurrence) -> Basic:
+    """For the zeros of the leading coefficient that are neither located nor poles of the formula."""
+    n, factors = recurrence.n, recurrence.indices.unlocated(recurrence.coefficients[-1])
+    if not factors:
+        return S.true
+    ranges = find((DiscreteSum, DiscreteProduct), formula)
+    terms = [recurrence.shifted(formula, recurrence.order), *(r.function.subs(r.variable, n) for r in ranges)]
+    shown = [power.base for power in find(Pow, *terms) if power.exp.is_negative]
+    hidden = [f for f in factors if all(tidy(f.as_base_exp()[0] / base).has(n) for base in shown)]
+    return where_nonzero(hidden, recurrence.indices, recurrence.order)
