@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from sympy import Add, And, Basic, Dummy, Expr, Mul, Ne, Piecewise, Pow, S, Symbol, Tuple, rf
+from sympy import Add, And, Basic, Dummy, Expr, Ne, Piecewise, Pow, S, Symbol, Tuple, rf
 
 from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.lattice import Lattice
