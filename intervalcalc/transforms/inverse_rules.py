@@ -8,6 +8,7 @@ from sympy import (
     Dummy,
     Expr,
     KroneckerDelta,
+    Min,
     Mul,
     Pow,
     RisingFactorial,
@@ -51,9 +52,10 @@ from intervalcalc.sequences.periodic import residue_class
 from intervalcalc.sequences.plane import Signal
 from intervalcalc.sequences.windows import passes_for_whole
 from intervalcalc.transforms.continuous import laplace_image
+from intervalcalc.transforms.counts import is_early
 from intervalcalc.transforms.kernels import KnownSeries, factors_at_zero, normalized, roots_of
 from intervalcalc.transforms.late_starts import Piece, convolved, finite_sum, sum_of_pieces
-from intervalcalc.transforms.rational import delayed_parts, is_early, rational_signal
+from intervalcalc.transforms.rational import delayed_parts, rational_signal
 from intervalcalc.transforms.table import inverse_table, look_up
 from intervalcalc.transforms.views import NoRuleError, View
 
@@ -67,6 +69,7 @@ class Coefficients:
     """Finds the sequence in ``k`` that a function of the small positive ``w`` generates, as pieces to add.
 
     With a ``step``, the rational parts come out in discrete functions of that step.
+    The pieces are right if each of ``counts``, which the rules add to, is 0, 1, 2, ...
     A rule gives None where it does not apply, and `NoRuleError` ends the search.
     """
 
@@ -74,6 +77,7 @@ class Coefficients:
         if depth > _DEEPEST:
             raise NoRuleError
         self.k, self.w, self.step, self.depth = k, w, step, depth
+        self.counts: list[Expr] = []
 
     def of(self, series: Expr) -> list[Piece]:
         w, root = self.w, lcm(*roots_of(self.w, series))
@@ -83,7 +87,9 @@ class Coefficients:
         return [piece for kernel, rational in terms for piece in self._term(tidy(rational), kernel)]
 
     def _inner(self, series: Expr) -> list[Piece]:
-        return Coefficients(self.k, self.w, self.step, self.depth + 1).of(series)
+        inner = Coefficients(self.k, self.w, self.step, self.depth + 1)
+        inner.counts = self.counts
+        return inner.of(series)
 
     def _rational(self, rational: Expr) -> list[Piece]:
         k = self.k
@@ -123,6 +129,7 @@ class Coefficients:
         kernel, surplus = _joined_units(units, w)
         kernel, polynomial, divisor = Mul(kernel, *others), Mul(surplus, *above), Mul(*below)
         if period := _symbolic_period(kernel, w):
+            self.counts.append(period - 1)
             return self._repeated(polynomial * divisor, kernel, lag, period)
         for lead in _leads(kernel, lag) if kernel != 1 else ():
             found = look_up(inverse_table(), w**lead * kernel * divisor, w, self.k)
@@ -131,6 +138,8 @@ class Coefficients:
                 if not lead.is_number and (lag - lead).is_positive:
                     # The row leaves out the order 0, which is causal after a delay.
                     pieces.append(Piece(KroneckerDelta(lead + 1, 0), S.NegativeOne, True))
+                if not lead.is_number:
+                    self.counts.append(lead + Min(1, lag - lead))
                 pieces = convolved(self._rational(polynomial), pieces, self.k)
                 return self._delayed(pieces, lag - lead)
         # A short delay joins the rational factor, but for the one step that every convolution of K holds.

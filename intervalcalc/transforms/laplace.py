@@ -13,10 +13,10 @@ from intervalcalc.output.cases import map_cases
 from intervalcalc.sequences.images import split_delays
 from intervalcalc.sequences.windows import passes_for_whole
 from intervalcalc.transforms.continuous import laplace_image
+from intervalcalc.transforms.counts import is_early
 from intervalcalc.transforms.forward import advanced_image, image_of
 from intervalcalc.transforms.image_forms import in_view
 from intervalcalc.transforms.inverse import original_of
-from intervalcalc.transforms.rational import is_early
 from intervalcalc.transforms.samples import require_causal
 from intervalcalc.transforms.views import View, apply_exactly
 
