@@ -14,6 +14,7 @@ from sympy import (
     Add,
     Basic,
     Derivative,
+    Dummy,
     Expr,
     Float,
     Function,
@@ -25,9 +26,12 @@ from sympy import (
     Pow,
     RootSum,
     Symbol,
+    assoc_laguerre,
     ceiling,
     floor,
+    gegenbauer,
     harmonic,
+    hermite_prob,
     simplify,
 )
 
@@ -44,6 +48,8 @@ _ARITHMETIC = (
     "__neg__",
     *(f"__{side}{name}__" for name in ("add", "sub", "mul", "truediv") for side in ("", "r")),
 )
+_MISREAD = (assoc_laguerre, gegenbauer, hermite_prob)
+"""SymPy rewrites these wrongly at special arguments while their degree is a symbol."""
 _UNBRACKETED = (Mod, harmonic)
 """SymPy's code for these lacks its brackets, and so is wrong without a word."""
 
@@ -76,13 +82,13 @@ def with_stand_ins(expr: Basic) -> Basic:
     if not expr.args or isinstance(expr, _StandIn) or is_bound(expr):
         return expr
     args = [with_stand_ins(arg) for arg in expr.args]
-    if not isinstance(expr, (Add, Mul, Pow, Lnd, *_JUMPS, *POINTWISE)):
+    if not isinstance(expr, (Add, Mul, Pow, Lnd, *_JUMPS, *_MISREAD, *POINTWISE)):
         if all(map(is_, args, expr.args)):
             return expr
         return _copy(expr, type(expr), args) if isinstance(expr, Function) else expr.func(*args)
     if not _needs_own_code(expr, args):
         return expr
-    is_lasting = any(isinstance(node, _UNBRACKETED) or is_long(node) for node in nodes(expr))
+    is_lasting = any(isinstance(node, _UNBRACKETED + _MISREAD) or is_long(node) for node in nodes(expr))
     return _copy(expr, _class_for(expr.func, is_lasting), args)
 
 
@@ -102,7 +108,15 @@ def _needs_own_code(node: Basic, args: Sequence[Basic]) -> bool:
 
 def restored(original: type, *args: Basic) -> Basic:
     """What a pickle calls. SymPy's cache would give back an equal expression without its stand-ins."""
-    return with_stand_ins(original(*args))
+    return with_stand_ins(_polynomial(original, *args) if original in _MISREAD else original(*args))
+
+
+def _polynomial(family: Any, degree: Basic, *others: Basic) -> Basic:
+    """It waits for its degree. SymPy takes Gegenbauer's polynomials of order -1 for 0 even then."""
+    if family is gegenbauer and others[0] == -1 and degree.is_Integer:
+        return family(degree, order := Dummy(), others[1]).subs(order, -1)
+    is_special = others[-1].is_number or others[0] == -1
+    return family(degree, *others, evaluate=bool(degree.is_Number or not is_special))
 
 
 def _copy(node: Basic, cls: type, args: Sequence[Basic]) -> Any:
@@ -133,9 +147,11 @@ class _StandIn:
     def _plain(self: Any) -> Any:
         return _copy(self, self.original, self.args)
 
-    def _eval_subs(self, old: Basic, new: Basic) -> Basic:
+    def _eval_subs(self, old: Basic, new: Basic) -> Basic | None:
         if self == old:
             return new
+        if self.original in _MISREAD:
+            return None
         plain = self._plain()
         may_miss = (
             isinstance(plain, (Pow, Lnd, *_JUMPS)) and find(Float, plain, new) and not find(Snapped, plain)
@@ -157,7 +173,7 @@ class _StandIn:
 def _class_for(original: Any, is_lasting: bool) -> Any:
     """The class of the stand-ins for instances of ``original``.
 
-    It ``is_lasting`` where SymPy's code would be wrong in silence. Arithmetic then gives stand-ins too, and
+    It ``is_lasting`` where SymPy would be wrong in silence. Arithmetic then gives stand-ins too, and
     so does ``func``, by which ``cse`` and the like rebuild an expression.
     """
     func = _alias(original) if is_lasting else original
@@ -167,8 +183,9 @@ def _class_for(original: Any, is_lasting: bool) -> Any:
         "original": original,
         "func": property(lambda self: func),
     }
-    members |= {name: _keeping(getattr(original, name)) for name in _REBUILDERS + _ARITHMETIC * is_lasting}
-    if is_lasting:
+    rebuilders = () if original in _MISREAD else _REBUILDERS  # SymPy's own go by ``func``, and so must these
+    members |= {name: _keeping(getattr(original, name)) for name in rebuilders + _ARITHMETIC * is_lasting}
+    if is_lasting and rebuilders:
         members |= {"_eval_simplify": _keeping(simplify), "_op_priority": Expr._op_priority + 0.001}
     bases = (_StandIn, ResonanceLimits, original) if original is Piecewise else (_StandIn, original)
     return type(original)(original.__name__, bases, members)  # SymPy hashes, sorts and prints by the name
@@ -188,7 +205,7 @@ def _alias(original: Any) -> Any:
             return isinstance(instance, original)
 
         def __call__(cls, *args: Any, **options: Any) -> Basic:
-            return with_stand_ins(original(*args, **options))
+            return with_stand_ins(original(*args, **options)) if options else restored(original, *args)
 
     return Passing(original.__name__, (original,), {"__slots__": ()})
 

@@ -10,6 +10,7 @@ from sympy import (
     Dummy,
     Expr,
     Function,
+    Heaviside,
     Integral,
     Max,
     Mul,
@@ -52,7 +53,7 @@ from intervalcalc.output.real import mean_of_conjugates
 from intervalcalc.output.zeta_functions import in_classical_functions
 from intervalcalc.sequences.delays import read_sequence
 from intervalcalc.sequences.exponential_polynomial import Wave, read_waves
-from intervalcalc.sequences.hypergeometric_term import has_gammas
+from intervalcalc.sequences.hypergeometric_term import has_gammas, read_ratio
 from intervalcalc.sequences.poles import find_poles
 from intervalcalc.sequences.power_sums import read_power_sums
 from intervalcalc.sequences.span import Source, Span
@@ -60,7 +61,7 @@ from intervalcalc.transforms.operators import unevaluated_image
 from intervalcalc.transforms.periodic_rules import as_waves, is_periodic, periodic_series
 from intervalcalc.transforms.rational import rational_image
 from intervalcalc.transforms.table import forward_table, look_up
-from intervalcalc.transforms.views import NoRuleError, View
+from intervalcalc.transforms.views import NoRuleError, View, names
 
 _SUMS = (Sum, DiscreteSum, DiscreteIntegral)
 _INDEX = Dummy("k", integer=True)
@@ -92,13 +93,10 @@ class Generating:
 
     def window(self, f: Expr, start: Expr, stop: Expr, w: Expr) -> Expr:
         """The part of the sum with ``start <= k < stop``, for a formula with no switch in it."""
-        if stop.free_symbols:
+        if stop.free_symbols and _may_have_late_pole(f, self.k, start, stop):
             # The difference of two tails has no value if they both pass a pole.
-            poles = find_poles(f, Span(self.k, S.Zero, S.Infinity, Source(f, self.k, self.k))).doubtful
-            bounds = start.args if isinstance(start, Max) else [start]
-            whole = (pole for pole in poles if pole.is_integer and pole.has(*stop.free_symbols))
-            if not all(any((bound - pole).is_positive for bound in bounds) for pole in whole):
-                raise NoRuleError
+            j = Symbol("j") if "j" not in names(f, start, stop) else Dummy("j")
+            return DiscreteSum(f.xreplace({self.k: j}) / (1 / w) ** j, (j, start, stop - 1))
         return self._tail(f, start, w) - (S.Zero if stop is S.Infinity else self._tail(f, stop, w))
 
     def _tail(self, f: Expr, start: Expr, w: Expr) -> Expr:
@@ -107,8 +105,22 @@ class Generating:
             with suppress(NoRuleError):
                 head = [self._value(f, i) * w**i for i in range(start)]
                 return self._formula(f, w) - Add(*head)
-        count = Dummy(integer=True, nonnegative=True) if start.has(Function, Max) else start
-        return (1 / w) ** -start * self._formula(self._shifted(f, count), w).xreplace({count: start})
+        try:
+            return self._from_count(f, start, 0, w)
+        except NoRuleError:
+            # The terms of 1/factorial(k - 3) follow from one another only after the first few.
+            ratios = filter(None, (read_ratio(kernel, self.k) for kernel in split_terms(f, self.k)))
+            regular = max((ratio.regular_from for ratio in ratios), default=0)
+            if start.is_number or not 0 < regular <= _LATE:
+                raise
+        head = [self._value(f, i) * w**i * Heaviside(i - start, 1) for i in range(regular)]
+        return Add(*head, self._from_count(f, Max(start, regular), regular, w))
+
+    def _from_count(self, f: Expr, start: Expr, least: int, w: Expr) -> Expr:
+        """The tail from a ``start`` that is known to be whole, and at least ``least``."""
+        count = Dummy(integer=True, nonnegative=True)
+        shifted = self._shifted(f, count + least if start.has(Function, Max) else start)
+        return (1 / w) ** -start * self._formula(shifted, w).xreplace({count: start - least})
 
     def _shifted(self, f: Expr, amount: Expr | int) -> Expr:
         return expand_arguments(f.xreplace({self.k: self.k + amount}))
@@ -308,6 +320,17 @@ def _from_recurrence(core: Expr) -> GeneratingFunction | None:
 def has_undefined(expr: Expr, k: Symbol) -> bool:
     """Whether an undefined function moves with k, by its argument or by the limit of a sum."""
     return any(node.has(k) and node.has(AppliedUndef) for node in expr.atoms(AppliedUndef, *_SUMS))
+
+
+def _may_have_late_pole(f: Expr, k: Symbol, start: Expr, stop: Expr) -> bool:
+    """Whether a pole that moves with ``stop`` may lie after ``start``, where their symbols are whole."""
+    whole = {
+        s: Dummy(**s.assumptions0 | {"integer": True}) for s in stop.free_symbols if s.is_integer is None
+    }
+    poles = find_poles(f, Span(k, S.Zero, S.Infinity, Source(f, k, k))).doubtful
+    moving = (pole.xreplace(whole) for pole in poles if pole.has(*stop.free_symbols))
+    bounds = [bound.xreplace(whole) for bound in (start.args if isinstance(start, Max) else [start])]
+    return any(pole.is_integer and not any((b - pole).is_positive for b in bounds) for pole in moving)
 
 
 def _has_free_angle(waves: Expr, k: Symbol) -> bool:

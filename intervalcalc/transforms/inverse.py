@@ -3,7 +3,22 @@
 from functools import partial
 from typing import Any
 
-from sympy import Abs, Basic, Dummy, Expr, Piecewise, S, Symbol, arg, conjugate, im, re
+from sympy import (
+    Abs,
+    And,
+    Basic,
+    Dummy,
+    Expr,
+    KroneckerDelta,
+    Piecewise,
+    S,
+    Symbol,
+    arg,
+    conjugate,
+    floor,
+    im,
+    re,
+)
 
 from intervalcalc.algebra.inputs import Form, check_form, require_distinct_names, require_modest_powers
 from intervalcalc.algebra.lattice import Lattice
@@ -98,7 +113,10 @@ def invert(kind: Kind, F: Any, v: Symbol, x: Symbol, h: Any, form: Form | None =
 
 def original_of(image: Expr, view: View, x: Symbol, form: Form | None, digits: int | None = None) -> Expr:
     """The signal with an exact image. With ``digits``, the roots of high degree are given as floats."""
-    return only_if(*original_for_counts(image, view, x, form, digits))
+    signal, condition = original_for_counts(image, view, x, form, digits)
+    # The image of a pulse at m has a factor that is 0 unless m is a count.
+    others = image.xreplace({pulse: S.Zero for pulse in image.atoms(KroneckerDelta) if pulse.has(floor)})
+    return only_if(signal, And(*(c for c in And.make_args(condition) if others.has(*c.free_symbols))))
 
 
 def original_for_counts(
