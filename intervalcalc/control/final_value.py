@@ -37,7 +37,7 @@ from intervalcalc.errors import DivergenceError, IntervalCalcError, NoClosedForm
 from intervalcalc.output.floats import inexact
 from intervalcalc.output.zeta_functions import in_classical_functions
 from intervalcalc.sequences.plane import Plane, Signal
-from intervalcalc.transforms.inverse import original_of
+from intervalcalc.transforms.inverse import original_for_counts
 from intervalcalc.transforms.rational import causal_signal, delayed_parts
 from intervalcalc.transforms.regions import last_formula
 from intervalcalc.transforms.views import View, apply_exactly
@@ -141,7 +141,7 @@ def _limit_of_signal(image: Expr, view: View) -> Expr:
     lattice = Lattice(Dummy("x"), view.h)
     undecided = NoClosedFormError(f"the final value of the signal with the image {image} is not known here")
     try:
-        formula = last_formula(original_of(image, view, lattice.x, "ordinary"), lattice)
+        formula = last_formula(original_for_counts(image, view, lattice.x, "ordinary")[0], lattice)
         terms = Add.make_args(expand_mul(formula))
         tail = Add(*(t for t in terms if any(is_inside(r) is not S.true for r in growth_rates(t, lattice.k))))
     except NoExpansionError:

@@ -9,6 +9,7 @@ import mpmath
 import sympy
 from sympy import (
     Basic,
+    Dummy,
     Eq,
     Expr,
     Float,
@@ -19,19 +20,23 @@ from sympy import (
     ordered,
     sift,
 )
+from sympy.functions.special.polynomials import OrthogonalPolynomial
 from sympy.printing.numpy import SciPyPrinter
 from sympy.printing.pycode import MpmathPrinter
 
+from intervalcalc.algebra.floats import exact, float_digits
 from intervalcalc.algebra.snapped import Snapped, snap_jump
 from intervalcalc.algebra.trees import find
 from intervalcalc.numeric.loops import Backend, elementwise
 
 _DOUBLE_BITS = 53
+_MISREAD = (sympy.assoc_laguerre, sympy.gegenbauer, sympy.hermite_prob)
+"""SymPy rewrites these wrongly at special arguments while their degree is a symbol."""
 POINTWISE = (
     *(sympy.fibonacci, sympy.lucas, sympy.tribonacci, sympy.subfactorial, sympy.bell, sympy.euler),
     *(sympy.bernoulli, sympy.binomial, sympy.FallingFactorial, sympy.lerchphi, sympy.polylog),
     *(sympy.polygamma, sympy.zeta, sympy.harmonic, sympy.uppergamma, sympy.lowergamma),
-    *(sympy.RisingFactorial, sympy.hermite, sympy.hermite_prob, sympy.laguerre),
+    *(sympy.RisingFactorial, sympy.hermite, sympy.laguerre, *_MISREAD),
     *(sympy.factorial, sympy.factorial2, sympy.catalan, sympy.gamma),
 )
 """Functions that NumPy and SciPy lack, or have only for some arguments."""
@@ -40,6 +45,20 @@ _HUGE = (
     *(sympy.FallingFactorial, sympy.RisingFactorial, sympy.uppergamma, sympy.lowergamma),
 )
 """Functions that overflow long before a quotient of them does."""
+
+
+def called(function: Any, *args: Basic) -> Basic:
+    """``function(*args)``, but an orthogonal polynomial does without SymPy's short cuts and its floats."""
+    if not issubclass(function, OrthogonalPolynomial):
+        return function(*args)
+    degree, first, *_ = args
+    if not degree.is_Number:
+        return function(*args, evaluate=not (function in _MISREAD and (args[-1].is_number or first == -1)))
+    if digits := float_digits(*args):  # its terms cancel
+        return called(function, *map(exact, args)).evalf(digits)
+    if function is sympy.gegenbauer and first == -1:  # SymPy takes it for 0
+        return function(degree, order := Dummy(), args[2]).subs(order, first)
+    return function(*args)
 
 
 def is_long(number: Basic) -> bool:
@@ -106,6 +125,8 @@ def _suits_scipy(call: Expr) -> bool:
     if isinstance(call, (sympy.harmonic, sympy.polygamma, sympy.zeta)):
         order = call.args[1:] if isinstance(call, sympy.harmonic) else call.args[:-1]
         return not call.has(sympy.I) and all(part.is_Integer and part >= 0 for part in order)
+    if isinstance(call, (sympy.assoc_laguerre, sympy.gegenbauer)):
+        return bool(call.args[1].is_positive)
     kinds = (sympy.RisingFactorial, sympy.laguerre, sympy.factorial, sympy.gamma, sympy.binomial)
     return isinstance(call, kinds) and not call.has(sympy.I)
 
@@ -149,7 +170,7 @@ def pointwise(backend: Backend, name: str, *arguments: Any) -> Any:
     """SymPy's function of this name."""
 
     def value(*point: Any) -> Any:
-        number = getattr(sympy, name)(*map(Snapped, point))
+        number = called(getattr(sympy, name), *map(Snapped, point))
         if number.is_Integer and backend == "math":
             return int(number)
         number = number.evalf(mpmath.mp.dps + 2 if backend == "mpmath" else 17)

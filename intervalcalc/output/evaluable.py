@@ -14,7 +14,6 @@ from sympy import (
     Add,
     Basic,
     Derivative,
-    Dummy,
     Expr,
     Float,
     Function,
@@ -26,20 +25,18 @@ from sympy import (
     Pow,
     RootSum,
     Symbol,
-    assoc_laguerre,
     ceiling,
     floor,
-    gegenbauer,
     harmonic,
-    hermite_prob,
     simplify,
 )
+from sympy.functions.special.polynomials import OrthogonalPolynomial
 
 from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.algebra.snapped import Snapped, is_binary, snap_jump, without_snapping
 from intervalcalc.algebra.trees import find, nodes
 from intervalcalc.functions.lnd import Lnd
-from intervalcalc.output.code import POINTWISE, code, is_long
+from intervalcalc.output.code import POINTWISE, called, code, is_long
 from intervalcalc.output.resonance import ResonanceLimits, with_numbers_compared
 
 _JUMPS = (Heaviside, KroneckerDelta, Piecewise, Mod, floor, ceiling)
@@ -48,8 +45,6 @@ _ARITHMETIC = (
     "__neg__",
     *(f"__{side}{name}__" for name in ("add", "sub", "mul", "truediv") for side in ("", "r")),
 )
-_MISREAD = (assoc_laguerre, gegenbauer, hermite_prob)
-"""SymPy rewrites these wrongly at special arguments while their degree is a symbol."""
 _UNBRACKETED = (Mod, harmonic)
 """SymPy's code for these lacks its brackets, and so is wrong without a word."""
 
@@ -82,13 +77,15 @@ def with_stand_ins(expr: Basic) -> Basic:
     if not expr.args or isinstance(expr, _StandIn) or is_bound(expr):
         return expr
     args = [with_stand_ins(arg) for arg in expr.args]
-    if not isinstance(expr, (Add, Mul, Pow, Lnd, *_JUMPS, *_MISREAD, *POINTWISE)):
+    if not isinstance(expr, (Add, Mul, Pow, Lnd, OrthogonalPolynomial, *_JUMPS, *POINTWISE)):
         if all(map(is_, args, expr.args)):
             return expr
         return _copy(expr, type(expr), args) if isinstance(expr, Function) else expr.func(*args)
     if not _needs_own_code(expr, args):
         return expr
-    is_lasting = any(isinstance(node, _UNBRACKETED + _MISREAD) or is_long(node) for node in nodes(expr))
+    is_lasting = any(
+        isinstance(node, (*_UNBRACKETED, OrthogonalPolynomial)) or is_long(node) for node in nodes(expr)
+    )
     return _copy(expr, _class_for(expr.func, is_lasting), args)
 
 
@@ -108,15 +105,7 @@ def _needs_own_code(node: Basic, args: Sequence[Basic]) -> bool:
 
 def restored(original: type, *args: Basic) -> Basic:
     """What a pickle calls. SymPy's cache would give back an equal expression without its stand-ins."""
-    return with_stand_ins(_polynomial(original, *args) if original in _MISREAD else original(*args))
-
-
-def _polynomial(family: Any, degree: Basic, *others: Basic) -> Basic:
-    """It waits for its degree. SymPy takes Gegenbauer's polynomials of order -1 for 0 even then."""
-    if family is gegenbauer and others[0] == -1 and degree.is_Integer:
-        return family(degree, order := Dummy(), others[1]).subs(order, -1)
-    is_special = others[-1].is_number or others[0] == -1
-    return family(degree, *others, evaluate=bool(degree.is_Number or not is_special))
+    return with_stand_ins(called(original, *args))
 
 
 def _copy(node: Basic, cls: type, args: Sequence[Basic]) -> Any:
@@ -150,7 +139,7 @@ class _StandIn:
     def _eval_subs(self, old: Basic, new: Basic) -> Basic | None:
         if self == old:
             return new
-        if self.original in _MISREAD:
+        if isinstance(self, OrthogonalPolynomial):
             return None
         plain = self._plain()
         may_miss = (
@@ -183,7 +172,8 @@ def _class_for(original: Any, is_lasting: bool) -> Any:
         "original": original,
         "func": property(lambda self: func),
     }
-    rebuilders = () if original in _MISREAD else _REBUILDERS  # SymPy's own go by ``func``, and so must these
+    # A polynomial is rebuilt by SymPy's own methods, which go by its ``func``.
+    rebuilders = () if issubclass(original, OrthogonalPolynomial) else _REBUILDERS
     members |= {name: _keeping(getattr(original, name)) for name in rebuilders + _ARITHMETIC * is_lasting}
     if is_lasting and rebuilders:
         members |= {"_eval_simplify": _keeping(simplify), "_op_priority": Expr._op_priority + 0.001}

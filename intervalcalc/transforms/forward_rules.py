@@ -327,8 +327,8 @@ def _may_have_late_pole(f: Expr, k: Symbol, start: Expr, stop: Expr) -> bool:
     whole = {
         s: Dummy(**s.assumptions0 | {"integer": True}) for s in stop.free_symbols if s.is_integer is None
     }
-    poles = find_poles(f, Span(k, S.Zero, S.Infinity, Source(f, k, k))).doubtful
-    moving = (pole.xreplace(whole) for pole in poles if pole.has(*stop.free_symbols))
+    poles = find_poles(f, Span(k, S.Zero, S.Infinity, Source(f, k, k)))
+    moving = (pole.xreplace(whole) for pole in poles.inside + poles.doubtful if pole.has(*stop.free_symbols))
     bounds = [bound.xreplace(whole) for bound in (start.args if isinstance(start, Max) else [start])]
     return any(pole.is_integer and not any((b - pole).is_positive for b in bounds) for pole in moving)
 

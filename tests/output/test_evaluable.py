@@ -146,3 +146,24 @@ def test_a_skipped_pole_is_skipped_on_a_rounded_grid():
     grid, want = -0.3 + 0.1 * np.arange(5), np.cumsum([-10 / 3, -5, -10, 0, 10])
     assert np.allclose(lambdify(n, answer)(grid), want)
     assert np.allclose([float(answer.subs(n, point)) for point in grid], want)
+
+
+@pytest.mark.parametrize(
+    ("order", "cosine"), [(2, -1), (0, 1), (-1, Rational(1, 3)), (-2, Rational(1, 3))], ids=str
+)
+def test_a_polynomial_is_right_at_special_parameters_before_its_degree_is_known(order, cosine):
+    c, p = symbols("c p")
+    image, point = (1 - 2 * c / z + z**-2) ** -p, {p: order, c: cosine}
+    answer, want = inverse_z_transform(image, z, n), inverse_z_transform(image.subs(point), z, n)
+    for i in range(4):
+        assert answer.subs(point).doit().subs(n, i) == want.subs(n, i)
+        assert lambdify((n, p, c), answer)(i, order, float(cosine)) == pytest.approx(want.subs(n, i))
+
+
+def test_a_polynomial_of_high_degree_keeps_its_digits_at_a_float():
+    answer = discrete_solve(y(n + 2) - z * y(n + 1) + (n + 1) * y(n), ics={y(0): 1, y(1): z}).rhs
+    want = float(answer.subs(z, Rational(21, 2)).subs(n, 100))
+    assert [answer.subs(z, 10.5).subs(n, 100), lambdify((n, z), answer)(100, 10.5)] == pytest.approx(
+        [want] * 2
+    )
+    assert [answer.subs(z, 0).subs(n, i) for i in range(5)] == [1, 0, -1, 0, 3]

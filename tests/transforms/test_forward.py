@@ -13,6 +13,7 @@ from sympy import (
     Mod,
     Piecewise,
     Rational,
+    S,
     Symbol,
     binomial,
     ceiling,
@@ -26,6 +27,7 @@ from sympy import (
     pi,
     rf,
     sin,
+    sinc,
 )
 
 from intervalcalc import (
@@ -59,6 +61,7 @@ from tests.transforms.definitions import (
     read,
     s,
     samples,
+    t,
     x,
     z,
 )
@@ -294,3 +297,10 @@ def test_a_window_that_ends_at_a_pole_is_no_difference_of_tails():
     image = z_transform(Piecewise((0, Eq(n, delay)), (1 / (n - delay), True)), n, z)
     want = sum(Rational(1, (i - 2) * 4**i) for i in range(30) if i != 2)
     assert abs(image.subs(delay, 2).doit().subs(z, 4).evalf() - want) < 1e-12
+
+
+@pytest.mark.parametrize("f", [sinc(n - t), Max(t, n) / factorial(n - 3)], ids=str)
+def test_a_corner_may_lie_on_a_pole_or_among_zeros_of_the_formula(f):
+    image = z_transform(f, n, z)
+    for corner in (-1, 2, Rational(9, 2)):
+        assert_z_pair(samples(f.subs(t, corner), n), image.subs(t, corner).doit(), [S(-4000)])

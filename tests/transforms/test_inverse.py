@@ -24,11 +24,13 @@ from sympy import (
 from intervalcalc import (
     InputError,
     InverseZTransform,
+    UnitPulse,
     inverse_j_transform,
     inverse_k_samples,
     inverse_k_transform,
     inverse_z_transform,
     k_transform,
+    z_transform,
 )
 from tests.transforms.definitions import (
     UNDONE,
@@ -224,3 +226,27 @@ def test_a_delay_may_be_a_power_of_a_reciprocal():
 def test_first_samples_survive_a_value_for_a_parameter(image, values, expected):
     found = inverse_z_transform(image, z, n).subs(values)
     assert [found.subs(n, i) for i in range(3)] == expected
+
+
+@pytest.mark.parametrize(
+    ("image", "least"),
+    [
+        (z**-b * z / (z - 2), 0),
+        (z ** (2 - b) / (z - 1) ** 2, 0),
+        (z**-b / (z - 2) ** 2, -2),
+        (z**-5 / (z - 2) ** b, 0),
+        (z**3 / (z - 2) ** b, 3),
+        (z ** (1 - b) * log(1 - 1 / z), 0),
+        (1 / (1 - z**-b), 1),
+    ],
+    ids=str,
+)
+def test_an_undeclared_order_has_a_value_only_where_its_formula_holds(image, least):
+    found, want = inverse_z_transform(image, z, n), inverse_z_transform(image.subs(b, least), z, n)
+    assert all(found.subs(n, i).subs(b, least) == want.subs(n, i) for i in range(7))
+    assert found.subs({b: least - 1, n: 6}) is found.subs({b: least + S.Half, n: 6}) is S.NaN
+
+
+def test_the_image_of_a_pulse_comes_back_wherever_the_pulse_lies():
+    found = inverse_z_transform(z_transform(UnitPulse(n - b), n, z), z, n)
+    assert [found.subs({b: place, n: 2}) for place in (-2, S.Half, 2)] == [0, 0, 1]
