@@ -21,7 +21,7 @@ from intervalcalc.algebra.rational import is_rational
 from intervalcalc.algebra.terms import join_terms, split_terms
 from intervalcalc.algebra.trees import find, mentions
 from intervalcalc.functions import DiscretePower
-from intervalcalc.functions.exponential import DiscreteExp
+from intervalcalc.functions.exponential import DiscreteExp, ExponentialFamily
 from intervalcalc.sequences.hypergeometric_term import (
     GAMMA_LIKE,
     rational_quotient,
@@ -35,7 +35,7 @@ from intervalcalc.sequences.support import may_jump
 def respell(f: Expr, span: Span) -> Expr:
     """``f`` in fewer kinds of function, with the same values and the same poles."""
     changes = {}
-    for call in find((DiscreteExp, DiscretePower, binomial, sec, csc, sech, csch), f):
+    for call in find((ExponentialFamily, DiscretePower, binomial, sec, csc, sech, csch), f):
         if call.has(span.k):
             changes[call] = _respell_call(call, span)
     f = f.xreplace(changes) if changes else f
@@ -44,8 +44,13 @@ def respell(f: Expr, span: Span) -> Expr:
 
 
 def _respell_call(call: Function, span: Span) -> Expr:
-    if isinstance(call, DiscreteExp):
-        return call.as_ordinary() if call.args[0] * call.args[1] == -1 else call
+    if isinstance(call, ExponentialFamily):
+        # A power of 0 is a pulse. A wave that holds one can be stepped forwards, but not backwards.
+        _, h, x = call.args
+        has_pulse = 0 in call._bases() and (
+            isinstance(call, DiscreteExp) or not (x / h).diff(span.k).is_positive
+        )
+        return call.as_ordinary() if has_pulse else call
     if isinstance(call, DiscretePower):
         degree, h, x = call.args
         if degree.has(span.k) and span.is_positive(degree, or_zero=True):
@@ -63,7 +68,12 @@ def _respell_power(power: Pow, span: Span) -> Expr:
     """A power of 0 as a pulse, and a divisor whose terms are alike as a product."""
     k, (base, exponent) = span.k, power.args
     if base in (S.Zero, S.ComplexInfinity):
-        return power if find_poles(power, span).inside else KroneckerDelta(exponent, 0)
+        order = exponent if base == 0 else -exponent
+        # An antidifference need only hold where the term has a value, and no ratio leads from 1 to a pole.
+        is_pulse = span.is_positive(order, or_zero=True) or (
+            span.is_indefinite and not order.diff(k).is_positive
+        )
+        return KroneckerDelta(exponent, 0) if is_pulse or not find_poles(power, span).inside else power
     if base.is_Add and exponent.is_Integer and exponent < 0 and not is_rational(base, k):
         groups = similar_groups(split_terms(base, k), k)
         if len(groups) == 1:

@@ -42,7 +42,9 @@ from sympy import (
 )
 
 from intervalcalc import (
+    DiscreteCosh,
     DiscreteExp,
+    DiscreteSinh,
     DiscreteSum,
     PoleError,
     UnitPulse,
@@ -86,6 +88,8 @@ def error(answer, term, lower, upper, point):
         (floor(sqrt(k)), 0, n - 1, [0]),
         (0 ** (n - k), 0, n, [0]),
         (DiscreteExp(-1, 1, n - k), 0, n, [0]),
+        (DiscreteCosh(1, 1, k) * DiscreteSinh(1, 1, n - k), 0, n, [0]),
+        (0 ** (-2 * k), -n, 0, [0]),
         (1 / (2 * k - 7), 1, n, [0]),
         (1 / (m - k), 0, n, [0]),
         ((-1) ** k / binomial(n, k) + floor(k / 2), 0, n, [0]),
@@ -320,3 +324,11 @@ def test_a_pole_of_lerchs_function_is_not_hidden_by_a_zero():
     term = (n - k) * binomial(n + 3, k) * harmonic(k)
     answer = discrete_sum(term, (k, 1, n))
     assert all(error(answer, term, 1, n, {n: S(size)}) < 1e-15 for size in (2, 3, 4))
+
+
+@pytest.mark.parametrize(
+    "term", [0 ** (3 - k), DiscreteExp(-1, 1, 3 - k), DiscreteCosh(1, 1, 3 - k)], ids=str
+)
+def test_an_antiderivative_rises_by_a_pulse_that_comes_before_poles(term):
+    answer = discrete_integrate(term, k)
+    assert all(answer.subs(k, i + 1) - answer.subs(k, i) == term.subs(k, i) for i in range(-1, 4))
