@@ -1,7 +1,6 @@
 """The values of the parameters at which a generic expansion fails, and the cases that mend an answer."""
 
-from collections.abc import Callable, Iterable, Iterator
-from itertools import combinations
+from collections.abc import Callable, Iterable
 
 from sympy import (
     Add,
@@ -32,12 +31,11 @@ from intervalcalc.algebra.trees import find
 from intervalcalc.algebra.zero import may_vanish_widely, vanishes
 from intervalcalc.asymptotics.expander import Expander
 from intervalcalc.asymptotics.expansion import Factory, Limit, deepening
+from intervalcalc.asymptotics.scales import Scale
 from intervalcalc.sequences.span import UNKNOWN
 
 Generic = tuple[Limit, list[Expr]]
 """An answer for generic parameters, and the factors at whose zeros it may fail."""
-
-_TURNS = Dummy("m", integer=True)
 
 
 def vanishing_leads(
@@ -46,34 +44,41 @@ def vanishing_leads(
     """The factors that may be 0, of the leading terms by which an expansion of ``expr`` divides."""
     bases = (u.args[0] for u in find((Pow, log), expr) if not (u.is_Pow and u.exp.is_Integer and u.exp > 0))
     parts = [*(base for base in bases if base.has(Add)), *[expr] * with_own]
-    factors = {factor for u in parts if u.free_symbols > {k} for factor in _lead_factors(u, k, expander)}
-    return [factor for factor in ordered(factors) if factor.free_symbols and factor.is_zero is None]
+    # Where a pole of gamma removes the leading term of a mere product of factorials, it removes them all.
+    found = (
+        _lead_factors(u, k, expander, with_gammas=isinstance(u.as_base_exp()[0], (Add, Sum)))
+        for u in parts
+        if k in u.free_symbols
+    )
+    return list(ordered(set().union(*found)))
 
 
-def _lead_factors(u: Expr, k: Symbol, expander: Factory) -> Iterator[Expr]:
+def _lead_factors(u: Expr, k: Symbol, expander: Factory, *, with_gammas: bool) -> list[Expr]:
     """One of them is 0 wherever the largest terms of ``u`` drop out, or cancel since their scales meet."""
+    if u.free_symbols <= {k}:
+        return []
     if parts := line(u, k):
-        weights = [parts[0]]
+        weights = [parts[0] or parts[1]]
     elif top := deepening(u, k, lambda found: next(iter(found.orders(1)), None), expander):
         scale, weight = min(top.items(), key=lambda term: len(term[1].free_symbols))
-        weights = [weight, scale.ratio]
-        for first, second in combinations(top, 2):
-            gaps = (
-                a - b
-                for a, b in zip(
-                    (first.ratio, *first.exponents), (second.ratio, *second.exponents), strict=False
-                )
-            )
-            weights.append(next((gap for gap in gaps if gap != 0), S.One))
+        weights = [weight, scale.ratio, *(gap for other in top for gap in _gaps(scale, other))]
     else:
-        return
-    # Where a pole of gamma removes the leading term of a mere product of factorials, it removes them all.
-    has_rest = isinstance(u.as_base_exp()[0], (Add, Sum))
-    for base, count in (f.as_base_exp() for weight in weights for f in Mul.make_args(tidy(weight))):
-        if isinstance(base, gamma):
-            yield from [1 / base] if has_rest and count.is_negative else []
-        elif count.is_positive or count.free_symbols:
-            yield base
+        return []
+    powers = [factor.as_base_exp() for weight in weights for factor in Mul.make_args(tidy(weight))]
+    factors = [base for base, count in powers if not (count.is_negative or isinstance(base, gamma))]
+    factors += [
+        1 / base for base, count in powers if with_gammas and count.is_negative and isinstance(base, gamma)
+    ]
+    return [factor for factor in factors if factor.free_symbols and factor.is_zero is None]
+
+
+def _gaps(first: Scale, second: Scale) -> list[Expr]:
+    """One of them is 0 where the scales are equal. The halves of a wave meet at 1 and at -1."""
+    turn = first.ratio / second.ratio
+    if isinstance(turn, exp) and turn.exp.as_coeff_Mul()[0].is_even:
+        return [exp(turn.exp / 2) - 1, exp(turn.exp / 2) + 1]
+    pairs = zip((first.ratio, *first.exponents), (second.ratio, *second.exponents), strict=False)
+    return [a - b for a, b in pairs if a != b][:1]
 
 
 def critical_factors(parts: list[Expr], k: Symbol, expander: Factory, *, with_own: bool) -> list[Expr]:
@@ -81,9 +86,8 @@ def critical_factors(parts: list[Expr], k: Symbol, expander: Factory, *, with_ow
     factors = [u for part in parts for u in vanishing_leads(part, k, expander, with_own=with_own)]
     # The k-th root of a tends to 1, but not that of 0.
     radicands = (u.base for u in ordered(find(Pow, *parts)) if u.exp.has(k) and not u.exp.is_polynomial(k))
-    bases = (factor.as_base_exp()[0] for u in radicands for factor in Mul.make_args(u))
-    factors += [u for u in bases if u.free_symbols and not u.has(k) and u.is_zero is None]
-    return factors + [u for part in parts for u in _resonances(part, k, expander)]
+    factors += [u for base in radicands for u in _lead_factors(base, k, expander, with_gammas=True)]
+    return list(dict.fromkeys(factors + [u for part in parts for u in _resonances(part, k, expander)]))
 
 
 def _resonances(expr: Expr, k: Symbol, expander: Factory) -> list[Expr]:
@@ -109,8 +113,8 @@ def special_cases(
     The factors that are ``settled`` have been set to 0 already.
     """
     (answer, factors), cases = generic, []
-    for factor in dict.fromkeys(factors):
-        case, change = _making_zero(factor)
+    for factor in factors:
+        case, change = _making_zero(factor, turns := Dummy(integer=True))
         special, claimed = f.xreplace(change), answer.value.xreplace(change)
         # At an isolated point it is enough that the formula has no value; a*oo gets a case, as in a sum.
         is_shown = claimed.has(S.NaN, S.ComplexInfinity) and not (
@@ -125,12 +129,12 @@ def special_cases(
         is_same = value == claimed or (not value.has(S.NaN) and vanishes(value - claimed))
         if not (is_same and condition in (S.true, answer.condition.xreplace(change))):
             inner.append((UNKNOWN if value is S.NaN or condition is not S.true else value, S.true))
-        is_open = any(Tuple(*member).has(_TURNS) for member in inner)
+        is_open = any(Tuple(*member).has(turns) for member in inner)
         cases += [(UNKNOWN, case)] if is_open else [(value, And(other, case)) for value, other in inner]
     return cases
 
 
-def _making_zero(factor: Expr) -> tuple[Basic, dict[Expr, Expr]]:
+def _making_zero(factor: Expr, turns: Symbol) -> tuple[Basic, dict[Expr, Expr]]:
     """The equation and the substitution. That for ``exp(I*t) = 1`` must reach ``cos(k*t)`` too."""
     part, root = solved_for_a_part(factor)
     if isinstance(part, log):
@@ -138,10 +142,9 @@ def _making_zero(factor: Expr) -> tuple[Basic, dict[Expr, Expr]]:
     elif isinstance(part, exp) and part.exp.could_extract_minus_sign() and root != 0:
         part, root = 1 / part, 1 / root
     t, *others = part.free_symbols
-    if isinstance(part, exp) and not others and root in (1, -1) and (parts := line(part.exp, t)):
-        return Eq(part, root), {
-            t: (log(root) + 2 * pi * I * _TURNS - parts[1]) / parts[0]
-        } if t != _TURNS else {}
+    is_angle = isinstance(part, exp) and root in (1, -1) and not (others or t.is_integer)
+    if is_angle and (parts := line(part.exp, t)):
+        return Eq(part, root), {t: (log(root) + 2 * pi * I * turns - parts[1]) / parts[0]}
     return Eq(part, root), {part: root}
 
 

@@ -159,9 +159,9 @@ def _with_cases(g: Expr, solve: Callable[[Expr], Generic | None]) -> Expr | None
     branches, known = [], S.true
     for special, case in cases:
         if special is UNKNOWN:
-            known &= ~case
+            known &= ~in_classical_functions(case)
         else:
-            branches.append((special, case & known))
+            branches.append((special, in_classical_functions(case) & known))
     known &= condition
     for bound in ordered(known.atoms(Le, Lt)):  # the two halves of a wave
         known = known.subs(

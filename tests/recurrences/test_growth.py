@@ -234,6 +234,7 @@ def test_a_falling_toll_counts_in_a_weighted_sum(weight, expected):
         ("chebyshevu(n, cos(a))/n", {"real": True}, {0: S.NaN, pi / 2: 0}),
         ("sin(a*n)/n", {}, {2: 0, sympy.I: S.NaN}),
         ("(n*a**2)**(1/n)", {}, {0: 0, 2: 1}),
+        ("binomial(n + a, n)**(1/n)", {}, {-1: S.NaN, 2: 1}),
         ("n*(a**(1/n) - 1)", {}, {2: sympy.log(2)}),
         ("(1 + a)**n", {"nonnegative": True}, {0: S.NaN, 1: S.Infinity}),
     ],
