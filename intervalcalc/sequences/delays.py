@@ -69,12 +69,14 @@ def read_sequence(f: Expr, lattice: Lattice) -> Sequence:
         if waves and len(found) == 1 and not start and stop is S.Infinity:
             sequence.waves[start] = waves
         elif waves:
-            changes[start] += formula
+            changes[start] += formula - rest
             if stop is not S.Infinity:
-                changes[stop] -= formula
+                changes[stop] -= formula - rest
     for delay, change in changes.items():
         if change:
-            sequence.waves[delay] = read_waves(change.xreplace({k: k + delay}), k)[0]
+            sequence.waves[delay], rest = read_waves(change.xreplace({k: k + delay}), k)
+            if rest:  # as chebyshevt(k + m, x) is, whose phase is not known
+                sequence.rest.append(Window(delay, S.Infinity, rest.xreplace({k: k - delay})))
     sequence.pulses.update((index, value) for index, value in pulses.items() if value)
     return sequence
 
