@@ -32,6 +32,7 @@ from sympy import (
 )
 from sympy.functions.special.polynomials import OrthogonalPolynomial
 
+from intervalcalc.algebra.binding import Binder
 from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.algebra.snapped import Snapped, is_binary, snap_jump, without_snapping
 from intervalcalc.algebra.trees import find, nodes
@@ -74,6 +75,8 @@ def is_bound(node: Basic) -> bool:
 
 def with_stand_ins(expr: Basic) -> Basic:
     """``expr`` with a stand-in for each part that needs one, and for each that holds such a part."""
+    if isinstance(expr, Binder) and find(OrthogonalPolynomial, expr):
+        return expr.with_function(with_stand_ins(expr.function))
     if not expr.args or isinstance(expr, _StandIn) or is_bound(expr):
         return expr
     args = [with_stand_ins(arg) for arg in expr.args]

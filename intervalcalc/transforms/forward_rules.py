@@ -19,19 +19,27 @@ from sympy import (
     Sum,
     Symbol,
     apart,
+    besseli,
+    besselj,
     cos,
+    cosh,
+    erf,
+    erfi,
     exp,
     expand,
     factorial,
     gamma,
     hyper,
     lerchphi,
+    lowergamma,
     pi,
     polygamma,
     roots,
     sift,
     sin,
+    sinh,
     sqrt,
+    uppergamma,
 )
 from sympy.core.function import AppliedUndef
 
@@ -64,6 +72,9 @@ from intervalcalc.transforms.table import forward_table, look_up
 from intervalcalc.transforms.views import NoRuleError, View, names
 
 _SUMS = (Sum, DiscreteSum, DiscreteIntegral)
+
+# In a power series, each of these stands with the power that makes it entire.
+_UNCUT = (exp, sin, cos, sinh, cosh, erf, erfi, besseli, besselj, lowergamma, uppergamma)
 _INDEX = Dummy("k", integer=True)
 _EARLY, _LATE = 8, 64
 _LONGEST_SHIFT = 1000
@@ -92,12 +103,19 @@ class Generating:
         return Add(rational_image(sequence, View("Z", z, S.One)).xreplace({z: 1 / w}), *others)
 
     def window(self, f: Expr, start: Expr, stop: Expr, w: Expr) -> Expr:
-        """The part of the sum with ``start <= k < stop``, for a formula with no switch in it."""
-        if stop.free_symbols and _may_have_late_pole(f, self.k, start, stop):
-            # The difference of two tails has no value if they both pass a pole.
-            j = Symbol("j") if "j" not in names(f, start, stop) else Dummy("j")
-            return DiscreteSum(f.xreplace({self.k: j}) / (1 / w) ** j, (j, start, stop - 1))
-        return self._tail(f, start, w) - (S.Zero if stop is S.Infinity else self._tail(f, stop, w))
+        """The part of the sum with ``start <= k < stop``, for a formula with no switch in it.
+
+        A finite sum converges for every w. It is the difference of two tails only if these have no cut, on
+        whose sides they might disagree, and pass no pole.
+        """
+        if stop is S.Infinity:
+            return self._tail(f, start, w)
+        if not _may_have_late_pole(f, self.k, start, stop):
+            difference = self._tail(f, start, w) - self._tail(f, stop, w)
+            if f.has(AppliedUndef) or not _has_cut(difference, self.view.v):
+                return difference
+        j = Symbol("j") if "j" not in names(f, start, stop) else Dummy("j")
+        return DiscreteSum(f.xreplace({self.k: j}) / (1 / w) ** j, (j, start, stop - 1))
 
     def _tail(self, f: Expr, start: Expr, w: Expr) -> Expr:
         """Factorials that start late are slow to sum, and the whole series less its head is not."""
@@ -320,6 +338,14 @@ def _from_recurrence(core: Expr) -> GeneratingFunction | None:
 def has_undefined(expr: Expr, k: Symbol) -> bool:
     """Whether an undefined function moves with k, by its argument or by the limit of a sum."""
     return any(node.has(k) and node.has(AppliedUndef) for node in expr.atoms(AppliedUndef, *_SUMS))
+
+
+def _has_cut(series: Expr, v: Symbol) -> bool:
+    """Whether the sum of a power series may have a branch point other than 0."""
+    if any(p.base.is_Add and p.base.has(v) and not p.exp.is_integer for p in series.atoms(Pow)):
+        return True
+    calls = (call for call in series.atoms(Function) if call.has(v) and not isinstance(call, _UNCUT))
+    return any(not isinstance(call, hyper) or len(call.ap) > len(call.bq) for call in calls)
 
 
 def _may_have_late_pole(f: Expr, k: Symbol, start: Expr, stop: Expr) -> bool:

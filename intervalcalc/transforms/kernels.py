@@ -9,9 +9,11 @@ from sympy import (
     Function,
     Lambda,
     Mul,
+    Piecewise,
     Pow,
     S,
     Symbol,
+    Tuple,
     besseli,
     besselj,
     exp,
@@ -20,6 +22,7 @@ from sympy import (
     factorial,
     hyper,
     log,
+    powsimp,
 )
 from sympy.core.function import AppliedUndef
 
@@ -30,6 +33,7 @@ from intervalcalc.algebra.terms import product_of
 from intervalcalc.algebra.units import unit_factors
 from intervalcalc.asymptotics.laurent import without_reciprocal_functions
 from intervalcalc.calculus.derivative import DiscreteDerivative
+from intervalcalc.calculus.sums import DiscreteSum
 from intervalcalc.transforms.operators import Transform, unevaluated_original
 from intervalcalc.transforms.views import NoRuleError, View
 
@@ -80,20 +84,31 @@ def normalized(series: Expr, w: Symbol) -> Expr:
 
 
 def _with_known_series(image: Expr, view: View, lattice: Lattice) -> Expr:
-    """Each transform and each undefined function of the variable as the series of its samples."""
+    """Each transform, finite sum and undefined function of the variable as the series of its samples."""
     v, k = view.v, lattice.k
 
     def converted(node: Expr) -> Expr:
         if isinstance(node, AppliedUndef):
             signal = unevaluated_original(node, view, lattice.point(k))
             return view.weight * KnownSeries(Lambda(k, signal), 1 / view.shift)
+        if isinstance(node, DiscreteSum):
+            j, first, last = node.limits
+            term = powsimp(node.function * view.shift**j)
+            is_causal = (
+                first.is_nonnegative and first.is_integer is not False and not (last - first).is_negative
+            )
+            if Tuple(term, first, last).has(v) or node.args[2:] != (1,) or not is_causal:
+                raise NoRuleError
+            signal = Piecewise((term.subs(j, k), (first <= k) & (k <= last)), (0, True))
+            return KnownSeries(Lambda(k, signal), 1 / view.shift)
         if node.is_inverse or node.step != view.h or node.function.has(v):
             raise NoRuleError
         own = View(node.kind_name, node.point, view.h)
         signal = node.function.subs(node.variable, lattice.point(k))
         return own.weight * KnownSeries(Lambda(k, signal), 1 / own.shift)
 
-    known = {node: converted(node) for node in image.atoms(Transform, AppliedUndef) if v in node.free_symbols}
+    nodes = image.atoms(Transform, AppliedUndef, DiscreteSum)
+    known = {node: converted(node) for node in nodes if v in node.free_symbols}
     return image.xreplace(known).replace(Derivative, lambda f, *variables: f.diff(*variables))
 
 

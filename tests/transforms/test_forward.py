@@ -17,6 +17,7 @@ from sympy import (
     Symbol,
     binomial,
     ceiling,
+    chebyshevt,
     cos,
     exp,
     factorial,
@@ -304,3 +305,16 @@ def test_a_corner_may_lie_on_a_pole_or_among_zeros_of_the_formula(f):
     image = z_transform(f, n, z)
     for corner in (-1, 2, Rational(9, 2)):
         assert_z_pair(samples(f.subs(t, corner), n), image.subs(t, corner).doit(), [S(-4000)])
+
+
+@pytest.mark.parametrize("f", [1 / (n + 1), sin(n) / (n + 1), binomial(2 * n, n)], ids=str)
+def test_the_image_of_a_finite_signal_holds_near_zero_and_comes_back(f):
+    image = z_transform(f * UnitStep(m - n), n, z)
+    values = samples(f * UnitStep(m - n), n)
+    assert_z_pair(values, image.subs(m, 3).doit(), [S.Half, Rational(1, 9) + I / 3])
+    assert_same(samples(inverse_z_transform(image, z, n), n), values)
+
+
+def test_a_wave_with_no_known_phase_survives_a_symbolic_delay():
+    f = chebyshevt(n, Rational(3, 2)) * UnitStep(n - m)
+    assert_z_pair(samples(f, n), z_transform(f, n, z))
