@@ -49,7 +49,7 @@ from intervalcalc.equations.solve import solve_problem
 from intervalcalc.equations.statement import read_equations
 from intervalcalc.equations.steps import Worksheet
 from intervalcalc.equations.verify import Claim, Verdict, all_hold
-from intervalcalc.equations.verify.plane import PlaneClaim
+from intervalcalc.equations.verify.grid import GridClaim
 from intervalcalc.equations.verify.rounding import fails_beyond_rounding, restored_constants
 from intervalcalc.errors import InputError, IntervalCalcError
 from intervalcalc.output.answer import final_form
@@ -87,7 +87,7 @@ def check_solution(eq: Any, solution: Any, h: Any = 1, *, ics: Any = None) -> bo
         return _between_points(eq, unknowns, solutions, ics)
     if has_two_variables(eq, unknowns and unknowns[0], ics):
         grid = read_grid(eq, unknowns, h, ics)
-        verdict = PlaneClaim(grid, exact(solutions[0])).verdict()
+        verdict = GridClaim(grid, exact(solutions[0])).verdict()
         return verdict or None if grid.digits or float_digits(*solutions) else verdict
     problem, solutions = _from_own_start(read_problem(eq, unknowns, h, ics, with_boundary=True), solutions)
     verdict = _checked(problem, [exact(solution) for solution in solutions])

@@ -3,16 +3,17 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from sympy import Abs, Expr, RootSum, S, Symbol
+from sympy import Abs, Add, Expr, RootSum, S, Symbol, exp, expand_mul
 
 from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.linear import Solutions, solve_expressions
-from intervalcalc.algebra.terms import coefficients, split_terms
+from intervalcalc.algebra.terms import coefficients, split_by, split_terms
 from intervalcalc.algebra.zero import vanishes
 from intervalcalc.equations.problem import linear_parts
 from intervalcalc.output.forms import to_ordinary
 from intervalcalc.output.fractions import factored
 from intervalcalc.sequences.modes import split_geometric, split_modes
+from intervalcalc.sequences.rotations import ROTATIONS, addition_formula
 
 
 class UndecidedError(Exception):
@@ -75,3 +76,22 @@ def solve_for_constants(equations: Sequence[Expr], constants: Sequence[Symbol]) 
     parts = [by_constant(equation, constants) for equation in equations]
     rows = [[*(part.get(c, S.Zero) for c in constants), -part.get(S.One, S.Zero)] for part in parts]
     return solve_expressions(rows, len(constants))
+
+
+def separated(expr: Expr, k: Symbol) -> dict[Expr, Expr]:
+    """The functions of k in ``expr``, each with its coefficient, once powers and waves have no phase."""
+
+    def has_formula(node: Expr) -> bool:
+        is_power = node.is_Pow and not node.base.has(k) and node.base != 0
+        return (is_power or node.func in (exp, *ROTATIONS)) and node.args[-1].has(k)
+
+    expr = expr.replace(has_formula, lambda node: by_addition_formula(node, k))
+    return split_by(expr, lambda part: not part.has(k))
+
+
+def by_addition_formula(node: Expr, k: Symbol) -> Expr:
+    """A power or a wave of a sum, in those of the terms that hold ``k`` and of the others."""
+    outer, inner = expand_mul(node.args[-1]).as_independent(k, as_Add=True)
+    if node.func in ROTATIONS:
+        return Add(*(wave * weight for wave, weight in addition_formula(node, inner, outer)))
+    return node.func(*node.args[:-1], inner) * node.func(*node.args[:-1], outer)

@@ -16,7 +16,6 @@ from sympy import (
     Product,
     S,
     Sum,
-    Symbol,
     Tuple,
     sift,
     together,
@@ -121,7 +120,14 @@ class Problem(NamedTuple):
 
     def shift_of(self, sample: Expr) -> Expr | None:
         """j for y(x + j*h); None for another kind of argument, as in y(x/2)."""
-        return _shift_of(sample, self.lattice.x, self.lattice.h)
+        x, h, (constant, rest) = self.lattice.x, self.lattice.h, sample.args[0].as_coeff_Add()
+        if rest == x and h is S.One:
+            return constant
+        distance = constant if rest == x else sample.args[0] - x
+        if distance.has(x):
+            return None
+        steps = distance / h
+        return steps if steps.is_Atom else steps.cancel()
 
     def whole_shifts(self, samples: Iterable[Expr]) -> dict[Expr, int] | None:
         """The shift of each sample; None unless all are integers."""
@@ -285,17 +291,6 @@ def _in_shifts(expr: Expr, problem: Problem) -> tuple[Expr, set[Expr]]:
     nested = (call for call in samples if not all(part.is_Atom for part in call.args[0].args))
     tidied = {call: call.func(call.args[0].expand()) for call in nested}
     return expr.xreplace(tidied), {tidied.get(call, call) for call in samples}
-
-
-def _shift_of(sample: Expr, x: Symbol, h: Expr) -> Expr | None:
-    constant, rest = sample.args[0].as_coeff_Add()
-    if rest == x and h is S.One:
-        return constant
-    distance = constant if rest == x else sample.args[0] - x
-    if distance.has(x):
-        return None
-    steps = distance / h
-    return steps if steps.is_Atom else steps.cancel()
 
 
 def read_equation(expr: Expr, stated: Eq, problem: Problem) -> Equation:

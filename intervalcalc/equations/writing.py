@@ -24,7 +24,7 @@ def written_along(expr: Expr, lattice: Lattice, ends: Sequence[Expr] = ()) -> Ex
     """The writer's form, unless moving a factorial or a harmonic number puts a pole at an end."""
     x = lattice.x
     counts = [x] if x.is_integer else []
-    expr = _with_gammas_aligned(_with_sums_aligned(expr))
+    expr = _with_incomplete_gammas_aligned(_with_sums_aligned(expr))
     short = collected_along(with_whole(expr, counts), lattice)
     forms = [short, expr]
     if short.has(harmonic):
@@ -59,13 +59,13 @@ def _with_sums_aligned(expr: Expr) -> Expr:
     return expr.xreplace(changes)
 
 
-def _with_gammas_aligned(expr: Expr) -> Expr:
+def _with_incomplete_gammas_aligned(expr: Expr) -> Expr:
     """Likewise for incomplete gamma functions, which stand for partial sums of the exponential series."""
     calls = free_nodes((uppergamma,), expr)
     for call in ordered(calls):
         order, u = call.args
         if (lower := uppergamma(order - 1, u)) in calls:
-            return _with_gammas_aligned(
+            return _with_incomplete_gammas_aligned(
                 expr.xreplace({call: (order - 1) * lower + u ** (order - 1) * exp(-u)})
             )
     return expr

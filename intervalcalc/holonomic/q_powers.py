@@ -10,7 +10,6 @@ from sympy import (
     Expr,
     Mul,
     Pow,
-    Product,
     Rational,
     S,
     Symbol,
@@ -26,6 +25,7 @@ from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.rational import is_rational, read_fraction
 from intervalcalc.algebra.shifts import factors_of, field_of
 from intervalcalc.algebra.terms import line, shifted
+from intervalcalc.algebra.values import read_series
 
 _TRIAL_DIVISORS = 1000
 
@@ -128,11 +128,8 @@ def q_term_ratio(term: Expr, n: Symbol) -> Expr | None:
 
 
 def _next_factor(product: Expr, n: Symbol) -> Expr | None:
-    if isinstance(product, Product) and len(product.limits) == 1:
-        k, lower, upper = product.limits[0]
-    elif getattr(product, "_ordinary", None) is Product and product.step == 1:  # a DiscreteProduct
-        k, lower, upper = product.limits
-    else:
+    series = read_series(product)
+    if series is None or series.join is not Mul or series.step != 1:
         return None
-    is_running = not (lower.has(n) or product.function.has(n) or (upper - n).has(n))
-    return product.function.xreplace({k: upper + 1}) if is_running else None
+    is_running = not (series.lower.has(n) or series.term.has(n) or (series.upper - n).has(n))
+    return series.term.xreplace({series.k: series.upper + 1}) if is_running else None

@@ -218,3 +218,8 @@ def test_a_value_given_for_a_free_sample_is_no_contradiction():
     assert discrete_solve(equation, ics={y(0): 2, y(19): 21}).rhs == n + 2
     with pytest.raises(NoClosedFormError):
         discrete_solve(equation, ics={y(0): 2, y(19): 5})
+
+
+def test_a_symmetry_lowers_the_order():
+    ratios = discrete_solve(y(n + 2) - y(n + 1) ** 2 / y(n) - y(n + 1), ics={y(0): 1, y(1): 1}).rhs
+    assert [ratios.subs(n, index) for index in range(6)] == [1, 1, 2, 6, 24, 120]

@@ -14,8 +14,6 @@ from sympy import (
     Piecewise,
     S,
     Symbol,
-    besseli,
-    besselj,
     besselk,
     bessely,
     combsimp,
@@ -128,13 +126,11 @@ def _series(term: Expr, k: Symbol, start: Expr) -> tuple[Expr, Basic]:
 
 
 _LARGE_ORDER = {
-    besselj: lambda v, z: (z / 2) ** v / gamma(v + 1),
-    besseli: lambda v, z: (z / 2) ** v / gamma(v + 1),
     bessely: lambda v, z: -gamma(v) * (2 / z) ** v / pi,
     besselk: lambda v, z: gamma(v) * (2 / z) ** v / 2,
     lowergamma: lambda v, z: z**v * exp(-z) / v,
 }
-"""What each function is asymptotic to as its first argument grows: DLMF 10.19.1-2, 10.41.1-2 and 8.7.1."""
+"""The leading terms, as the first argument grows, that the expansions lack: DLMF 10.19.2, 10.41.2, 8.7.1."""
 
 
 def _leading(term: Expr, k: Symbol) -> Expr:

@@ -40,28 +40,25 @@ from intervalcalc.errors import DivergenceError, PoleError
 from intervalcalc.functions import DiscretePower
 from intervalcalc.functions.lnd import Lnd
 from intervalcalc.holonomic.forcing import rational_multiples
+from intervalcalc.holonomic.singular import EndlessSingularitiesError, Indices
 from intervalcalc.output.answer import on_lattice, write_answer
 from intervalcalc.output.arguments import expand_arguments
 from intervalcalc.output.collect import collected
 from intervalcalc.output.combinations import Term, Terms, assemble, distributed
 from intervalcalc.output.resonance import for_generic_parameters
 from intervalcalc.sequences.periodic import period
-from intervalcalc.sequences.poles import find_poles
 from intervalcalc.sequences.power_sums import read_power_sums
 from intervalcalc.sequences.rotations import (
     ROTATIONS,
     Pair,
     addition_formula,
 )
-from intervalcalc.sequences.span import Source, Span
 from intervalcalc.transforms.forward import z_transform
 from intervalcalc.transforms.inverse import inverse_z_transform
 
 _PERIODIC = (Mod, floor, ceiling, frac)
 _PLAIN_PERIODS = (2, 3, 4, 6)
 """The waves of any other period have nested roots for coefficients."""
-_MOST_POLES = 100
-"""A forcing with more is refused."""
 
 
 def particular_solution(system: System, forcing: list[Expr], sheet: Worksheet) -> list[Expr]:
@@ -260,8 +257,7 @@ def running_sum(term: Expr, t: Symbol, system: System, forcing: Expr) -> Expr:
 
 def _first_point(system: System, forcing: Expr) -> Expr:
     """The origin; but if no condition fixes it, the first point past the poles of the forcing."""
-    lattice, first = system.lattice, S.Zero
-    term, source = lattice.sample(forcing), Source(forcing, lattice.x, lattice.point(lattice.k))
+    lattice = system.lattice
     if system.problem.conditions:
         if value_at(forcing, lattice.x, lattice.origin) is S.NaN:
             raise PoleError(
@@ -269,14 +265,9 @@ def _first_point(system: System, forcing: Expr) -> Expr:
                 "give the conditions past that point"
             )
         return lattice.origin
-    for _ in range(_MOST_POLES):
-        poles = find_poles(term, Span(lattice.k, first, S.Infinity, source))
-        if not poles.inside:
-            return lattice.point(first)
-        last = max((poles.through.get(pole, pole) for pole in poles.inside if pole.is_Integer), default=first)
-        if not last.is_Integer:
-            break
-        first = last + 1
-    raise PoleError(
-        f"no point was found past which the forcing {forcing} has no pole; give conditions in ics"
-    )
+    try:
+        return lattice.point(Indices(lattice.k, 0).first_regular(poles=[lattice.sample(forcing)]))
+    except EndlessSingularitiesError:
+        raise PoleError(
+            f"no point was found past which the forcing {forcing} has no pole; give conditions in ics"
+        ) from None

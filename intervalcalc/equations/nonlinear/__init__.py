@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
-from sympy import And, Basic, Expr, Piecewise, Pow, S, Tuple
+from sympy import And, Basic, Expr, Piecewise, Pow, S, Tuple, piecewise_fold
 
 from intervalcalc.equations.derived import Derived, given_values, with_first_values
 from intervalcalc.equations.determinacy import determined_stretch
@@ -156,4 +156,4 @@ def _on_stretch(solutions: list[Expr], stretch: Basic, problem: Problem) -> list
     if stretch is S.true:
         return solutions
     stretch = stretch.xreplace({problem.lattice.k: problem.lattice.index(problem.lattice.x)})
-    return None if problem.outer_names else [Piecewise((solution, stretch)) for solution in solutions]
+    return None if problem.outer_names else [piecewise_fold(Piecewise((s, stretch))) for s in solutions]

@@ -2,20 +2,16 @@
 
 from collections.abc import Callable
 
-from sympy import Add, Expr, S, Symbol, expand, expand_power_exp
+from sympy import Add, Expr, S, Symbol
 from sympy.core.function import UndefinedFunction
 
-from intervalcalc.algebra.terms import split_by
+from intervalcalc.equations.modes import separated
 from intervalcalc.equations.partial.grid import Grid, Shift
 from intervalcalc.equations.problem import Problem, read_problem
 from intervalcalc.equations.steps import Worksheet, equals
 from intervalcalc.errors import InputError, PoleError
 from intervalcalc.output.arguments import expand_arguments
 from intervalcalc.output.forms import to_ordinary
-from intervalcalc.sequences.rotations import (
-    ROTATIONS,
-    addition_formula,
-)
 
 Solver = Callable[[Problem, Worksheet], list[Expr] | None]
 _LARGEST_SPAN = 12
@@ -86,18 +82,4 @@ def solve_along(
 
 
 def _components(expr: Expr, j: Symbol) -> dict[Expr, Expr]:
-    """The functions of j in ``expr``, each with its coefficient."""
-    expr = to_ordinary(expr).replace(lambda e: e.func in ROTATIONS and e.has(j), lambda e: _added(e, j))
-    parts: dict[Expr, Expr] = {}
-    for kernel, rational in split_by(
-        expand_power_exp(expand_arguments(expr)), lambda part: not part.has(j)
-    ).items():
-        scale, key = kernel.as_independent(j, as_Add=False)
-        parts[key] = parts.get(key, S.Zero) + scale * rational
-    return parts
-
-
-def _added(wave: Expr, j: Symbol) -> Expr:
-    """The wave with its phase taken out."""
-    phase, angle = expand(wave.args[0]).as_independent(j, as_Add=True)
-    return Add(*(part * weight for part, weight in addition_formula(wave, angle, phase)))
+    return separated(expand_arguments(to_ordinary(expr)), j)

@@ -3,7 +3,7 @@
 from itertools import pairwise
 from typing import NamedTuple
 
-from sympy import Add, Dummy, Expr, Mul, S, Symbol, expand, expand_trig, lcm_list, sift, together
+from sympy import Add, Dummy, Expr, Mul, S, Symbol, expand, lcm_list, sift, together
 
 from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.lattice import Lattice
@@ -19,6 +19,7 @@ from intervalcalc.equations.derived import (
     substituted,
     with_first_values,
 )
+from intervalcalc.equations.modes import separated
 from intervalcalc.equations.problem import Problem, linear_parts
 from intervalcalc.equations.reductions.convolution import Shortened, without_convolution
 from intervalcalc.equations.reductions.unrolling import Unrolled, accumulations, unrolled
@@ -125,23 +126,15 @@ def _from_values(
 
 def _separated(part: Series, problem: Problem) -> dict[Expr, Expr] | None:
     """Factors free of k, each with what it multiplies, which is free of x."""
-    x, k = problem.lattice.x, part.k
+    x, k, terms = problem.lattice.x, part.k, []
     if part.join is Mul:
         return None if part.term.has(x) else {S.One: part.term}
-    groups: dict[Expr, Expr] = {}
     for term in Add.make_args(expand(part.term, deep=False)):
         if any(sample.has(x) for sample in problem.samples_in(term)):
             term = expanded_calls(term.subs(k, part.lower + part.upper - k))
-        pieces = Add.make_args(expand(_apart(expand_trig(expand_arguments(term))))) if term.has(x) else [term]
-        for piece in pieces:
-            outer, inner = (
-                piece if not piece.as_independent(k)[1].has(x) else piece.factor()
-            ).as_independent(k, as_Add=False)
-            if inner.has(x):
-                return None
-            scale, outer = outer.as_independent(x, as_Add=False)
-            groups[outer] = groups.get(outer, S.Zero) + scale * inner
-    return groups
+        terms.append(factored(expand_arguments(term)) if term.has(x) else term)
+    groups = separated(Add(*terms), x)
+    return None if any(outer.has(k) for outer in groups) else groups
 
 
 def _differenced(
@@ -210,8 +203,3 @@ def _cleared(expr: Expr, names: set[Symbol], markers: list[Symbol], problem: Pro
     return Add(
         forcing, *(factored(weight * common) * sample for sample, weight in weights.items())
     ), common / scale
-
-
-def _apart(term: Expr) -> Expr:
-    """a**(n - k) as a**n/a**k, which SymPy leaves alone in case a is 0."""
-    return term.replace(lambda e: e.is_Pow and e.exp.is_Add, lambda e: Mul(*(e.base**t for t in e.exp.args)))

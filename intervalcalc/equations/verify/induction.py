@@ -19,10 +19,10 @@ from intervalcalc.algebra.terms import is_undefined
 from intervalcalc.algebra.values import exact_value
 from intervalcalc.algebra.zero import vanishes
 from intervalcalc.calculus.formula import Formula
+from intervalcalc.equations.modes import by_addition_formula
 from intervalcalc.equations.verify.branches import INVERSES, with_branches_resolved, without_one_branch
 from intervalcalc.equations.verify.stretch import Stretch
 from intervalcalc.equations.verify.unknowns import (
-    by_addition_formula,
     finite_series,
     level_cases,
     order_in_root_sums,

@@ -24,7 +24,6 @@ from sympy import (
     default_sort_key,
     exp,
     expand,
-    expand_mul,
     fibonacci,
     floor,
     log,
@@ -32,10 +31,10 @@ from sympy import (
     powsimp,
 )  # fmt: skip
 
-from intervalcalc.algebra.terms import is_undefined, split_by
+from intervalcalc.algebra.terms import is_undefined, line
 from intervalcalc.algebra.values import Series, binds, read_series
 from intervalcalc.algebra.zero import vanishes
-from intervalcalc.sequences.rotations import ROTATIONS, addition_formula
+from intervalcalc.equations.modes import separated
 
 _MOST_TERMS = 30
 
@@ -70,20 +69,9 @@ def with_series_named(expr: Expr, k: Symbol) -> tuple[Expr, list[Expr]]:
 
 def _separated(series: Series, k: Symbol) -> list[tuple[Expr, Series]]:
     """A convolution with powers and waves, as a combination of sums whose terms are free of k."""
-    i = series.k
-
-    def is_mixed(node: Expr) -> bool:
-        is_power = node.is_Pow and not node.base.has(i, k) and node.base != 0
-        return (is_power or node.func in (exp, *ROTATIONS)) and {i, k} <= node.free_symbols
-
-    if series.join is Mul or not series.term.has(k) or binds(series.term):
-        return [(S.One, series)]
-    term = series.term.xreplace(
-        {node: by_addition_formula(node, i) for node in series.term.atoms(Pow, Function) if is_mixed(node)}
-    )
-    term = term.replace(lambda node: node.is_Add and node.is_polynomial(i, k) and node.has(k), expand)
-    parts = split_by(term, lambda part: not part.has(i))
-    if any(kernel.has(k) for kernel in parts):
+    is_mixed = series.join is Add and series.term.has(k) and not binds(series.term)
+    parts = separated(series.term, series.k) if is_mixed else {}
+    if not parts or any(kernel.has(k) for kernel in parts):
         return [(S.One, series)]
     return [(weight, series._replace(term=kernel)) for kernel, weight in parts.items()]
 
@@ -133,14 +121,13 @@ def with_exponents_named(expr: Expr, k: Symbol) -> Expr:
     """Names the 3**k of (-2)**(3**k), and Fibonacci numbers, so that they are known for integers; k >= 0."""
     exponents = [node.exp for node in expr.atoms(Pow)]
     lines = {
-        node: line
+        node: parts
         for exponent in exponents
         for node in exponent.atoms(Pow, fibonacci, lucas)
         if (node.base.is_Integer and node.base > 1 if node.is_Pow else len(node.args) == 1)
-        and (line := _line(node.args[-1], k))
-        and line[0].is_Integer
-        and line[0] > 0
-        and line[1].is_Integer
+        and (parts := line(node.args[-1], k))
+        and all(part.is_Integer for part in parts)
+        and parts[0] > 0
     }
     names = defaultdict[tuple[Expr, ...], Symbol](lambda: Dummy(integer=True, nonnegative=True))
     values = {}
@@ -152,11 +139,6 @@ def with_exponents_named(expr: Expr, k: Symbol) -> Expr:
         else:
             values[node] = Add(*(node.func(offset - 1 + j) * names[slope, S(j)] for j in (0, 1)))
     return expr.xreplace(values)
-
-
-def _line(expr: Expr, k: Symbol) -> tuple[Expr, Expr] | None:
-    offset, rest = expand_mul(expr).as_independent(k, as_Add=True)
-    return (rest / k, offset) if (rest / k).is_Rational and rest != 0 and offset.is_Rational else None
 
 
 class _Level(NamedTuple):
@@ -193,10 +175,9 @@ def _level(call: Function, k: Symbol) -> _Level | None:
     scale, inner = call.args[0].as_independent(k, as_Add=False)
     is_root = scale == 1 and inner.is_Pow and inner.exp == S.Half
     base = S.Zero if is_root else exp(1 / scale) if isinstance(inner, log) else S.NaN
-    line = _line(inner.args[0], k) if base.is_Integer else None
-    if line is None or not line[0].is_Integer or line[0] < 1:
+    slope, offset = (base.is_Integer and line(inner.args[0], k)) or (S.Zero, S.Zero)
+    if not (slope.is_Integer and slope > 0 and offset.is_Rational):
         return None
-    slope, offset = line
     height = S.Zero if slope == 1 else S.NaN if is_root else log(slope, base)
     if not height.is_Integer:
         return None
@@ -204,14 +185,6 @@ def _level(call: Function, k: Symbol) -> _Level | None:
     is_up = isinstance(call, ceiling)
     whole = ceiling(offset) - 1 if is_up else floor(offset)
     return _Level(int(base), int(whole // slope), height + int(is_up))
-
-
-def by_addition_formula(node: Expr, i: Symbol) -> Expr:
-    """A power or a wave of a sum, in those of the terms that hold ``i`` and of the others."""
-    outer, inner = expand_mul(node.args[-1]).as_independent(i, as_Add=True)
-    if node.func in ROTATIONS:
-        return Add(*(wave * weight for wave, weight in addition_formula(node, inner, outer)))
-    return node.func(*node.args[:-1], inner) * node.func(*node.args[:-1], outer)
 
 
 def order_in_root_sums(expr: Expr, k: Symbol) -> int | None:

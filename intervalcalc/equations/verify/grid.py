@@ -18,7 +18,7 @@ from intervalcalc.output.forms import to_ordinary
 _WINDOW = 5
 
 
-class PlaneClaim:
+class GridClaim:
     """That ``formula``, in the user's variables, solves the problem of ``grid``."""
 
     def __init__(self, grid: Grid, formula: Expr) -> None:
