@@ -1,5 +1,7 @@
 """Floats are read as the decimals they print as, worked exactly, and come back as floats."""
 
+from math import isfinite
+
 from mpmath.libmp import prec_to_dps
 from sympy import Basic, Float, Rational
 
@@ -27,6 +29,18 @@ def exact(expr: Basic) -> Basic:
     for number in floats:
         require_at_most(abs(number._mpf_[2]), MAX_EXACT_BITS, "the binary exponent of a float")
     return expr.xreplace({number: _meant(number) for number in floats}) if floats else expr
+
+
+def in_full(expr: Basic) -> Basic:
+    """`exact` for the entries of an array, where a double prints with all its bits.
+
+    The poles of a filter of high order depend on them.
+    """
+    doubles = ((number, float(number)) for number in find(Float, expr) if number._prec == _DOUBLE_BITS)
+    longer = {
+        x: Rational(repr(double)) for x, double in doubles if isfinite(double) and float(exact(x)) != double
+    }
+    return exact(expr.xreplace(longer))
 
 
 def _meant(number: Float) -> Rational:

@@ -12,6 +12,7 @@ from sympy import (
     Eq,
     Expr,
     Piecewise,
+    Pow,
     S,
     Symbol,
     conjugate,
@@ -23,19 +24,17 @@ from intervalcalc.algebra import polynomials as poly
 from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.algebra.polynomials import Polynomial
-from intervalcalc.algebra.rational import Mode
+from intervalcalc.algebra.rational import Mode, is_rational
 from intervalcalc.algebra.terms import is_undefined, solved_for_a_part
-from intervalcalc.asymptotics.expansion import limit_at_infinity
 from intervalcalc.asymptotics.growth import growth_rates
 from intervalcalc.asymptotics.parameters import unless_special, vanishing_leads
 from intervalcalc.asymptotics.scales import NoExpansionError
-from intervalcalc.asymptotics.writing import rounded, shortest_number
-from intervalcalc.calculus.growth import SequenceExpander
-from intervalcalc.control.numerical.rounding import restored_factor
+from intervalcalc.control.poles import with_roots_on_circle
+from intervalcalc.control.quotient import Quotient
 from intervalcalc.equations.boundary.moduli import is_inside
 from intervalcalc.errors import DivergenceError, IntervalCalcError, NoClosedFormError
 from intervalcalc.output.floats import inexact
-from intervalcalc.output.zeta_functions import in_classical_functions
+from intervalcalc.recurrences.growth import discrete_limit
 from intervalcalc.sequences.plane import Plane, Signal
 from intervalcalc.transforms.inverse import original_for_counts
 from intervalcalc.transforms.rational import causal_signal, delayed_parts
@@ -47,7 +46,8 @@ def final_value(F: Any, s: Symbol, h: Any = 1) -> Any:
     """The limit of the signal whose K transform is ``F``: that of ``s*F`` at 0, if the poles allow it.
 
     Each pole of ``s*F`` must have ``Abs(1 + s*h) < 1``, or this is a `DivergenceError`. Where that depends
-    on a symbol, which is taken to be real, the answer is a ``Piecewise`` with the condition.
+    on a symbol, which is taken to be real, the answer is a ``Piecewise`` with the condition. A pole that
+    only the rounding of floats keeps off the circle is taken to lie on it.
 
     Examples
     --------
@@ -58,14 +58,16 @@ def final_value(F: Any, s: Symbol, h: Any = 1) -> Any:
     >>> final_value(1/(s*(s + a)), s, h)
     Piecewise((1/a, Abs(a*h - 1) < 1))
     """
-    return apply_exactly(
-        lambda image, step, digits: _with_lower_orders(image, View("K", s, step), digits),
-        F,
-        s,
-        s,
-        h,
-        "the image",
-    )
+
+    def work(image: Expr, step: Expr, digits: int | None) -> Expr:
+        divisors = {
+            u.base for u in image.atoms(Pow) if digits and u.exp.is_negative and is_rational(u.base, s)
+        }
+        restored = {u: with_roots_on_circle(Quotient(u, s, step), digits) for u in divisors if u.has(s)}
+        image = image.xreplace({old: new for old, new in restored.items() if new is not None})
+        return _with_lower_orders(image, View("K", s, step), digits)
+
+    return apply_exactly(work, F, s, s, h, "the image")
 
 
 def _with_lower_orders(image: Expr, view: View, digits: int | None) -> Expr:
@@ -85,12 +87,12 @@ def _with_lower_orders(image: Expr, view: View, digits: int | None) -> Expr:
 def _limit(image: Expr, view: View, digits: int | None) -> Expr:
     parts = delayed_parts(image, view)
     if parts is None or len({delay.as_coeff_Add()[1] for delay in parts}) > 1:
-        return _limit_of_signal(image, view)
+        return _limit_of_signal(image, view, digits)
     value = _limit_of_modes(image, *causal_signal(image, parts, view), view, digits)
     if isinstance(value, Piecewise) and value.has(cos):
         # The signal shows that exp(-x)*cos(x) decays, where the test on its coefficients cannot.
         with suppress(NoClosedFormError):
-            return _limit_of_signal(image, view)
+            return value if isinstance(found := _limit_of_signal(image, view, digits), Piecewise) else found
     return value
 
 
@@ -109,8 +111,7 @@ def _limit_of_modes(image: Expr, plane: Plane, signal: Signal, view: View, digit
         if is_constant and len(residues) == 1:
             value = plane.field.expr(residues[0])
         elif residues:
-            is_on_circle = is_constant or restored_factor([*map(plane.field.expr, factor)], digits, view.h)
-            conditions.append(S.false if is_on_circle else _decays(factor, plane))
+            conditions.append(S.false if is_constant else _decays(factor, plane))
             if conditions[-1] is S.false:
                 raise DivergenceError(
                     f"the signal has no final value: the image times {view.v} has a pole where "
@@ -136,21 +137,22 @@ def _decays(factor: Polynomial, plane: Plane) -> Basic:
     return And(*conditions)
 
 
-def _limit_of_signal(image: Expr, view: View) -> Expr:
+def _limit_of_signal(image: Expr, view: View, digits: int | None) -> Expr:
     """The terms that shrink exponentially are dropped, and the others are expanded."""
     lattice = Lattice(Dummy("x"), view.h)
-    undecided = NoClosedFormError(f"the final value of the signal with the image {image} is not known here")
+    signal = original_for_counts(image, view, lattice.x, "ordinary")[0]
     try:
-        formula = last_formula(original_for_counts(image, view, lattice.x, "ordinary")[0], lattice)
+        formula = last_formula(signal, lattice)
         terms = Add.make_args(expand_mul(formula))
         tail = Add(*(t for t in terms if any(is_inside(r) is not S.true for r in growth_rates(t, lattice.k))))
-    except NoExpansionError:
-        raise undecided from None
-    found = limit_at_infinity(tail, lattice.k, SequenceExpander)
-    if found is None or found.condition is not S.true:
-        raise undecided
-    if is_undefined(found.value):
-        raise DivergenceError(
-            f"the signal has no final value: its n-th sample goes as {tail.subs(lattice.k, Symbol('n'))}"
-        )
-    return rounded(shortest_number(in_classical_functions(found.value)))
+        with suppress(DivergenceError):
+            if not (value := discrete_limit(tail, lattice.k)).has(S.Infinity, S.NegativeInfinity):
+                return value
+    except (NoExpansionError, NoClosedFormError):
+        raise NoClosedFormError(
+            f"the final value of the signal with the image {image} is not known here"
+        ) from None
+    sample = inexact(tail, digits).subs(lattice.k, Symbol("n"))
+    raise DivergenceError(
+        f"the signal has no final value: its n-th sample goes as {sample}{unless_special(tail, lattice.k)}"
+    )

@@ -6,7 +6,7 @@ from sympy import Add, Expr, I, ImmutableMatrix, S, Symbol, Tuple, ceiling, cos,
 from sympy.matrices import MatrixBase
 
 from intervalcalc.algebra.field import tidy
-from intervalcalc.algebra.floats import exact, float_digits
+from intervalcalc.algebra.floats import exact, float_digits, in_full
 from intervalcalc.algebra.inputs import as_expr, as_variable, require_distinct_names
 from intervalcalc.algebra.rational import is_rational
 from intervalcalc.control.conjugation import rectangular
@@ -15,7 +15,6 @@ from intervalcalc.control.discretization.matched import match_roots
 from intervalcalc.control.discretization.states import Matrices, sample_states, substitute_variable
 from intervalcalc.control.exchange import interop
 from intervalcalc.control.numerical.precision import DOUBLE_DIGITS, FALLBACK_DIGITS, GUARD_DIGITS, rationals
-from intervalcalc.control.numerical.rounding import in_full
 from intervalcalc.control.poles import roots_of, with_rounded_poles
 from intervalcalc.control.quotient import Quotient, require_rational
 from intervalcalc.control.realizations.dynamics import ExactDynamics

@@ -7,7 +7,7 @@ from sympy import Basic, Dummy, Expr, I, ImmutableMatrix, Matrix, S, Symbol, Tup
 from sympy.printing.pretty.stringpict import prettyForm
 
 from intervalcalc.algebra.field import tidy
-from intervalcalc.algebra.floats import exact, float_digits
+from intervalcalc.algebra.floats import exact, float_digits, in_full
 from intervalcalc.algebra.inputs import as_count, check_form, require_distinct_names
 from intervalcalc.control import responses
 from intervalcalc.control.exchange import ccode, interop
@@ -59,7 +59,7 @@ class KStateSpace(SampledSystem):
         matrices, h = _as_matrices(A, B, C, D), as_period(h)
         require_distinct_names(*matrices, h)
         digits = max(as_count(digits or 0, "digits", MAX_DIGITS), float_digits(*matrices, h) or 0)
-        return super().__new__(cls, *map(rounding.in_full, matrices), h, *[S(digits)] * bool(digits))
+        return super().__new__(cls, *map(in_full, matrices), h, *[S(digits)] * bool(digits))
 
     @classmethod
     def from_shift(cls, A: Any, B: Any, C: Any, D: Any, h: Any = 1) -> "KStateSpace":

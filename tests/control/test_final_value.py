@@ -60,3 +60,8 @@ def test_rounding_gives_an_undamped_wave_no_final_value(step):
     with pytest.raises(DivergenceError):
         final_value(k_transform(sin(x), x, s, step), s, step)
     assert final_value(k_transform(exp(-x / 10**9) * sin(x), x, s, step), s, step) == 0
+
+
+def test_rounding_gives_no_final_value_beside_an_image_that_is_not_rational():
+    with pytest.raises(DivergenceError):
+        final_value(k_transform(sin(x), x, s, 0.3) + k_transform(1 / (x + 1), x, s, 0.3), s, 0.3)

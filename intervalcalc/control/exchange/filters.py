@@ -9,7 +9,7 @@ from sympy.core.function import AppliedUndef
 
 from intervalcalc.algebra import polynomials
 from intervalcalc.algebra.field import tidy
-from intervalcalc.algebra.floats import exact, float_digits
+from intervalcalc.algebra.floats import exact, float_digits, in_full
 from intervalcalc.algebra.inputs import as_expr, require_distinct_names
 from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.calculus.derivative import DiscreteDerivative
@@ -47,7 +47,7 @@ def read_coefficients(b: Sequence[Expr], a: Sequence[Expr], s: Symbol, h: Expr) 
     require_at_most(size - 1, MAX_ORDER, "the order of the filter")
     if any(c.has(s) for c in (*b, *a)):
         raise InputError(f"the coefficients already hold {s}; choose another K variable")
-    sides = [[*[S.Zero] * (size - len(side)), *map(rounding.in_full, reversed(side))] for side in (b, a)]
+    sides = [[*[S.Zero] * (size - len(side)), *map(in_full, reversed(side))] for side in (b, a)]
     if not any(sides[1]):
         raise InputError("the denominator of the filter is 0")
     if not all(c.is_Rational for side in sides for c in side):

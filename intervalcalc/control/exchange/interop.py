@@ -5,10 +5,10 @@ from typing import Any
 
 from sympy import Expr, ImmutableMatrix, Symbol
 
+from intervalcalc.algebra.floats import in_full
 from intervalcalc.control.exchange.filters import as_entries, double_coefficients
 from intervalcalc.control.numerical.model import Model
 from intervalcalc.control.numerical.precision import written
-from intervalcalc.control.numerical.rounding import in_full
 from intervalcalc.control.realizations.sections import increment_matrices
 from intervalcalc.errors import InputError, import_extra
 

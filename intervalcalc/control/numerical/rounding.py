@@ -12,15 +12,13 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from mpmath import mp
-from sympy import QQ, Basic, Expr, Float, Rational, S
+from sympy import QQ, Expr, Rational, S
 
-from intervalcalc.algebra.floats import exact
 from intervalcalc.algebra.polynomials import Polynomial, compose, multiply
 from intervalcalc.control.numerical.model import circle_gap, on_circle
 from intervalcalc.control.numerical.precision import DOUBLE_DIGITS, as_integers, to_mp
 from intervalcalc.control.numerical.roots import find_roots
 
-_DOUBLE_BITS = 53
 _VARIANTS = 3
 _LAST_PLACES = 4
 _GRAZING = 4e-15
@@ -30,16 +28,6 @@ _LOOSE, _TIGHT = 1e-3, 1e-6
 _NOTICEABLE = 0.01
 _SHORT = 10**12
 _LONGEST_RESTORED = 13
-
-
-def in_full(expr: Basic) -> Basic:
-    """`exact`, but a double keeps all its bits, on which the poles of a filter of high order depend."""
-    longer = {}
-    for number in expr.atoms(Float):
-        double = float(number)
-        if number._prec == _DOUBLE_BITS and math.isfinite(double) and float(exact(number)) != double:
-            longer[number] = Rational(repr(double))
-    return exact(expr.xreplace(longer))
 
 
 def _decimal(double: float) -> Any:
