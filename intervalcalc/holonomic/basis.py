@@ -19,6 +19,7 @@ from sympy import (
     RisingFactorial,
     S,
     Symbol,
+    Tuple,
     binomial,
     catalan,
     cos,
@@ -240,7 +241,9 @@ class Reader(RegularRegion):
         if any(self._eventual_sign(x, call) != 1 for x in above):
             return self._anchored(call)
         if any(self._eventual_sign(x, call) == -1 for x in below):
-            return {}
+            # A whole parameter can put a pole above too, and rf(-1, n - m) is 1 at n = m.
+            is_zero = isinstance(call, binomial) or Tuple(*above).free_symbols <= {*self.variables}
+            return {} if is_zero else self._anchored(call)
         factors = [self._anchored(gamma(expand(x))) for x in above]
         return reduce(
             _product, [*factors, *(self._power(self._anchored(gamma(expand(x))), -1, call) for x in below)]

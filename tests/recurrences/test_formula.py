@@ -2,7 +2,22 @@
 
 import pytest
 import sympy as sp
-from sympy import Abs, Piecewise, Product, Rational, S, Sum, factorial, fibonacci, floor, harmonic, oo
+from sympy import (
+    Abs,
+    Piecewise,
+    Product,
+    Rational,
+    S,
+    Sum,
+    Symbol,
+    factorial,
+    ff,
+    fibonacci,
+    floor,
+    harmonic,
+    oo,
+    rf,
+)
 from sympy import binomial as C
 from sympy.abc import h, j, k, n, x
 
@@ -218,3 +233,11 @@ def test_limits_that_are_not_whole_lines_in_the_variable(total, value):
 def test_such_a_limit_without_a_closed_form_is_undecided(total, value):
     with pytest.raises(NoClosedFormError, match="no recurrence"):
         prove_identity(total, value, n)
+
+
+@pytest.mark.parametrize(
+    "term", [rf(-1, n - Symbol("c")), rf(-3, n + Symbol("c")), ff(n - Symbol("c"), n - Symbol("c") + 1)]
+)
+def test_a_whole_parameter_revives_a_factorial_power_that_is_0_for_others(term):
+    found, term = (e.subs(Symbol("c"), 2) for e in (to_holonomic(term, n)(n), term))
+    assert [found.subs(n, index) for index in range(5)] == [term.subs(n, index) for index in range(5)]
