@@ -16,6 +16,7 @@ from sympy import (
     cos,
     exp,
     floor,
+    lambdify,
     pi,
     simplify,
     sin,
@@ -148,3 +149,18 @@ def test_a_piece_can_end_at_a_pole_of_its_condition():
     x = t * (t + 1) * (t - 2)
     areas = [contour_area((x, t * x * Piecewise((1, gap > 0), (2, True))), (t, -1, 2)) for gap in (t, 1 / t)]
     assert areas[0] == areas[1] != contour_area((x, t * x), (t, -1, 2))
+
+
+@pytest.mark.parametrize(
+    ("z", "start", "end"),
+    [
+        (exp(I * t) / (2 + cos(t)), 0, 2 * pi),
+        ((1 - t**2) * (1 + I * t) / (1 + t**2), -1, 1),
+        (t * (1 - t) * (1 + I * sqrt(cos(t))), 0, 1),
+    ],
+    ids=["rational in a sine", "rational", "no closed form"],
+)
+def test_the_area_of_a_curve_is_that_of_a_fine_polygon(z, start, end):
+    corners = lambdify(t, z)(np.linspace(start, float(end), 4000))
+    polygon = (corners.conj() * np.roll(corners, -1)).imag.sum() / 2
+    assert float(contour_area(z, (t, start, end)).evalf(8)) == pytest.approx(polygon, rel=1e-5)

@@ -108,3 +108,7 @@ def test_a_wave_that_does_not_fit_a_short_period_is_taken_sample_by_sample():
     f = sin(x) + sin(pi * x / 6 + 1)
     listed = hold_fourier_series([f.subs(x, k) for k in range(6)], (x, 0, 6))
     assert hold_fourier_series(f, (x, 0, 6)).bn(n) == listed.bn(n)
+
+
+def test_a_series_prints_as_the_call_that_makes_it():
+    assert repr(hold_fourier_series([0, 1], (x, 2, 4))) == "hold_fourier_series([0, 1], (x, 2, 4), 1)"

@@ -124,3 +124,17 @@ def test_the_root_locus_names_the_gain_at_which_stability_ends():
     G = sample_system(1 / (s * (s + 1)), s, 1.0)
     labels = [text.get_text() for text in root_locus_plot(G, ax=Figure().subplots()).get_legend().texts]
     assert f"crosses at k = {(np.e - 1) / (np.e - 2):.4g}" in labels
+
+
+def test_the_solutions_of_a_system_share_their_axes(ax):
+    hold_plot([Eq(Function("u")(x), x), Eq(Function("v")(x), 2**x)], (x, 0, 2), 1, ax=ax)
+    assert [list(line.get_ydata()) for line in ax.lines] == [[0, 1, 2], [1, 2, 4]]
+
+
+def test_a_nyquist_curve_through_the_critical_point_has_no_count(ax):
+    assert "passes through" in nyquist_plot(KTransferFunction(2 / s, s), ax=ax).get_title()
+
+
+def test_a_tiny_nyquist_curve_is_shown_whole_in_an_inset(ax):
+    (inset,) = nyquist_plot(KTransferFunction(1e-4 / (s + 1), s, 0.1), ax=ax).child_axes
+    assert 1e-4 <= inset.get_xlim()[1] < 1e-3

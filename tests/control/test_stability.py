@@ -205,3 +205,16 @@ def test_a_pole_that_only_rounding_keeps_off_the_circle_is_on_it(step):
     assert (KTransferFunction(1, s, step) * wave).is_stable() is False
     assert KTransferFunction(damped, s, step).is_stable()
     assert KTransferFunction.from_z(1 / expand((z - 1) * (z - exp(-step))), z, s, step).dc_gain() is oo
+
+
+def test_a_range_among_other_symbols_keeps_the_end_that_its_sign_allows():
+    gain, damping = Symbol("gain", nonnegative=True), Symbol("damping", positive=True)
+    found = KTransferFunction(1 / (s**2 + s + damping + gain), s).stable_range(gain)
+    inside = found.xreplace({damping: S.Half})
+    assert [inside.contains(value) for value in (-Rational(1, 4), 0, Rational(1, 4), 1)] == [
+        False,
+        True,
+        True,
+        False,
+    ]
+    assert KTransferFunction(1 / ((s + damping + 2) * (s + gain)), s).stable_range(gain) is S.EmptySet

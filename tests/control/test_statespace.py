@@ -130,3 +130,9 @@ def test_it_prints_and_pickles():
 def test_bad_input_is_named(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+@pytest.mark.parametrize("options", [{"method": "matched"}, {"method": "tustin", "offset": 0.5}])
+def test_a_method_that_cannot_keep_the_states_is_refused(options):
+    with pytest.raises(InputError):
+        sample_system(control.ss(*random_system(0, 2, 2)), s, 0.1, **options)

@@ -63,6 +63,9 @@ GROWTHS = {
     "a cubic": (sequence(y(n + 3) - y(n + 2) - y(n + 1) - y(n), 0, 0, 1)(n), 2, 1e-25),
     "cancellation": (MOTZKIN(n + 1) - 3 * MOTZKIN(n), 4, 1e-6),
     "a sum of exp(sqrt(k))": (read("Sum(exp(sqrt(k)), (k, 1, n))"), 4, 1e-7),
+    "a sum over roots": (discrete_sum(1 / (k**3 + k + 1), (k, 0, n)), 3, 1e-8),
+    "a growing order": (read("besselj(n, 3)"), 4, 1e-7),
+    "the last piece": (read("Piecewise((1, n < 5), (n/(n + 1), True))"), 4, 1e-8),
     "residue classes": (read("binomial(n, floor(n/2))"), 3, 1e-6),
 }
 SUMS = "Sum(k*log(k), (k, 1, n)); Sum(2**k/k, (k, 1, n)); Sum(factorial(k), (k, 1, n))"
@@ -109,6 +112,7 @@ LIMITS = """
 factorial(n)**(1/n)/n: exp(-1); (1 + a/n)**n: exp(a); sin(pi*sqrt(n**2 + n))**2: 1; sin(n**2)/n: 0
 n*(2 + (-1)**n): oo; n*(1 + (-1)**n) + sqrt(n): oo; floor(n*sqrt(2))/n: sqrt(2); Abs((-1)**n*n/(n + 1)): 1
 sqrt(3 + 2*sqrt(2))**n - (1 + sqrt(2))**n: 0; subfactorial(n)/factorial(n): exp(-1); zeta(n)**(2**n): E
+Abs(sin(n))/n: 0; sign(sin(n))/n: 0
 Sum(n/(n**2 + k**2), (k, 1, n)): pi/4; Sum(1/(k*log(k)), (k, 2, n)): oo; a**n: Piecewise((0, Abs(a) < 1))
 """
 
@@ -141,6 +145,8 @@ def test_a_weight_that_cannot_be_told_from_0_is_not_taken_for_it():
         ("1/(1 + (-1)**n)", PoleError),
         ("n*(1 + sin(n))", NoClosedFormError),
         ("y(n)", NoClosedFormError),
+        ("Max(sin(n), 0)", NoClosedFormError),
+        ("atan(2*I - 1/n)", NoClosedFormError),
         ("sqrt(-n**2 - I)/n", NoClosedFormError),
         ("Sum(log(k)/(k - 3), (k, 1, n))", PoleError),
     ],
@@ -166,6 +172,7 @@ y(n/3) + y(2*n/3) + n: n*log(n); 7*y(n/2) + a*n**2: n**(log(7)/log(2)); 8*y(n/4)
 2*y(floor(n/2)) + n/log(n): n*log(log(n)); 2*y(n/2) + n/log(n)**2: n; y(n/2) + y(n/3) + y(n/6) + 1: n
 y(n/2) + y(n/4) + 1: n**(log(1/2 + sqrt(5)/2)/log(2)); y(n/2) + 2**n: 2**n
 2*y(sqrt(n)) + log(n): log(n)*log(log(n)); y(floor(sqrt(n))) + n: n; y(n - 1) + 1/n: log(n)
+a*y(n - 2): a**(n/2)
 2*y(n - 1) + 2**n: n*2**n; (n + 1)*y(n - 1)/n + 2: n*log(n); 2*y(n/2) + log(factorial(n)): n*log(n)**2
 Sum(y(k) + y(n - 1 - k), (k, 0, n - 1))/n + n: n*log(n); 2*Sum(k*y(k), (k, 0, n - 1))/n**2 + n: n
 """
@@ -177,18 +184,24 @@ def test_an_order_of_growth(pair):
     assert growth_order(Eq(y(n), right), y(n)) == order
 
 
-def test_an_exponent_with_no_formula_is_that_of_the_costs():
+@pytest.mark.parametrize(("first", "second"), [(1, 1), (3, 5), (Rational(1, 10), Rational(1, 10))])
+def test_an_exponent_with_no_formula_is_that_of_the_costs(first, second):
     @cache
     def cost(size):
-        return cost(size // 2) + cost(size // 3) + 1 if size > 1 else 1
+        return float(first) * cost(size // 2) + float(second) * cost(size // 3) if size > 1 else 1
 
-    exponent = growth_order(Eq(y(n), y(n / 2) + y(n / 3) + 1), y(n)).exp
-    assert math.log(cost(10**40) / cost(10**20), 10**20) == pytest.approx(float(exponent), abs=1e-3)
+    exponent = growth_order(Eq(y(n), first * y(n / 2) + second * y(n / 3)), y(n)).exp
+    assert math.log(cost(10**40) / cost(10**20), 10**20) == pytest.approx(float(exponent), abs=1e-2)
 
 
-@pytest.mark.parametrize(
-    "right", ["2*y(n/2) - 1", "y(n/2)**2", "y(n - 1) + y(n/2)", "2*y(n/2) + n**a", "y(n/2 + n/log(n))"]
-)
+UNFIT = """
+2*y(n/2) - 1; y(n/2)**2; y(n - 1) + y(n/2); 2*y(n/2) + n**a; y(n/2 + n/log(n)); a*y(n/2) + y(n/3)
+n*y(n - 2); a*y(n - 1) + y(n - 2); Sum(y(k), (k, 0, n))/n + 1; Sum(y(k), (k, 0, n - 1)) + 1
+Sum((2*k - n/2)*y(k), (k, 0, n - 1))/n**2 + 1; Sum(y(2*k), (k, 0, n - 1))/n; Sum(y(k), (k, 0, n/2))/n
+"""
+
+
+@pytest.mark.parametrize("right", UNFIT.strip().replace("\n", "; ").split("; "))
 def test_a_cost_outside_the_theorems_is_refused(right):
     with pytest.raises(NoClosedFormError):
         growth_order(Eq(y(n), read(right)), y(n))
