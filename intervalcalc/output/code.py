@@ -53,7 +53,10 @@ def called(function: Any, *args: Basic) -> Basic:
         return function(*args)
     degree, first, *_ = args
     if not degree.is_Number:
-        return function(*args, evaluate=not (function in _MISREAD and (args[-1].is_number or first == -1)))
+        is_special = function in _MISREAD and (args[-1].is_number or first == -1)
+        # SymPy spells legendre(-n, x) as legendre(n - 1, x), and then gets its parity wrong.
+        is_mirrored = function is sympy.legendre and first.could_extract_minus_sign()
+        return function(*args, evaluate=not (is_special or is_mirrored))
     if digits := float_digits(*args):  # its terms cancel
         return called(function, *map(exact, args)).evalf(digits)
     if function is sympy.gegenbauer and first == -1:  # SymPy takes it for 0

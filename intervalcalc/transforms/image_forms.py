@@ -65,7 +65,8 @@ def written_image(series: Expr, positive: Dummy, view: View) -> Expr:
 def _with_cuts_aligned(series: Expr, positive: Dummy, z: Dummy) -> Expr:
     """``besseli(a, u)`` is ``u**a`` times an entire function, and so is ``lowergamma(a, u)``.
 
-    The series has ``u**-a`` beside it, which SymPy has split as only a positive z allows. That is put right.
+    The series has ``u**-a`` beside it, which SymPy may have split as only a positive z allows. Each power is
+    therefore split, and that one is put together again.
     """
 
     def aligned(call: Expr) -> Expr:
@@ -75,10 +76,17 @@ def _with_cuts_aligned(series: Expr, positive: Dummy, z: Dummy) -> Expr:
             return call
         return call * scale**order * positive ** (degree * order) * (scale * z**degree) ** -order
 
+    def split(power: Expr) -> Expr:
+        scale, degree = power.base.as_coeff_exponent(positive)
+        return power if scale.has(positive) else scale**power.exp * positive ** (degree * power.exp)
+
     series = series.replace(
         lambda node: isinstance(node, uppergamma) and not node.args[0].is_integer,
         lambda call: gamma(call.args[0]) - lowergamma(*call.args),
     )
+    if not series.has(*_BRANCHED):
+        return series
+    series = series.replace(lambda node: node.is_Pow and node.base.is_Mul, split)
     return series.replace(lambda node: isinstance(node, _BRANCHED), aligned)
 
 

@@ -9,6 +9,7 @@ from sympy import (
     Piecewise,
     Rational,
     RootSum,
+    S,
     binomial,
     cos,
     cosh,
@@ -19,6 +20,7 @@ from sympy import (
     floor,
     harmonic,
     im,
+    limit,
     polygamma,
     re,
     sin,
@@ -196,3 +198,16 @@ def test_an_inverse_transform_is_written_as_a_sum_is():
 )
 def test_size_counts_operations_as_sympy_does(form):
     assert size(form) == count_ops(form)
+
+
+def test_eulers_constant_cancels_from_sums_over_roots():
+    total = discrete_sum(k**2 / (k**3 + k + 1), (k, 1, n))
+    assert not total.has(S.EulerGamma)
+    assert complex(total.subs(n, 2).evalf()) == pytest.approx(1 / 3 + 4 / 11)
+
+
+def test_a_limit_at_infinity_passes_the_resonant_case():
+    r = symbols("r")
+    total = discrete_sum(r**k, (k, 0, n)).subs(n, 2)
+    assert total.is_Piecewise
+    assert limit(total / r**2, r, S.Infinity) == 1

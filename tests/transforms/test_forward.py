@@ -23,7 +23,9 @@ from sympy import (
     factorial,
     fibonacci,
     gamma,
+    lerchphi,
     log,
+    lucas,
     oo,
     pi,
     rf,
@@ -32,6 +34,7 @@ from sympy import (
 )
 
 from intervalcalc import (
+    DiscreteSin,
     DivergenceError,
     InputError,
     KTransform,
@@ -318,3 +321,19 @@ def test_the_image_of_a_finite_signal_holds_near_zero_and_comes_back(f):
 def test_a_wave_with_no_known_phase_survives_a_symbolic_delay():
     f = chebyshevt(n, Rational(3, 2)) * UnitStep(n - m)
     assert_z_pair(samples(f, n), z_transform(f, n, z))
+
+
+def test_an_incomplete_gamma_function_has_its_power_on_both_sides_of_the_real_axis():
+    f = 1 / ((n + a) * factorial(n))
+    assert_z_pair(samples(f, n), z_transform(f, n, z), [3000 + 2000 * I, 3000 - 2000 * I])
+
+
+@pytest.mark.parametrize(
+    "f", [1 / (n**2 + 1), fibonacci(n + m) * lucas(n - 2), DiscreteSin(a, 1, n - 2)], ids=str
+)
+def test_complex_poles_and_shifted_waves(f):
+    # mpmath is slow over Lerch's function.
+    image = z_transform(f, n, z).replace(
+        lerchphi, lambda w, p, c: sum(w**i / (i + c) ** p for i in range(12))
+    )
+    assert_z_pair(samples(f, n), image)

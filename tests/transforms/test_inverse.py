@@ -18,6 +18,7 @@ from sympy import (
     log,
     oo,
     prod,
+    sin,
     sqrt,
 )
 
@@ -250,3 +251,16 @@ def test_an_undeclared_order_has_a_value_only_where_its_formula_holds(image, lea
 def test_the_image_of_a_pulse_comes_back_wherever_the_pulse_lies():
     found = inverse_z_transform(z_transform(UnitPulse(n - b), n, z), z, n)
     assert [found.subs({b: place, n: 2}) for place in (-2, S.Half, 2)] == [0, 0, 1]
+
+
+def test_legendre_polynomials_keep_their_parity_with_a_negative_step():
+    found = inverse_k_transform(1 / sqrt((1 - s) ** 2 - 2 * a * (1 - s) + 1), s, x, -1)
+    assert [found.subs(a, -2).subs(x, -i) for i in range(3)] == [
+        -found.subs(x, 0) * c for c in (-1, 2, -S(11) / 2)
+    ]
+
+
+def test_an_undone_inverse_has_the_values_of_its_series():
+    undone = inverse_z_transform(exp(sin(1 / z)), z, n)
+    assert isinstance(undone, InverseZTransform)
+    assert [undone.subs(n, i).evalf() for i in (2, 4)] == [0.5, -0.125]

@@ -9,6 +9,7 @@ from intervalcalc import (
     discrete_diff,
     from_related,
     hold_laplace_transform,
+    inverse_k_transform,
     k_transform,
     laplace_to_k,
     to_related,
@@ -84,3 +85,9 @@ def test_a_held_signal_is_sampled_back(f):
 def test_an_advance_in_whole_steps_is_refused():
     with pytest.raises(InputError, match="causal"):
         laplace_to_k(exp(2 * s) / (s * (exp(s) - 1)), s)
+
+
+def test_a_sum_over_roots_has_a_related_function():
+    signal = inverse_k_transform(1 / (s**3 + s + 1), s, x)
+    back = from_related(to_related(signal, x), x)
+    assert [back.subs(x, i) for i in range(6)] == [0, 0, 1, 3, 5, 4]
