@@ -6,12 +6,13 @@ A formula may go on satisfying the equation past that point, but so do other seq
 from sympy import And, Basic, Dummy, Expr, Matrix, Max, Mul, Ne, Pow, S, Symbol, factor_terms, resultant
 
 from intervalcalc.algebra.values import value_at
-from intervalcalc.algebra.zero import vanishes
+from intervalcalc.algebra.zero import is_zero, vanishes
 from intervalcalc.calculus.products import DiscreteProduct
 from intervalcalc.equations.derived import expanded_calls, substituted
 from intervalcalc.equations.linear import first_shifts
 from intervalcalc.equations.problem import Problem, cleared_parts
-from intervalcalc.holonomic.singular import Indices
+from intervalcalc.errors import MAX_ORDER
+from intervalcalc.holonomic.singular import EndlessSingularitiesError, Indices
 from intervalcalc.output.arguments import expand_arguments
 from intervalcalc.output.forms import to_ordinary
 
@@ -34,20 +35,22 @@ def determined_stretch(problem: Problem, solutions: list[Expr]) -> Basic:
         return _without_products(expr.as_numer_denom()[0], lattice.k)
 
     # Where the divisor is 0 so is the rest, unless the formula ends at a pole.
-    common = along(_eliminated(divisor, rest, problem))
-    if not (vanishes(common) or indices.unlocated(common) or _zeros(common, indices)):
+    suspects, stretch = _every_zero(along(_eliminated(divisor, rest, problem)), indices), S.true
+    if suspects == []:
         return S.true
     if vanishes(divisor := along(divisor)):
         return lattice.k < order
-    stretch = where_nonzero(indices.unlocated(divisor), indices, order)
     given = {sample.args[0] for c in problem.conditions for sample in c.weights if len(solutions) == 1}
-    for zero in _zeros(divisor, indices):
-        point = lattice.point(zero + order)
+    if suspects is None and (suspects := _every_zero(divisor, indices)) is None:
+        # A given value does not help, since later zeros may not be listed.
+        suspects, given = _zeros(divisor, indices), set()
+        stretch = where_nonzero(indices.unlocated(divisor), indices, order)
+    for index in suspects:
+        point = lattice.point(index + order)
         if any(value_at(solution, lattice.x, point) is S.NaN for solution in solutions):
             break
-        # Of an endless set only the first zeros are listed, and a later one may have no given value.
-        if point not in given or not divisor.is_rational_function(lattice.k):
-            return (lattice.k < zero + order) & (stretch if zero else S.true)
+        if point not in given and is_zero(value_at(divisor, lattice.k, index)) is not False:
+            return (lattice.k < index + order) & (stretch if index else S.true)
     return stretch
 
 
@@ -87,8 +90,7 @@ def _without_products(expr: Expr, k: Symbol) -> Expr:
         if not (isinstance(factor, DiscreteProduct) and factor.step == 1 and factor.limits[1].is_Integer):
             return False
         term = _without_products(factor.function.xreplace({factor.variable: k}), k)
-        indices = Indices(k, int(factor.limits[1]))
-        return not (factor.function.has(k) or indices.unlocated(term) or _zeros(term, indices))
+        return not factor.function.has(k) and _every_zero(term, Indices(k, int(factor.limits[1]))) == []
 
     return Mul(*(factor for factor in Mul.make_args(expr) if not is_nonzero(factor.as_base_exp()[0])))
 
@@ -101,3 +103,16 @@ def where_nonzero(factors: list[Expr], indices: Indices, order: int) -> Basic:
     n, start, _ = indices
     bases = (factor.as_base_exp()[0] for factor in factors if factor.free_symbols == {n})
     return And(*(Ne(base.xreplace({n: Max(n - order, start)}), 0) for base in bases))
+
+
+def _every_zero(expr: Expr, indices: Indices) -> list[int] | None:
+    """A few indices among which all its zeros are proved to be."""
+    if vanishes(expr):
+        return None
+    if expr.is_rational_function(indices.n):
+        return _zeros(expr, indices)
+    try:
+        stop = indices.first_regular(zeros=[expr], must_locate=True)
+    except EndlessSingularitiesError:
+        return None
+    return list(range(indices.start, stop)) if stop <= MAX_ORDER else None

@@ -118,3 +118,25 @@ def test_a_limit_starts_no_iteration():
 def test_near_resonance_the_limit_of_small_steps_is_the_classical_solution():
     solution = discrete_solve(discrete_diff(y(x), x, p) - y(x) - exp(x), y(x), p, ics={y(0): 0})
     assert limit(solution.rhs, p, 0) == x * exp(x)
+
+
+def test_a_limit_makes_a_partial_sum_the_tail_of_its_series():
+    equation = y(n + 1) - 2 * y(n) + n / (n + 1)
+    answer = discrete_solve(equation, ics={y(oo): 1}).rhs
+    tail = sum(Rational(3 + j, 4 + j) / 2 ** (j + 1) for j in range(60))
+    assert abs(answer.subs(n, 3).doit() - tail).evalf() < 1e-15
+    with pytest.raises(InputError):
+        discrete_solve(equation, ics={y(oo): 2})
+
+
+def test_a_total_asks_for_the_convergence_of_its_series():
+    answer = discrete_solve((n + 2) * y(n + 1) - a * (n + 1) * y(n), y(n), ics=TOTAL).rhs
+    assert abs(sum(answer.subs(a, 0.25).subs(n, index) for index in range(30)) - 1) < 1e-12
+    assert not answer.subs(a, 2).is_finite
+    with pytest.raises(InputError):
+        discrete_solve((n + 2) * y(n + 1) - (n + 1) * y(n), ics=TOTAL)
+
+
+def test_a_root_with_a_radical_is_placed_by_its_square():
+    answer = discrete_solve(y(n + 2) - p * y(n + 1) - y(n), y(n), ics=DECAY).rhs
+    assert answer.subs({p: Rational(3, 2), n: 3}) == Rational(-1, 8)

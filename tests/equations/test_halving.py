@@ -100,3 +100,12 @@ def test_a_sum_over_the_digits_is_confirmed_only_as_it_is_derived():
     answer = discrete_solve(equation, ics=ics).rhs
     assert check_solution(equation, answer, ics=ics) is True
     assert check_solution(equation, answer + floor(log(n, 10**6)), ics=ics) is not True
+
+
+@pytest.mark.parametrize(
+    ("right", "first"), [(y(floor(n / 2)) + 1, 1), (y(floor(n / 3)) + 1, 0), (HALVES + n, 1)]
+)
+def test_without_conditions_the_base_case_is_a_constant(right, first):
+    answer = discrete_solve(Eq(y(n), right)).rhs.subs("C1", 5)
+    samples = discrete_iterate(Eq(y(n), right), ics={y(first): 5}, count=12)
+    assert [answer.subs(n, first + index) for index in range(12)] == samples

@@ -127,3 +127,12 @@ def test_a_sum_in_the_forcing_is_taken_term_by_term():
     j = Symbol("j")
     equation = y(n + 1) - y(n) - Sum(binomial(n, j), (j, 0, n))
     assert discrete_iterate(equation, ics={y(-3): 0}, count=6) == [0, 0, 0, 0, 1, 3]
+
+
+def test_floats_and_symbols_are_tried_in_the_equation():
+    assert abs(discrete_iterate(y(n + 1) * (y(n) + 1) - 2, ics={y(0): 0.5}, count=3)[2] - 6 / 7) < 1e-14
+    with pytest.raises(InputError):
+        discrete_iterate(y(n + 1) - 2 * y(n), ics={y(0): 0.5, y(2): 2.1}, count=3)
+    c = Symbol("c")
+    last = discrete_iterate(y(n + 1) - Piecewise((y(n) - 2, y(n) > 0), (7, True)), ics={y(0): c}, count=3)[2]
+    assert [last.subs(c, start) for start in (5, 1, -1)] == [1, 7, 5]

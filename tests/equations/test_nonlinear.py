@@ -223,3 +223,26 @@ def test_a_value_given_for_a_free_sample_is_no_contradiction():
 def test_a_symmetry_lowers_the_order():
     ratios = discrete_solve(y(n + 2) - y(n + 1) ** 2 / y(n) - y(n + 1), ics={y(0): 1, y(1): 1}).rhs
     assert [ratios.subs(n, index) for index in range(6)] == [1, 1, 2, 6, 24, 120]
+
+
+@pytest.mark.parametrize(
+    ("right", "start"),
+    [(Abs(y(n) - 3), 200), ((n - 3) / y(n) + 4 - n, 5), ((n + 1) / y(n), 5)],
+    ids=["a-late-cycle", "a-map-that-degenerates", "interlaced"],
+)
+def test_an_orbit_whose_formula_changes(right, start):
+    answer = discrete_solve(y(n + 1) - right, ics={y(0): start}).rhs
+    samples = discrete_iterate(y(n + 1) - right, ics={y(0): start}, count=72)
+    assert [answer.subs(n, index) for index in range(72)] == samples
+
+
+def test_a_map_that_degenerates_need_not_leave_a_sample_free():
+    equation = y(n + 1) * (y(n) + n - 2) - y(n)
+    answer = discrete_solve(equation, ics={y(0): 1}).rhs
+    assert not answer.has(Max)
+    assert [answer.subs(n, i).doit() for i in range(7)] == discrete_iterate(equation, ics={y(0): 1}, count=7)
+
+
+def test_nested_roots_from_any_complex_start():
+    answer = discrete_solve(y(n + 1) - sqrt(2 + y(n)), y(n), ics={y(0): a}).rhs
+    assert abs(answer.subs({n: 2, a: -5 - I}).evalf() - sqrt(2 + sqrt(-3 - I)).evalf()) < 1e-12

@@ -170,3 +170,17 @@ def test_a_pulse_at_a_symbolic_place_misses_the_corner():
 def test_a_sum_in_an_edge_may_bind_the_other_variable():
     answer = solved(BACK, {y(0, k): Sum(1 / (n + k), (n, 1, 2))})
     assert answer.subs({n: 1, k: 4}).doit() == Rational(1, 4) + Rational(1, 5)
+
+
+@pytest.mark.parametrize(
+    ("right", "ics"),
+    [
+        (UP + 2 * BACK + y(n - 1, k - 2), UNIT),
+        (UP + BACK + y(n - 1, k - 2), UNIT),
+        (AHEAD + 2 * BACK, {y(0, k): 1 / (k**2 + 1)}),
+        (AHEAD + BACK - y(n - 2, k), {y(0, k): k**2, y(1, k) - y(0, k): k}),
+    ],
+)
+def test_a_whole_row_gives_the_table(right, ics):
+    answer = solved(right, ics)
+    assert Matrix(4, 3, lambda i, j: answer.subs({n: i, k: j}).doit()) == table(right, ics, (4, 3))

@@ -14,6 +14,7 @@ from sympy import (
     floor,
     harmonic,
     log,
+    sin,
     sqrt,
     symbols,
     totient,
@@ -144,3 +145,14 @@ def test_a_binomial_keeps_its_jump_whatever_the_step(step):
 def test_a_zero_of_the_leading_coefficient_that_is_not_located_ends_the_answer():
     answer = discrete_solve((totient(n + 1) - 4) * (y(n + 1) - 2 * y(n) - 1), ics={y(0): 1}).rhs
     assert [answer.subs(n, index) for index in range(6)] == [1, 3, 7, 15, 31, S.NaN]
+
+
+@pytest.mark.parametrize(
+    "equation", [y(n + 1) - (n**3 + n + 1) * y(n), (n * sin(n) + 2) * y(n + 1) - (n + 1) * y(n) - 1]
+)
+def test_a_product_that_does_not_close_shows_its_own_poles(equation):
+    answer = discrete_solve(equation, ics={y(0): 1}).rhs
+    assert not answer.has(Piecewise)
+    assert (
+        abs(answer.subs(n, 4).doit() - discrete_iterate(equation, ics={y(0): 1}, count=5)[4]).evalf() < 1e-12
+    )

@@ -4,6 +4,7 @@ import pytest
 import sympy as sp
 from sympy import (
     Abs,
+    Eq,
     Piecewise,
     Product,
     Rational,
@@ -241,3 +242,17 @@ def test_such_a_limit_without_a_closed_form_is_undecided(total, value):
 def test_a_whole_parameter_revives_a_factorial_power_that_is_0_for_others(term):
     found, term = (e.subs(Symbol("c"), 2) for e in (to_holonomic(term, n)(n), term))
     assert [found.subs(n, index) for index in range(5)] == [term.subs(n, index) for index in range(5)]
+
+
+@pytest.mark.parametrize(
+    "f",
+    [
+        over(C(floor(n / 2), k)),
+        Piecewise((n, (n > 2) & (n < 6)), (2**n, (n < 1) | Eq(n, 7)), (1, True)),
+    ],
+)
+def test_remainders_inside_a_sum_and_compound_conditions(f):
+    sequence, values = to_holonomic(f, n), [f.subs(n, index).doit() for index in range(10)]
+    assert sequence.terms(10) == values
+    assert (1 - sequence).terms(10) == [1 - value for value in values]
+    assert (-sequence).terms(10) == [-value for value in values]
