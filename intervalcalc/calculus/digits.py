@@ -43,11 +43,11 @@ def evaluated(f: Expr, span: Span, prec: int, *, as_product: bool = False) -> Ex
 
 
 def _sum(f: Expr, span: Span) -> Number:
+    if span.count < 0:
+        return -_sum(f, span.between(span.last + 1, span.first - 1))
     span = natural_span(f, span)
     k, first, last = span.k, span.first, span.last
-    if last < first:
-        return -_sum(f, span.between(last + 1, first - 1)) if last + 1 < first else mpmath.mpf(0)
-    if f == 0:
+    if f == 0 or last < first:
         return mpmath.mpf(0)
     if first is S.NegativeInfinity:
         mirrored = f.xreplace({k: -k})

@@ -102,12 +102,17 @@ def _solve(
 ) -> Telescoper | None:
     """Scaled so that the weights are polynomials with no common factor."""
     below = product_of(denominator)
-    field = field_of([n, below, *(c for vector in (*forward, *shifts) for c in vector.values())], k)
+    rows = [
+        [_fraction(vector.get(monomial, S.Zero) / shifted(below, k, 1), k) for vector in forward]
+        + [_fraction(vector.get(monomial, S.Zero), k) for vector in shifts]
+        + [_Fraction(S.NegativeOne, denominator)]
+        for monomial in basis
+    ]
+    # From the fractions, since SymPy may respell a power when it takes a numerator.
+    field = field_of([n, *(part for row in rows for top, factors in row for part in (top, *factors))], k)
     equations = []
-    for j, monomial in enumerate(basis):
-        fractions = [_fraction(vector.get(monomial, S.Zero) / shifted(below, k, 1), k) for vector in forward]
-        fractions += [_fraction(vector.get(monomial, S.Zero), k) for vector in shifts]
-        *numerators, here = _numerators([*fractions, _Fraction(S.NegativeOne, denominator)], k, field)
+    for j, row in enumerate(rows):
+        *numerators, here = _numerators(row, k, field)
         operators = [[here if i == j else [], there] for i, there in enumerate(numerators[: len(basis)])]
         equations.append(
             Equation([images(u, [field.one, field.one]) for u in operators], numerators[len(basis) :])

@@ -18,6 +18,7 @@ NAMES = {
 }
 
 ZEROS = """
+I**e - cos(pi*e/2)
 (a + b)**2 - a**2 - 2*a*b - b**2
 1/(n*(n + 1)) - 1/n + 1/(n + 1)
 sin(a)**2 + cos(a)**2 - 1
@@ -59,6 +60,7 @@ erf(20) + erfc(20) - 1
 """
 
 NOT_ZEROS = """
+I**e - 1
 Max(a, 5) - 5
 Min(a, 700) - a
 UnitStep(a - 3) - UnitStep(a - 4)

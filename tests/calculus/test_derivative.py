@@ -185,3 +185,14 @@ def test_the_derivative_of_a_sum_is_its_next_term():
     assert discrete_diff(sp.Sum(y(j), (j, 0, x)), x) == y(x + 1)
     moving = sp.Sum(x * j, (j, 0, x))
     assert discrete_diff(moving, x).subs(x, 3).doit() == 4 * 10 - 3 * 6
+
+
+@pytest.mark.parametrize("kind", [ic.DiscreteSum, ic.DiscreteIntegral])
+@pytest.mark.parametrize("slope", [1, 2])
+def test_the_fundamental_theorem(kind, slope):
+    total = kind(y(n), (n, 0, slope * x), slope * h)
+    derivative = discrete_diff(total, x, h)
+    assert not derivative.has(kind)
+    later, earlier = (total.subs(x, i * h).doit() for i in (3, 2))
+    assert sp.expand(derivative.subs(x, 2 * h) - (later - earlier) / h) == 0
+    assert sp.difference_delta(total.subs(h, 3), x, 3) == 3 * derivative.subs(h, 3)

@@ -12,6 +12,7 @@ from intervalcalc import (
     DiscreteSin,
     DiscreteSinh,
     Lnd,
+    UnitPulse,
     UnitStep,
     discrete_diff,
     discrete_integrate,
@@ -92,3 +93,7 @@ def test_an_integral_without_closed_form_still_has_its_derivative():
     integral = discrete_integrate(1 / log(x), x, h)
     assert integral == DiscreteIntegral(1 / log(x), x, h)
     assert discrete_diff(integral, x, h) == 1 / log(x)
+
+
+def test_a_pulse_on_a_pole_has_no_antiderivative():
+    assert isinstance(discrete_integrate(UnitPulse(x) / sin(x), x), DiscreteIntegral)

@@ -35,9 +35,14 @@ i, j, k, n, t = symbols("i j k n t")
         "1-tan(t/2^k)^2 | 1 | n",
         "2+2*r^(2^k) | 0 | n",
         "a^(2^k)+b^(2^k) | 0 | n",
+        # Roots of unity.
+        "a+b*exp(2*I*pi*k/(n+1)) | 0 | n",
+        "a-exp(2*I*pi*k/(n+1)) | 1 | n",
+        "1-exp(2*I*pi*k/(n+1)) | 1 | n",
         # Pieces and residue classes.
         "Max(k,3) | 0 | n",
         "Abs(k-3) | 0 | n",
+        "Max(k,2) | 3 | n+2",
         "UnitStep(2-k)*k | 1 | n",
         "1+(-1)^k/(k+2) | 0 | n",
         "floor(k/2)+1 | 0 | n",
@@ -77,3 +82,10 @@ def test_matrices_are_not_multiplied_by_entries():
 
 def test_a_product_with_no_formula_stays():
     assert isinstance(discrete_product(2**k + 1, (k, 0, n)), DiscreteProduct)
+
+
+def test_a_two_sided_product_is_the_symmetric_limit():
+    # By Euler's product for the sine.
+    assert discrete_product((k + Rational(1, 3)) / (k + Rational(1, 4)), (k, -oo, oo)).equals(
+        sin(pi / 3) / sin(pi / 4)
+    )

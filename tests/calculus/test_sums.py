@@ -2,6 +2,7 @@
 
 import random
 
+import mpmath
 import pytest
 from sympy import (
     Abs,
@@ -184,3 +185,15 @@ def test_many_residue_classes_share_their_resonances():
     for ratio in (2, 1, -1, I):
         direct = sum(term.subs({k: i, a: ratio}) for i in range(9))
         assert abs((total.subs({n: 8, a: ratio}) - direct).evalf(30)) < 1e-20
+
+
+def test_a_two_sided_sum_over_the_roots_of_a_cubic():
+    terms = mpmath.nsum(lambda i: 4 / (4 - i**6), [1, mpmath.inf]) + 0.5
+    assert abs(discrete_sum(1 / (k**3 + 2), (k, -oo, oo)).evalf() - terms) < 1e-12
+
+
+def test_a_series_may_take_lnd_over_its_pole():
+    term = Lnd(2, 1, k - 2) / 3**k
+    assert (
+        abs(discrete_sum(term, (k, 0, oo)).evalf() - sum(term.subs(k, i).evalf() for i in range(30))) < 1e-12
+    )

@@ -37,6 +37,15 @@ OPERATORS = [
         (DiscreteSum(exp(-(k**2)), (k, -oo, oo)), lambda: mpmath.jtheta(3, 0, 1 / mpmath.e)),
         (DiscreteIntegral(exp(-(k**2)), (k, -oo, oo), 2), lambda: 2 * mpmath.jtheta(3, 0, mpmath.e**-4)),
         (DiscreteSum(k * log(k), (k, 1, 10**9)), lambda: mpmath.log(mpmath.hyperfac(10**9))),
+        (
+            DiscreteSum(1 / log(k), (k, 1200, 1)),
+            lambda: -mpmath.fsum(1 / mpmath.log(i) for i in range(2, 1200)),
+        ),
+        (DiscreteSum((-k) ** k, (k, -oo, -1)), lambda: mpmath.nsum(lambda i: i**-i, [1, mpmath.inf])),
+        (
+            DiscreteSum(k**-k / (k - 2), (k, 1, oo), skip_poles=True),
+            lambda: mpmath.nsum(lambda i: i**-i / (i - 2), [3, mpmath.inf]) - 1,
+        ),
         (DiscreteProduct(1 - 2**-k, (k, 1, oo)), lambda: mpmath.qp(0.5)),
     ],
 )

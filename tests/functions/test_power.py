@@ -149,3 +149,12 @@ def test_the_second_difference_of_a_fractional_power(degree):
     f = DiscretePower(degree, 1, x)
     expected = f.subs(x, 7) - 2 * f.subs(x, 6) + f.subs(x, 5)
     assert abs(discrete_diff(f, x, 1, 2).subs(x, 5).evalf() - expected.evalf()) < 1e-12
+
+
+@pytest.mark.parametrize("degree", [Rational(5, 2), Rational(-3, 2)])
+@pytest.mark.parametrize("variable", [n, h, x])
+def test_partial_derivatives_at_a_fractional_degree(degree, variable):
+    power, point = DiscretePower(n, h, x), {n: degree, h: Rational(1, 2), x: Rational(17, 3)}
+    gap = Rational(1, 10**12)
+    quotient = (power.subs(variable, variable + gap) - power.subs(variable, variable - gap)) / (2 * gap)
+    assert abs(power.diff(variable).subs(point).evalf(30) - quotient.subs(point).evalf(30)) < 1e-15

@@ -11,7 +11,6 @@ from sympy import (
     Expr,
     Heaviside,
     KroneckerDelta,
-    Mul,
     Piecewise,
     S,
     Symbol,
@@ -194,16 +193,13 @@ def antidifference_in_pieces(f: Expr, span: Span, integrate: Summer) -> Expr | N
         totals = [integrate(term, span) for term in f.args]
         return None if None in totals else Add(*totals)
     smooth, change = integrate(cut.before, span), integrate(cut.after - cut.before, span)
-    if smooth is None or change is None:
+    if smooth is None or change is None or is_undefined(smooth + change):
         return None
     beyond = k - cut.root
     joined = (change - change.xreplace({k: k - floor(beyond)})) * Heaviside(beyond, 1)
-    pulse = Mul(
-        (cut.at - cut.after).subs(k, cut.root),
-        KroneckerDelta(beyond, floor(beyond)),
-        Heaviside(beyond - 1, 1),
-    )
-    return smooth + joined + pulse
+    if is_undefined(height := (cut.at - cut.after).subs(k, cut.root)):
+        return None
+    return smooth + joined + height * KroneckerDelta(beyond, floor(beyond)) * Heaviside(beyond - 1, 1)
 
 
 def sum_around_poles(f: Expr, span: Span, poles: Poles, summer: Summer) -> Expr | None:
