@@ -5,10 +5,13 @@ from contextlib import suppress
 from typing import Any
 
 from sympy import (
+    Abs,
     Add,
+    And,
     Dummy,
     Expr,
     Lambda,
+    Ne,
     Piecewise,
     RootSum,
     S,
@@ -16,6 +19,9 @@ from sympy import (
     Tuple,
     expand_func,
     expand_mul,
+    floor,
+    hyper,
+    lowergamma,
     ordered,
     sin,
     sinc,
@@ -27,11 +33,13 @@ from intervalcalc.algebra.inputs import as_expr, as_variable
 from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.algebra.rootsum import SumOverRoots
 from intervalcalc.algebra.switches import KINDS
+from intervalcalc.algebra.terms import line, split_terms
 from intervalcalc.calculus.derivative import DiscreteDerivative
 from intervalcalc.errors import DivergenceError, InputError, PoleError
 from intervalcalc.output.floats import inexact
 from intervalcalc.sequences.delays import Sequence, read_sequence
 from intervalcalc.sequences.hypergeometric_term import GAMMA_LIKE
+from intervalcalc.sequences.support import zero_conditions
 from intervalcalc.sequences.windows import Window, thresholds, windows
 from intervalcalc.transforms.counts import are_counts
 from intervalcalc.transforms.forward_rules import Generating, has_undefined
@@ -172,7 +180,7 @@ def image_of(f: Expr, x: Symbol, view: View) -> Expr:
     if f.has(DiscreteDerivative):
         return _with_derivatives(f, x, view)
     with suppress(NoRuleError):
-        return _closed_image(f, x, view)
+        return _unless_late(_closed_image(f, x, view), f, x, view)
     constant, varying = f.as_independent(x, as_Add=False)
     if varying.is_Add:
         # Terms that diverge one by one may cancel in their sum.
@@ -199,6 +207,22 @@ def _closed_image(f: Expr, x: Symbol, view: View) -> Expr:
     except NoRuleError:
         require_slow_growth(f, sequence.rest, lattice)
         raise
+
+
+def _unless_late(image: Expr, f: Expr, x: Symbol, view: View) -> Expr:
+    """The transform is left undone where ``f`` starts late, as ``1/factorial(x + a)`` does at a = -1, -2, ...
+
+    A series in units of its first term is 0 times a pole there, which SymPy takes for 0.
+    """
+    poles = [b for call in image.atoms(hyper) for b in call.bq] + [g.args[0] for g in image.atoms(lowergamma)]
+    if not (symbols := {s for s in Tuple(*poles).free_symbols if s.is_integer is None}):
+        return image
+    lattice = Lattice(x, view.h)
+    kernels = split_terms(lattice.sample(f), lattice.k)
+    lines = (line(bound, lattice.k) for kernel in kernels for bound, _ in zero_conditions(kernel))
+    firsts = {c + 1 for slope, c in filter(None, lines) if slope.is_positive and c.has(*symbols)}
+    cases = [Ne(c, -floor(Abs(c))) for c in firsts if not c.is_positive and c.is_integer is not False]
+    return Piecewise((image, And(*cases)), (unevaluated_image(f, x, view, view.v), True))
 
 
 def _for_counts(f: Expr, x: Symbol, view: View) -> Expr:

@@ -337,3 +337,10 @@ def test_complex_poles_and_shifted_waves(f):
         lerchphi, lambda w, p, c: sum(w**i / (i + c) ** p for i in range(12))
     )
     assert_z_pair(samples(f, n), image)
+
+
+@pytest.mark.parametrize("f", [1 / factorial(n + t), binomial(2, n + t), 1 / gamma(2 * n + t)], ids=str)
+def test_a_shift_may_make_the_first_terms_zero(f):
+    image = z_transform(f, n, z)
+    for shift in (-3, 0, 1):
+        assert_z_pair(samples(f.subs(t, shift), n), image.subs(t, shift).doit(), [S(4000)])
