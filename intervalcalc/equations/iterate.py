@@ -7,10 +7,7 @@ from intervalcalc.equations.iteration.sequence import first_samples
 from intervalcalc.equations.partial.reading import has_two_variables, read_grid
 from intervalcalc.equations.partial.table import first_table
 from intervalcalc.equations.problem import read_problem
-from intervalcalc.errors import (
-    MAX_SAMPLES,
-    InputError,
-)
+from intervalcalc.errors import MAX_SAMPLES, InputError
 
 
 def discrete_iterate(eq: Any, func: Any = None, h: Any = 1, *, ics: Any, count: Any) -> Any:

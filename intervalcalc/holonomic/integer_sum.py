@@ -3,15 +3,7 @@
 from functools import cached_property
 from itertools import product
 
-from sympy import (
-    Basic,
-    Dummy,
-    Expr,
-    S,
-    Symbol,
-    ceiling,
-    floor,
-)
+from sympy import Basic, Dummy, Expr, S, Symbol, ceiling, floor
 
 from intervalcalc.algebra.building import subtracted
 from intervalcalc.algebra.inequalities import Region

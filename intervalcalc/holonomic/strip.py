@@ -9,19 +9,7 @@ from collections.abc import Iterable, Sequence
 from math import inf
 from typing import NamedTuple
 
-from sympy import (
-    Add,
-    Expr,
-    FallingFactorial,
-    Mul,
-    RisingFactorial,
-    S,
-    Sum,
-    Symbol,
-    binomial,
-    factorial,
-    sift,
-)
+from sympy import Add, Expr, FallingFactorial, Mul, RisingFactorial, S, Sum, Symbol, binomial, factorial, sift
 
 from intervalcalc.algebra.building import added, multiplied, rebuilt, subtracted
 from intervalcalc.algebra.field import tidy

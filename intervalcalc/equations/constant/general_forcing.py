@@ -4,22 +4,7 @@ from functools import partial
 from itertools import product
 from math import comb
 
-from sympy import (
-    Add,
-    Dummy,
-    Expr,
-    Float,
-    Mod,
-    Mul,
-    Pow,
-    RootSum,
-    S,
-    Symbol,
-    ceiling,
-    floor,
-    frac,
-    lerchphi,
-)
+from sympy import Add, Dummy, Expr, Float, Mod, Mul, Pow, RootSum, S, Symbol, ceiling, floor, frac, lerchphi
 from sympy.core.function import AppliedUndef
 from sympy.tensor import Indexed
 
@@ -48,11 +33,7 @@ from intervalcalc.output.combinations import Term, Terms, assemble, distributed
 from intervalcalc.output.resonance import for_generic_parameters
 from intervalcalc.sequences.periodic import period
 from intervalcalc.sequences.power_sums import read_power_sums
-from intervalcalc.sequences.rotations import (
-    ROTATIONS,
-    Pair,
-    addition_formula,
-)
+from intervalcalc.sequences.rotations import ROTATIONS, Pair, addition_formula
 from intervalcalc.transforms.forward import z_transform
 from intervalcalc.transforms.inverse import inverse_z_transform
 

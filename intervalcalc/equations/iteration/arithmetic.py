@@ -14,13 +14,7 @@ from intervalcalc.algebra.analytic import height_in_bits
 from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.terms import is_undefined
 from intervalcalc.algebra.zero import vanishes
-from intervalcalc.errors import (
-    MAX_DIGITS,
-    MAX_EXACT_BITS,
-    MAX_FRACTION_BITS,
-    TooLargeError,
-    require_at_most,
-)
+from intervalcalc.errors import MAX_DIGITS, MAX_EXACT_BITS, MAX_FRACTION_BITS, TooLargeError, require_at_most
 from intervalcalc.output.floats import inexact
 
 _LARGEST_SAMPLE_OPERATIONS = 20_000

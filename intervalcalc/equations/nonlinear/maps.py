@@ -3,14 +3,7 @@
 from collections.abc import Sequence
 from functools import cached_property
 
-from sympy import (
-    Basic,
-    Expr,
-    Pow,
-    Symbol,
-    log,
-    together,
-)
+from sympy import Basic, Expr, Pow, Symbol, log, together
 
 from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.equations.derived import (

@@ -50,13 +50,8 @@ class RationalMap:
     def __init__(
         self, problem: Problem, formulas: list[Expr], names: list[Symbol], start: list[Expr], sheet: Worksheet
     ) -> None:
-        self.problem, self.formulas, self.names, self.start, self.sheet = (
-            problem,
-            formulas,
-            names,
-            start,
-            sheet,
-        )
+        self.problem, self.sheet = problem, sheet
+        self.formulas, self.names, self.start = formulas, names, start
         self.x, self.h = problem.lattice.x, problem.lattice.h
         self.samples = {name: y(self.x) for name, y in zip(names, problem.functions, strict=True)}
 

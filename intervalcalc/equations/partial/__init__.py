@@ -11,7 +11,7 @@ from intervalcalc.calculus.sums import DiscreteSum
 from intervalcalc.equations.partial.grid import COLUMN, POINT, ROW, Edge, Grid, Shift
 from intervalcalc.equations.partial.rod import by_sine_series
 from intervalcalc.equations.partial.separation import Solver, by_separation
-from intervalcalc.equations.partial.sources import NoResponseError, Sources, without_pulses
+from intervalcalc.equations.partial.sources import Border, NoResponseError, Sources, without_pulses
 from intervalcalc.equations.problem import linear_parts
 from intervalcalc.equations.steps import Worksheet, equals
 from intervalcalc.errors import InputError
@@ -41,7 +41,7 @@ def solve_grid(grid: Grid, solve: Solver, sheet: Worksheet) -> Expr | None:
         if solution is not None and all(_meets(solution, edge, grid, corner) for edge in grid.edges):
             return solution
         del sheet.steps[written:]
-    values = [edge.value for edge in rows], [edge.value for edge in columns]
+    border = Border([edge.value for edge in rows], [edge.value for edge in columns], corner)
     others = [
         e
         for e in grid.edges
@@ -53,12 +53,12 @@ def solve_grid(grid: Grid, solve: Solver, sheet: Worksheet) -> Expr | None:
         ends = [(S(row), wall.start[1]) for row in range(grid.order)]
         if not all(edge is wall or edge.start in ends for edge in others):
             return None
-        return by_sine_series(grid, weights, forcing, values[0], (columns[0], wall), solve, sheet)
+        return by_sine_series(grid, weights, forcing, border.rows, (columns[0], wall), solve, sheet)
     try:
         if len(weights) == 1:
-            solution = _along_characteristics(grid, weights, forcing, *values, corner, sheet)
+            solution = _along_characteristics(grid, weights, forcing, border, sheet)
         else:
-            solution = _by_sources(grid, weights, forcing, *values, corner, solve, sheet)
+            solution = _by_sources(grid, weights, forcing, border, solve, sheet)
     except NoResponseError:
         return None
     return solution if all(_meets(solution, edge, grid, corner) for edge in others) else None
@@ -86,17 +86,11 @@ def _meets(solution: Expr, edge: Edge, grid: Grid, corner: dict[Shift, Expr]) ->
 
 
 def _by_sources(
-    grid: Grid,
-    weights: dict[Shift, Expr],
-    forcing: Expr,
-    rows: list[Expr],
-    columns: list[Expr],
-    corner: dict[Shift, Expr],
-    solve: Solver,
-    sheet: Worksheet,
+    grid: Grid, weights: dict[Shift, Expr], forcing: Expr, border: Border, solve: Solver, sheet: Worksheet
 ) -> Expr:
     """What separation of variables can answer is taken off first, since it needs no sums."""
     i, j, has_wall = grid.i, grid.j, grid.is_bounded and grid.reach[1] > 0
+    rows, columns, corner = border
     smooth = [] if grid.is_bounded else [without_pulses(row, j)[0] for row in rows]
     known = (
         by_separation(grid, weights, forcing, smooth, solve, sheet)
@@ -115,7 +109,7 @@ def _by_sources(
     corner = {point: value - grid.at(known, point) for point, value in corner.items()}
     if has_wall and any(not vanishes(value) for value in corner.values()):
         raise NoResponseError
-    return known + Sources(grid, weights, rows, columns, corner).solution(forcing, sheet)
+    return known + Sources(grid, weights, Border(rows, columns, corner)).solution(forcing, sheet)
 
 
 def _less(value: Expr, known: Expr) -> Expr:
@@ -123,16 +117,11 @@ def _less(value: Expr, known: Expr) -> Expr:
 
 
 def _along_characteristics(
-    grid: Grid,
-    weights: dict[Shift, Expr],
-    forcing: Expr,
-    rows: list[Expr],
-    columns: list[Expr],
-    corner: dict[Shift, Expr],
-    sheet: Worksheet,
+    grid: Grid, weights: dict[Shift, Expr], forcing: Expr, border: Border, sheet: Worksheet
 ) -> Expr:
     """With one step, each sample comes from the point at which the line back from it meets an edge."""
     (((down, across), weight),), i, j = weights.items(), grid.i, grid.j
+    rows, columns, corner = border
     if down != 1 or grid.order != 1 or (grid.is_bounded and across != 1):
         raise NoResponseError
     m, r = islice(grid.new_symbols("mlrs"), 2)

@@ -7,6 +7,7 @@ the response to a unit source is the weight of all lattice paths from it.
 from collections.abc import Iterator
 from itertools import islice
 from math import gcd
+from typing import NamedTuple
 
 from sympy import (
     Add,
@@ -44,18 +45,17 @@ class NoResponseError(Exception):
     """The paths of this recurrence have no formula here."""
 
 
-class Sources:
-    """``rows`` and ``columns`` are the first ones, and ``corner`` holds the points that are in both."""
+class Border(NamedTuple):
+    """The first rows and columns, and the values at the points that are in both."""
 
-    def __init__(
-        self,
-        grid: Grid,
-        weights: dict[Shift, Expr],
-        rows: list[Expr],
-        columns: list[Expr],
-        corner: dict[Shift, Expr],
-    ) -> None:
-        self.grid, self.weights, self.rows, self.columns, self.corner = grid, weights, rows, columns, corner
+    rows: list[Expr]
+    columns: list[Expr]
+    corner: dict[Shift, Expr]
+
+
+class Sources:
+    def __init__(self, grid: Grid, weights: dict[Shift, Expr], border: Border) -> None:
+        self.grid, self.weights, (self.rows, self.columns, self.corner) = grid, weights, border
         self.has_wall = grid.is_bounded and grid.reach[1] > 0
         self.p, self.q = islice(grid.new_symbols("pqrs"), 2)
         self.family: str | None = None

@@ -4,19 +4,7 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import TypeVar
 
-from sympy import (
-    Dummy,
-    Expr,
-    Mul,
-    Piecewise,
-    Product,
-    S,
-    Symbol,
-    count_ops,
-    harmonic,
-    rf,
-    sift,
-)
+from sympy import Dummy, Expr, Mul, Piecewise, Product, S, Symbol, count_ops, harmonic, rf, sift
 from sympy.core.relational import Relational
 
 from intervalcalc.algebra.field import tidy

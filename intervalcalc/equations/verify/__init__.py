@@ -4,20 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from itertools import count, takewhile
 
-from sympy import (
-    Add,
-    And,
-    Basic,
-    Dummy,
-    Eq,
-    Expr,
-    Piecewise,
-    Pow,
-    S,
-    Tuple,
-    im,
-    log,
-)
+from sympy import Add, And, Basic, Dummy, Eq, Expr, Piecewise, Pow, S, Tuple, im, log
 from sympy.core.function import Application
 
 from intervalcalc.algebra.building import substitute
