@@ -2,17 +2,21 @@
 
 from typing import Any
 
-from sympy import Add, Derivative, Dummy, Expr, Symbol
+from sympy import Add, Derivative, Dummy, Expr, Pow, Symbol, log
 
 from intervalcalc.algebra.field import tidy
+from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.algebra.rational import is_rational
 from intervalcalc.algebra.terms import split_terms
+from intervalcalc.errors import NoClosedFormError
 from intervalcalc.output.powers import join_powers
 from intervalcalc.sequences.images import read_image
+from intervalcalc.sequences.windows import passes_for_whole
 from intervalcalc.transforms.image_forms import collected_image, in_view
+from intervalcalc.transforms.kernels import generating_function
 from intervalcalc.transforms.operators import Transform, unevaluated_image
 from intervalcalc.transforms.rational import delayed_parts, plane_of, written_fractions
-from intervalcalc.transforms.views import View, apply_exactly
+from intervalcalc.transforms.views import NoRuleError, View, apply_exactly
 
 
 def k_to_z(F: Any, s: Symbol, z: Symbol, h: Any = 1) -> Any:
@@ -55,6 +59,8 @@ def _converted(image: Expr, old: View, new: View) -> Expr:
     if old.v == new.v:
         old = old._replace(v=Dummy())
         image = image.subs(new.v, old.v)
+    if old.h.is_negative:
+        image = _analytic_at_infinity(image, old)
 
     def is_own(node: Expr) -> bool:
         return (
@@ -103,3 +109,18 @@ def _converted(image: Expr, old: View, new: View) -> Expr:
         plain = kernel.replace(lambda node: node.is_Add and is_rational(node, shift), tidy)
         terms.append(in_view(join_powers(tidy(rational) * plain), shift, new))
     return Add(*terms)
+
+
+def _analytic_at_infinity(image: Expr, view: View) -> Expr:
+    """``sqrt(s**2 + 1)`` as ``s*sqrt(1 + 1/s**2)``. With a negative step, s is negative where z is large."""
+    bases = (u.args[0] for u in image.atoms(Pow, log) if not (u.is_Pow and passes_for_whole(u.exp)))
+    if image.has(Transform) or not any(u.has(view.v) and u.is_polynomial(view.v) for u in bases):
+        return image
+    w = Dummy("w", positive=True)
+    try:
+        series = generating_function(image, view, Lattice(Dummy("x"), view.h), w)
+    except NoRuleError:
+        raise NoClosedFormError(
+            f"the branch of {image} for large negative {view.v} is not known here"
+        ) from None
+    return view.weight * series.xreplace({w: 1 / view.shift})

@@ -113,7 +113,9 @@ def in_view(expr: Expr, z: Symbol, view: View) -> Expr:
         return written if is_sparse or expr.as_poly(z).degree() > _LARGEST_DENSE_DEGREE else tidy(written)
     if expr.is_Pow and expr.base.is_Add and not expr.exp.is_number and passes_for_whole(expr.exp):
         slope = expr.base.diff(z) * view.h
-        if slope and not slope.has(z):
+        # Unless its exponent is whole, only a positive factor may be drawn out of a power.
+        may_split = expr.exp.is_integer or ((slope / view.h).is_positive and view.h.is_positive is not False)
+        if slope and not slope.has(z) and may_split:
             return slope**expr.exp * expand(expr.base.xreplace({z: view.shift}) / slope) ** expr.exp
     if expr.is_Add or expr.is_Pow or isinstance(expr, Function):
         return expr.func(*(in_view(arg, z, view) if isinstance(arg, Expr) else arg for arg in expr.args))

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sympy import Add, Dummy, Expr, Heaviside, Mul, S, Symbol, exp, factor_terms
+from sympy import Add, And, Dummy, Eq, Expr, Heaviside, Mod, Mul, S, Symbol, Tuple, exp, factor_terms
 
 from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.inputs import Form, check_form
@@ -13,7 +13,7 @@ from intervalcalc.output.cases import map_cases
 from intervalcalc.sequences.images import split_delays
 from intervalcalc.sequences.windows import passes_for_whole
 from intervalcalc.transforms.continuous import laplace_image
-from intervalcalc.transforms.counts import is_early
+from intervalcalc.transforms.counts import is_early, only_if
 from intervalcalc.transforms.forward import advanced_image, image_of
 from intervalcalc.transforms.image_forms import in_view
 from intervalcalc.transforms.inverse import original_of
@@ -121,15 +121,25 @@ def sampled_image(F: Expr, s: Symbol, h: Expr, shift: Expr = S.Zero) -> Expr:
         return advanced_image(laplace_original(F, s, t), t, view, shift / h)
     image = Add(*(steps * sampled_image(part, s, h, shift) for steps, part in parts.items()))
     require_causal(image, view)
-    return tidy(image) if is_rational(image, s) else factor_terms(image)
+    whole = And(*(Eq(Mod(count, 1), 0) for count in _periods(F, view) if not count.is_integer))
+    return only_if(tidy(image) if is_rational(image, s) else factor_terms(image), whole)
+
+
+def _periods(F: Expr, view: View) -> set[Expr]:
+    """The steps in each exponential that is no plain delay, as that of 1/(1 - exp(-m*h*s)) is not."""
+    calls = (call for part in split_by_delay(F, view.v).values() for call in part.atoms(exp))
+    counts = (tidy(found[0] / view.h) for call in calls if (found := line(call.exp, view.v)))
+    return {-count if count.could_extract_minus_sign() else count for count in counts}
 
 
 def _in_steps(F: Expr, view: View) -> dict[Expr, Expr] | None:
     """``F`` as functions of exp(s*h), which sampling turns into 1 + s*h, times functions free of it."""
     s, z, powers = view.v, Dummy("z"), {}
+    counts = Tuple(*_periods(F, view)).free_symbols
     for atom in F.atoms(exp):
         slope, intercept = line(atom.args[0], s) or (S.Zero, S.Zero)
-        if slope != 0 and passes_for_whole(count := tidy(slope / view.h)):
+        count = tidy(slope / view.h)
+        if slope != 0 and (count.is_integer or (passes_for_whole(count) and count.free_symbols <= counts)):
             powers[atom] = exp(intercept) * z**count
     parts = split_by(factor_terms(F.xreplace(powers)), lambda part: not part.has(z))
     if not powers or any(steps.has(s) for steps in parts):

@@ -1,7 +1,7 @@
 """The bridges to the Laplace transform, and the related functions of Table 14."""
 
 import pytest
-from sympy import Rational, diff, exp, floor, harmonic, integrate, laplace_transform, log, sqrt
+from sympy import Rational, S, Symbol, diff, exp, floor, harmonic, integrate, laplace_transform, log, sqrt
 
 from intervalcalc import (
     InputError,
@@ -9,10 +9,14 @@ from intervalcalc import (
     discrete_diff,
     from_related,
     hold_laplace_transform,
+    inverse_k_samples,
     inverse_k_transform,
+    inverse_z_transform,
+    k_to_z,
     k_transform,
     laplace_to_k,
     to_related,
+    z_to_k,
 )
 from tests.transforms.definitions import POINT, assert_k_pair, assert_same, h, read, s, samples, t, x
 
@@ -91,3 +95,18 @@ def test_a_sum_over_roots_has_a_related_function():
     signal = inverse_k_transform(1 / (s**3 + s + 1), s, x)
     back = from_related(to_related(signal, x), x)
     assert [back.subs(x, i) for i in range(6)] == [0, 0, 1, 3, 5, 4]
+
+
+def test_a_delay_beside_a_repetition_need_not_be_whole():
+    delay, half = Symbol("T"), S.Half
+    image = exp(-delay * s) / ((s + 1) * (1 - exp(-s)))
+    found = inverse_k_samples(laplace_to_k(image, s).subs(delay, half), s, count=3)
+    assert [value.evalf() for value in found] == pytest.approx([0, exp(-0.5), exp(-0.5) + exp(-1.5)])
+
+
+def test_a_conversion_keeps_the_branch_of_a_root_with_a_negative_step():
+    z = Symbol("z")
+    want = inverse_k_samples(1 / sqrt(s**2 + 1), s, -2, count=4)
+    signal = inverse_z_transform(k_to_z(1 / sqrt(s**2 + 1), s, z, -2), z, x)
+    assert [signal.subs(x, i) for i in range(4)] == want
+    assert inverse_k_samples(z_to_k(z / sqrt(z**2 + 2), z, s, -2), s, -2, count=3) == [1, 0, -1]
