@@ -36,7 +36,7 @@ from intervalcalc.errors import DivergenceError, IntervalCalcError, NoClosedForm
 from intervalcalc.output.floats import inexact
 from intervalcalc.recurrences.growth import discrete_limit
 from intervalcalc.sequences.plane import Plane, Signal
-from intervalcalc.transforms.inverse import original_for_counts
+from intervalcalc.transforms.inverse import original_of
 from intervalcalc.transforms.rational import causal_signal, delayed_parts
 from intervalcalc.transforms.regions import last_formula
 from intervalcalc.transforms.views import View, apply_exactly
@@ -140,7 +140,7 @@ def _decays(factor: Polynomial, plane: Plane) -> Basic:
 def _limit_of_signal(image: Expr, view: View, digits: int | None) -> Expr:
     """The terms that shrink exponentially are dropped, and the others are expanded."""
     lattice = Lattice(Dummy("x"), view.h)
-    signal = original_for_counts(image, view, lattice.x, "ordinary")[0]
+    signal = original_of(image, view, lattice.x, "ordinary")
     try:
         formula = last_formula(signal, lattice)
         terms = Add.make_args(expand_mul(formula))

@@ -9,8 +9,10 @@ from sympy import (
     Add,
     And,
     Dummy,
+    Eq,
     Expr,
     Lambda,
+    Mod,
     Ne,
     Piecewise,
     RootSum,
@@ -41,7 +43,6 @@ from intervalcalc.sequences.delays import Sequence, read_sequence
 from intervalcalc.sequences.hypergeometric_term import GAMMA_LIKE
 from intervalcalc.sequences.support import zero_conditions
 from intervalcalc.sequences.windows import Window, thresholds, windows
-from intervalcalc.transforms.counts import are_counts
 from intervalcalc.transforms.forward_rules import Generating, has_undefined
 from intervalcalc.transforms.image_forms import collected_image, written_image
 from intervalcalc.transforms.operators import Transform, unevaluated_image
@@ -238,7 +239,7 @@ def _for_counts(f: Expr, x: Symbol, view: View) -> Expr:
         counts = {m: Dummy(m.name, **m.assumptions0 | {"integer": True, "nonnegative": True}) for m in chosen}
         with suppress(DivergenceError, NoRuleError, PoleError):
             image = _closed_image(f.xreplace(counts), x, view).xreplace({c: m for m, c in counts.items()})
-            return Piecewise((image, are_counts(chosen)), (undone, True))
+            return Piecewise((image, And(*((m >= 0) & Eq(Mod(m, 1), 0) for m in chosen))), (undone, True))
     return undone
 
 

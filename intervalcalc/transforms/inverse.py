@@ -3,29 +3,13 @@
 from functools import partial
 from typing import Any
 
-from sympy import (
-    Abs,
-    And,
-    Basic,
-    Dummy,
-    Expr,
-    KroneckerDelta,
-    Piecewise,
-    S,
-    Symbol,
-    arg,
-    conjugate,
-    floor,
-    im,
-    re,
-)
+from sympy import Abs, And, Dummy, Expr, Piecewise, S, Symbol, arg, conjugate, im, re
 
 from intervalcalc.algebra.inputs import Form, check_form, require_distinct_names, require_modest_powers
 from intervalcalc.algebra.lattice import Lattice
-from intervalcalc.transforms.counts import are_counts, only_if
 from intervalcalc.transforms.inverse_rules import Coefficients
 from intervalcalc.transforms.kernels import generating_function
-from intervalcalc.transforms.late_starts import is_causal, onsets, written_signal
+from intervalcalc.transforms.late_starts import is_causal, written_signal
 from intervalcalc.transforms.operators import unevaluated_original
 from intervalcalc.transforms.rational import delayed_parts, not_causal, rational_original
 from intervalcalc.transforms.regions import read_ring
@@ -82,7 +66,7 @@ def inverse_z_transform(
         ring = read_ring(region, z, is_rounded=bool(digits))
         require_distinct_names(image, step, *ring.inner, *ring.outer)
         view = View("Z", Dummy("z") if x == z else z, step)
-        one_sided = partial(original_for_counts, view=view, x=x, form=form, digits=digits)
+        one_sided = partial(original_of, view=view, x=x, form=form, digits=digits)
         return original_in_ring(image.subs(z, view.v), view, x, ring, form, digits, one_sided)
 
     return apply_exactly(work, F, z, x, h, "the image", is_signal=True)
@@ -113,21 +97,11 @@ def invert(kind: Kind, F: Any, v: Symbol, x: Symbol, h: Any, form: Form | None =
 
 def original_of(image: Expr, view: View, x: Symbol, form: Form | None, digits: int | None = None) -> Expr:
     """The signal with an exact image. With ``digits``, the roots of high degree are given as floats."""
-    signal, condition = original_for_counts(image, view, x, form, digits)
-    # The image of a pulse at m has a factor that is 0 unless m is a count.
-    others = image.xreplace({pulse: S.Zero for pulse in image.atoms(KroneckerDelta) if pulse.has(floor)})
-    return only_if(signal, And(*(c for c in And.make_args(condition) if others.has(*c.free_symbols))))
-
-
-def original_for_counts(
-    image: Expr, view: View, x: Symbol, form: Form | None, digits: int | None = None
-) -> tuple[Expr, Basic]:
-    """A formula for the signal, and the condition on its delays, orders and periods under which it holds."""
     if x == view.v:
         view = view._replace(v=Dummy(x.name))
         image = image.subs(x, view.v)
     if isinstance(image, Piecewise):
-        return _by_cases(image, view, x, form, digits), S.true
+        return _by_cases(image, view, x, form, digits)
     lattice = Lattice(x, view.h)
     parts = delayed_parts(image, view)
     if parts is not None:
@@ -139,7 +113,7 @@ def original_for_counts(
     except NoRuleError:
         require_causal(image, view)
     constant, varying = image.as_independent(view.v, as_Add=False)
-    return constant * unevaluated_original(varying, view, x), S.true
+    return constant * unevaluated_original(varying, view, x)
 
 
 def _by_cases(image: Piecewise, view: View, x: Symbol, form: Form | None, digits: int | None) -> Expr:
@@ -156,7 +130,7 @@ def _by_cases(image: Piecewise, view: View, x: Symbol, form: Form | None, digits
     return Piecewise(*cases) if cases else unevaluated_original(image, view, x)
 
 
-def _original_by_rules(image: Expr, view: View, lattice: Lattice, form: Form | None) -> tuple[Expr, Basic]:
+def _original_by_rules(image: Expr, view: View, lattice: Lattice, form: Form | None) -> Expr:
     require_modest_powers(image, view.v)
     k, w = lattice.k, Dummy("w", positive=True)
     is_discrete = form == "discrete" if form else view.kind != "Z"
@@ -164,5 +138,4 @@ def _original_by_rules(image: Expr, view: View, lattice: Lattice, form: Form | N
     pieces = rules.of(generating_function(image, view, lattice, w))
     if not is_causal(pieces, k):
         raise NoRuleError
-    condition = are_counts([*rules.counts, *onsets(pieces, k)], view.h)
-    return written_signal(pieces, lattice, form, view.kind != "Z"), condition
+    return Piecewise((written_signal(pieces, lattice, form, view.kind != "Z"), And(*rules.conditions)))

@@ -5,10 +5,10 @@ from math import lcm
 
 from sympy import (
     Add,
+    Basic,
     Dummy,
     Expr,
     KroneckerDelta,
-    Min,
     Mul,
     Pow,
     RisingFactorial,
@@ -52,10 +52,9 @@ from intervalcalc.sequences.periodic import residue_class
 from intervalcalc.sequences.plane import Signal
 from intervalcalc.sequences.windows import passes_for_whole
 from intervalcalc.transforms.continuous import laplace_image
-from intervalcalc.transforms.counts import is_early
 from intervalcalc.transforms.kernels import KnownSeries, factors_at_zero, normalized, roots_of
 from intervalcalc.transforms.late_starts import Piece, convolved, finite_sum, sum_of_pieces
-from intervalcalc.transforms.rational import delayed_parts, rational_signal
+from intervalcalc.transforms.rational import delayed_parts, is_early, rational_signal
 from intervalcalc.transforms.table import inverse_table, look_up
 from intervalcalc.transforms.views import NoRuleError, View
 
@@ -69,7 +68,7 @@ class Coefficients:
     """Finds the sequence in ``k`` that a function of the small positive ``w`` generates, as pieces to add.
 
     With a ``step``, the rational parts come out in discrete functions of that step.
-    The pieces are right if each of ``counts``, which the rules add to, is 0, 1, 2, ...
+    Of the parameters for which there is such a sequence, the pieces hold for those that meet ``conditions``.
     A rule gives None where it does not apply, and `NoRuleError` ends the search.
     """
 
@@ -77,7 +76,7 @@ class Coefficients:
         if depth > _DEEPEST:
             raise NoRuleError
         self.k, self.w, self.step, self.depth = k, w, step, depth
-        self.counts: list[Expr] = []
+        self.conditions: list[Basic] = []
 
     def of(self, series: Expr) -> list[Piece]:
         w, root = self.w, lcm(*roots_of(self.w, series))
@@ -88,7 +87,7 @@ class Coefficients:
 
     def _inner(self, series: Expr) -> list[Piece]:
         inner = Coefficients(self.k, self.w, self.step, self.depth + 1)
-        inner.counts = self.counts
+        inner.conditions = self.conditions
         return inner.of(series)
 
     def _rational(self, rational: Expr) -> list[Piece]:
@@ -129,7 +128,7 @@ class Coefficients:
         kernel, surplus = _joined_units(units, w)
         kernel, polynomial, divisor = Mul(kernel, *others), Mul(surplus, *above), Mul(*below)
         if period := _symbolic_period(kernel, w):
-            self.counts.append(period - 1)
+            self.conditions.append(period >= 0)
             return self._repeated(polynomial * divisor, kernel, lag, period)
         for lead in _leads(kernel, lag) if kernel != 1 else ():
             found = look_up(inverse_table(), w**lead * kernel * divisor, w, self.k)
@@ -138,8 +137,8 @@ class Coefficients:
                 if not lead.is_number and (lag - lead).is_positive:
                     # The row leaves out the order 0, which is causal after a delay.
                     pieces.append(Piece(KroneckerDelta(lead + 1, 0), S.NegativeOne, True))
-                if not lead.is_number:
-                    self.counts.append(lead + Min(1, lag - lead))
+                if not (lead.is_number or (lag - lead - 1).is_nonpositive):
+                    self.conditions.append((lead >= -1).canonical)  # a longer delay makes lower ones causal
                 pieces = convolved(self._rational(polynomial), pieces, self.k)
                 return self._delayed(pieces, lag - lead)
         # A short delay joins the rational factor, but for the one step that every convolution of K holds.

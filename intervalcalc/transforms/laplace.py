@@ -2,7 +2,22 @@
 
 from typing import Any
 
-from sympy import Add, And, Dummy, Eq, Expr, Heaviside, Mod, Mul, S, Symbol, Tuple, exp, factor_terms
+from sympy import (
+    Add,
+    And,
+    Dummy,
+    Eq,
+    Expr,
+    Heaviside,
+    Mod,
+    Mul,
+    Piecewise,
+    S,
+    Symbol,
+    Tuple,
+    exp,
+    factor_terms,
+)
 
 from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.inputs import Form, check_form
@@ -13,10 +28,10 @@ from intervalcalc.output.cases import map_cases
 from intervalcalc.sequences.images import split_delays
 from intervalcalc.sequences.windows import passes_for_whole
 from intervalcalc.transforms.continuous import laplace_image
-from intervalcalc.transforms.counts import is_early, only_if
 from intervalcalc.transforms.forward import advanced_image, image_of
 from intervalcalc.transforms.image_forms import in_view
 from intervalcalc.transforms.inverse import original_of
+from intervalcalc.transforms.rational import is_early
 from intervalcalc.transforms.samples import require_causal
 from intervalcalc.transforms.views import View, apply_exactly
 
@@ -122,7 +137,7 @@ def sampled_image(F: Expr, s: Symbol, h: Expr, shift: Expr = S.Zero) -> Expr:
     image = Add(*(steps * sampled_image(part, s, h, shift) for steps, part in parts.items()))
     require_causal(image, view)
     whole = And(*(Eq(Mod(count, 1), 0) for count in _periods(F, view) if not count.is_integer))
-    return only_if(tidy(image) if is_rational(image, s) else factor_terms(image), whole)
+    return Piecewise((tidy(image) if is_rational(image, s) else factor_terms(image), whole))
 
 
 def _periods(F: Expr, view: View) -> set[Expr]:

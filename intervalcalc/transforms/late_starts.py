@@ -36,8 +36,8 @@ from intervalcalc.output.forms import discrete_by_default, to_discrete
 from intervalcalc.output.resonance import for_generic_parameters
 from intervalcalc.output.sequences import shortest_sequence
 from intervalcalc.output.size import size
-from intervalcalc.transforms.counts import is_early, symbolic_onsets
 from intervalcalc.transforms.operators import Transform
+from intervalcalc.transforms.rational import is_early
 
 _LATEST_MERGED_START = 8
 _LONGEST_CLOSED_FORM = 40
@@ -130,16 +130,6 @@ def is_causal(pieces: list[Piece], k: Symbol) -> bool:
         if not vanishes(expand_mul(value.xreplace(beyond))):
             return False
     return True
-
-
-def onsets(pieces: list[Piece], k: Symbol) -> list[Expr]:
-    """The symbolic indices that must not be negative if the pieces are to be causal."""
-
-    def is_silent(delay: Expr, offset: int) -> bool:
-        own = [piece.delayed(-delay, k) for piece in pieces if (piece.start - delay).is_Integer]
-        return vanishes(sum_of_pieces(own, k, S(offset)))
-
-    return list(symbolic_onsets((piece.start for piece in pieces), is_silent))
 
 
 def written_signal(pieces: list[Piece], lattice: Lattice, form: Form | None, discrete: bool) -> Expr:

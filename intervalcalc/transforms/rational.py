@@ -1,6 +1,6 @@
 """The exact core: exponential polynomials to rational images with delays, and back."""
 
-from sympy import EXRAW, Add, Basic, Expr, Mul, sift
+from sympy import EXRAW, Add, Expr, Mul, S, sift
 
 from intervalcalc.algebra.field import Field
 from intervalcalc.algebra.inputs import Form
@@ -12,7 +12,6 @@ from intervalcalc.output.signals import Writer
 from intervalcalc.sequences.delays import Sequence
 from intervalcalc.sequences.images import Delayed, are_rational, read_image, split_delays, write_image
 from intervalcalc.sequences.plane import Image, Plane, Signal
-from intervalcalc.transforms.counts import are_counts, is_early, symbolic_onsets
 from intervalcalc.transforms.views import View
 
 
@@ -66,16 +65,17 @@ def causal_signal(image: Expr, parts: Delayed, view: View) -> tuple[Plane, Signa
 
 def rational_original(
     image: Expr, parts: Delayed, view: View, lattice: Lattice, form: Form | None, digits: int | None
-) -> tuple[Expr, Basic]:
-    """The signal, and the condition on its symbolic delays."""
+) -> Expr:
     plane, signal = causal_signal(image, parts, view)
+    return assemble(Writer(plane, lattice, form, view.kind != "Z", digits=digits).terms(signal))
 
-    def is_silent(delay: Expr, offset: int) -> bool:
-        own = ({i - delay: part for i, part in parts.items() if (i - delay).is_Integer} for parts in signal)
-        return not plane.sample(Signal(*own), offset)
 
-    condition = are_counts(symbolic_onsets([*signal.modes, *signal.pulses], is_silent), view.h)
-    return assemble(Writer(plane, lattice, form, view.kind != "Z", digits=digits).terms(signal)), condition
+def is_early(index: Expr) -> bool:
+    """Whether an index is negative, when a symbol in it stands for a count that is large enough."""
+    number, rest = S(index).as_coeff_Add()
+    if not rest:
+        return bool(number < 0)
+    return bool(index.is_negative or (rest.could_extract_minus_sign() and not rest.is_nonnegative))
 
 
 def not_causal(image: Expr, view: View) -> InputError:

@@ -49,7 +49,6 @@ from intervalcalc.output.forms import to_discrete
 from intervalcalc.output.signals import Writer
 from intervalcalc.sequences.hypergeometric_term import GAMMA_LIKE
 from intervalcalc.sequences.plane import Plane, Signal
-from intervalcalc.transforms.counts import only_if
 from intervalcalc.transforms.forward import image_of
 from intervalcalc.transforms.operators import Transform
 from intervalcalc.transforms.rational import delayed_parts, rational_signal
@@ -59,9 +58,6 @@ from intervalcalc.transforms.views import View, apply_exactly
 _LONGEST_ABSORBED_DELAY = 12
 _ROOT_DIGITS, _ROOT_STEPS = 60, 500
 _SAME = Rational(1, 10**50)
-
-Inverse = Callable[[Expr], tuple[Expr, Basic]]
-"""Gives a causal original, and the condition under which it holds."""
 
 
 def two_sided_z_transform(f: Any, x: Symbol, z: Symbol, h: Any = 1) -> tuple[Expr, Basic]:
@@ -159,9 +155,9 @@ def original_in_ring(
     ring: Ring,
     form: Form | None,
     digits: int | None,
-    one_sided: Inverse,
+    one_sided: Callable[[Expr], Expr],
 ) -> Expr:
-    """The signal on the whole lattice whose exact image this is."""
+    """The signal on the whole lattice whose exact image this is. ``one_sided`` gives a causal original."""
     lattice = Lattice(x, view.h)
     rational, others = sift(
         Add.make_args(image), lambda term: delayed_parts(term, view) is not None, binary=True
@@ -262,7 +258,9 @@ def _pole_in_ring(radius: Expr, ring: Ring) -> InputError:
     return InputError(f"the image has a pole of modulus {radius} in the region, where it must converge")
 
 
-def _one_sided_original(image: Expr, z: Symbol, lattice: Lattice, ring: Ring, one_sided: Inverse) -> Expr:
+def _one_sided_original(
+    image: Expr, z: Symbol, lattice: Lattice, ring: Ring, one_sided: Callable[[Expr], Expr]
+) -> Expr:
     """An image that is a series in 1/z or in z, and converges in the whole ring."""
     x, lead = lattice.x, S(image.as_powers_dict().get(z, 0)).as_coeff_Add()[1]
     if lead and not (rest := powsimp(image / z**lead)).has(*lead.free_symbols):
@@ -270,14 +268,16 @@ def _one_sided_original(image: Expr, z: Symbol, lattice: Lattice, ring: Ring, on
         return _one_sided_original(rest, z, lattice, ring, one_sided).subs(x, x + lead * lattice.h)
     for sign in (1, -1):
         with suppress(InputError, NoClosedFormError, DivergenceError):
-            signal, condition = one_sided(image.subs(z, z**sign))
+            signal, condition = one_sided(image.subs(z, z**sign)), S.true
+            if isinstance(signal, Piecewise) and len(signal.args) == 1:
+                ((signal, condition),) = signal.args
             radius = convergence_radius(signal, lattice)
             fits = ring.encloses(radius) if sign > 0 else S(radius == 0) or ring.is_enclosed_by(1 / radius)
             if fits is S.true:
                 # A step would not hide the poles that the formula may have before 0.
                 branches = signal.args if isinstance(signal, Piecewise) else [(signal, S.true)]
                 later = ((value, And(case, lattice.index(x) >= 0).simplify()) for value, case in branches)
-                return only_if(Piecewise(*later, (0, True)).subs(x, sign * x), condition)
+                return Piecewise((Piecewise(*later, (0, True)).subs(x, sign * x), condition))
     raise NoClosedFormError(
         f"no series of {image} in {z} or in 1/{z} is known here to converge in the region"
     )

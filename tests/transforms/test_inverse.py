@@ -10,11 +10,13 @@ from sympy import (
     Rational,
     S,
     Sum,
+    Symbol,
     conjugate,
     cos,
     exp,
     factorial,
     gamma,
+    lambdify,
     log,
     oo,
     prod,
@@ -232,20 +234,29 @@ def test_first_samples_survive_a_value_for_a_parameter(image, values, expected):
 @pytest.mark.parametrize(
     ("image", "least"),
     [
-        (z**-b * z / (z - 2), 0),
-        (z ** (2 - b) / (z - 1) ** 2, 0),
         (z**-b / (z - 2) ** 2, -2),
-        (z**-5 / (z - 2) ** b, 0),
         (z**3 / (z - 2) ** b, 3),
         (z ** (1 - b) * log(1 - 1 / z), 0),
-        (1 / (1 - z**-b), 1),
+        (1 / (z - 2) ** b, 0),
     ],
     ids=str,
 )
-def test_an_undeclared_order_has_a_value_only_where_its_formula_holds(image, least):
+def test_an_undeclared_order_holds_from_the_first_that_is_causal(image, least):
     found, want = inverse_z_transform(image, z, n), inverse_z_transform(image.subs(b, least), z, n)
     assert all(found.subs(n, i).subs(b, least) == want.subs(n, i) for i in range(7))
-    assert found.subs({b: least - 1, n: 6}) is found.subs({b: least + S.Half, n: 6}) is S.NaN
+
+
+@pytest.mark.parametrize(("image", "least"), [(z**-5 / (z - 2) ** b, 0), (1 / (1 - z**-b), 1)], ids=str)
+def test_a_formula_has_no_value_at_a_causal_order_that_it_misses(image, least):
+    found, want = inverse_z_transform(image, z, n), inverse_z_transform(image.subs(b, least), z, n)
+    assert all(found.subs(n, i).subs(b, least) == want.subs(n, i) for i in range(7))
+    assert found.subs({b: -1, n: 6}) is S.NaN
+
+
+def test_a_symbolic_delay_may_be_given_in_floats():
+    step = Symbol("h", positive=True)
+    found = inverse_k_transform((1 + s * step) ** (-a / step) / s, s, x, step)
+    assert [lambdify((x, a, step), found)(0.1 * i, 0.3, 0.1) for i in range(5)] == [0, 0, 0, 1, 1]
 
 
 def test_the_image_of_a_pulse_comes_back_wherever_the_pulse_lies():
