@@ -3,12 +3,27 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
-from sympy import Basic, Dummy, Eq, Expr, Product, S, Sum, Symbol, Tuple, binomial, expand, expand_func
+from sympy import (
+    Basic,
+    Dummy,
+    Eq,
+    Expr,
+    Product,
+    S,
+    Sum,
+    Symbol,
+    Tuple,
+    binomial,
+    expand,
+    expand_func,
+    ordered,
+)
 
 from intervalcalc.algebra.floats import exact
 from intervalcalc.algebra.inequalities import Region
 from intervalcalc.algebra.inputs import require_distinct_names, require_modest_powers
 from intervalcalc.algebra.lattice import Lattice
+from intervalcalc.algebra.terms import line
 from intervalcalc.algebra.zero import is_zero
 from intervalcalc.calculus.derivative import DiscreteDerivative
 from intervalcalc.calculus.products import DiscreteProduct
@@ -200,17 +215,26 @@ def _with_finite_ranges(expr: Expr, n: Symbol) -> Expr:
 
 def _require_continuity(expr: Expr, x: Symbol, whole: set[Symbol]) -> None:
     """binomial(m - 3, m - 2) is 0 for a generic m, but 1 at m = 2, where its top is negative."""
-    indices = {k for total in expr.atoms(Sum) for k, lower, _ in total.limits if lower.is_nonnegative}
-    counts = {symbol: Dummy(integer=True, nonnegative=True) for symbol in {x} | indices}
     generic = expr.free_symbols - whole - {x}
-    for call in expr.atoms(binomial):
+    for call in jumping_binomials(expr, x):
         top, bottom = call.args
-        is_whole = bottom.free_symbols & whole and not top.free_symbols & generic
-        if is_whole and not expand(top.xreplace(counts)).is_nonnegative:
+        slope, gap = line(expand(top - bottom), x) or (S.NaN, S.NaN)
+        is_only_jumps = slope.is_Integer and gap.is_Integer and (slope, gap) < (0, 0)
+        if is_only_jumps or (bottom.free_symbols & whole and not top.free_symbols & generic):
             raise NoClosedFormError(
                 f"{call} jumps where {top} is a negative integer; "
-                "write it with the parameter on top alone, or declare the parameter nonnegative"
+                "write it with the parameter on top alone, or rule that out by an assumption"
             )
+
+
+def jumping_binomials(expr: Expr, x: Symbol) -> list[Expr]:
+    """Those with a parameter below, whose top may be a negative integer."""
+    indices = {k for total in expr.atoms(Sum) for k, lower, _ in total.limits if lower.is_nonnegative}
+    counts = {symbol: Dummy(integer=True, nonnegative=True) for symbol in {x} | indices}
+    parameters = expr.free_symbols - {x}
+    calls = (call for call in ordered(expr.atoms(binomial)) if call.args[1].free_symbols & parameters)
+    tops = {call: expand(call.args[0].xreplace(counts)) for call in calls}
+    return [call for call, top in tops.items() if not top.is_nonnegative and top.is_integer is not False]
 
 
 def _is_zero(value: Expr) -> bool | None:

@@ -24,7 +24,9 @@ from sympy import (
     Piecewise,
     Pow,
     RootSum,
+    S,
     Symbol,
+    binomial,
     ceiling,
     floor,
     harmonic,
@@ -120,6 +122,13 @@ def _copy(node: Basic, cls: type, args: Sequence[Basic]) -> Any:
     return copy
 
 
+def _binomial(top: Expr, bottom: Expr) -> Expr:
+    """SymPy takes ``binomial(-1, n)`` for a pole, though it has a value at every whole n."""
+    value = binomial(top, bottom)
+    is_early = value is S.ComplexInfinity and bottom.free_symbols
+    return binomial(top, bottom, evaluate=False) if is_early else value
+
+
 class _StandIn:
     """The methods of a stand-in for an instance of ``original``."""
 
@@ -144,6 +153,8 @@ class _StandIn:
             return new
         if isinstance(self, OrthogonalPolynomial):
             return None
+        if isinstance(self, binomial):
+            return with_stand_ins(_binomial(*(arg._subs(old, new) for arg in self.args)))
         plain = self._plain()
         may_miss = (
             isinstance(plain, (Pow, Lnd, *_JUMPS)) and find(Float, plain, new) and not find(Snapped, plain)

@@ -10,7 +10,7 @@ from intervalcalc.algebra.floats import exact
 from intervalcalc.algebra.inputs import as_expr, as_variable
 from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.algebra.trees import find
-from intervalcalc.calculus.formula import Formula
+from intervalcalc.calculus.formula import Formula, in_sympy_sums, jumping_binomials
 from intervalcalc.equations.steps import Step, WorkedSolution, Worksheet, equals, typeset
 from intervalcalc.errors import NoClosedFormError, TooLargeError
 from intervalcalc.holonomic.closure import Telescoping
@@ -76,6 +76,11 @@ def prove_identity(lhs: Any, rhs: Any, x: Symbol) -> Proof:
     difference = Formula(Add(lhs, -rhs, evaluate=False), Lattice(x), name="a side of the identity")
     sheet = Worksheet(wanted=True)
     sheet.add(f"The claim, for {x} = 0, 1, 2, ...:", equals(lhs, rhs))
+    if jumping := jumping_binomials(in_sympy_sums(difference.f), x):
+        sheet.add(
+            "It is read by continuity in the parameters where the top of these is a negative integer:",
+            *jumping,
+        )
     found, failure = _decide(difference)
     n, recurrence, certificate = difference.n, None, {}
     if isinstance(found, Annihilator):

@@ -167,3 +167,11 @@ def test_a_polynomial_of_high_degree_keeps_its_digits_at_a_float():
         [want] * 2
     )
     assert [answer.subs(z, 0).subs(n, i) for i in range(5)] == [1, 0, -1, 0, 3]
+
+
+def test_a_binomial_waits_for_its_lower_argument():
+    y, (n, k) = Function("y"), symbols("n k")
+    ics = {y(0, k): (-1) ** k, y(n, 0): 1}
+    solution = discrete_solve(y(n, k) - y(n - 1, k) - y(n - 1, k - 1), y(n, k), ics=ics).rhs
+    assert [solution.subs(n, 0).subs(k, j) for j in range(4)] == [1, -1, 1, -1]
+    assert discrete_sum((-1) ** k * binomial(S("a"), k), (k, 0, n)).subs("a", -3).subs(n, 2) == 10

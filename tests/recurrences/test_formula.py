@@ -20,7 +20,7 @@ from sympy import (
     rf,
 )
 from sympy import binomial as C
-from sympy.abc import h, j, k, n, x
+from sympy.abc import a, h, j, k, n, x
 
 import intervalcalc as ic
 from intervalcalc import NoClosedFormError, PoleError, prove_identity, to_holonomic
@@ -256,3 +256,18 @@ def test_remainders_inside_a_sum_and_compound_conditions(f):
     assert sequence.terms(10) == values
     assert (1 - sequence).terms(10) == [1 - value for value in values]
     assert (-sequence).terms(10) == [-value for value in values]
+
+
+@pytest.mark.parametrize("term", [C(n - a, n - a + 1), C(a, a + n + 1)])
+def test_a_binomial_that_is_0_but_for_its_jumps_is_not_taken_as_0(term):
+    assert any(term.subs(n, 0).subs(a, value) == 1 for value in (-1, 1))
+    with pytest.raises(NoClosedFormError, match="jumps"):
+        to_holonomic(term, n)
+    with pytest.raises(NoClosedFormError, match="jumps"):
+        prove_identity(term, 0, n)
+    assert prove_identity(term.subs(a, Symbol("a", irrational=True)), 0, n)
+
+
+def test_a_proof_says_where_it_reads_a_binomial_by_continuity():
+    assert "by continuity" in repr(prove_identity(C(n + a, a), C(n + a, n), n))
+    assert "by continuity" not in repr(prove_identity(C(n + a, n), C(-a - 1, n) * (-1) ** n, n))
