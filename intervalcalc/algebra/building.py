@@ -102,6 +102,14 @@ def replaced(expr: Expr, x: Symbol, point: Expr) -> Expr:
     return rebuilt(expr, {x: point})
 
 
+def substituted(expr: Expr, x: Symbol, point: Expr) -> Expr:
+    """What the user's ``subs`` will show, or ``nan`` where that raises. `exact_value` tries harder."""
+    try:
+        return replaced(expr, x, point)
+    except (TypeError, ValueError, ZeroDivisionError):  # SymPy's, for an order, a Max or a Mod with no value
+        return S.NaN
+
+
 def rebuilt(expr: Expr, changes: Mapping[Any, Expr]) -> Expr:
     """``expr.xreplace(changes)``, but a branch that is not chosen is not worked out."""
     if not changes or not expr.args or expr in changes:

@@ -27,6 +27,7 @@ from sympy import (
     RisingFactorial,
     S,
     Symbol,
+    Tuple,
     binomial,
     ceiling,
     exp,
@@ -63,6 +64,7 @@ _FEW = 3000
 _FIRST_BLOCK = 16
 _LONG_RISE = 100
 """Longer blocks whose rise does not slacken will never be negligible."""
+_DOUBLINGS = 40
 _DROPPED_BITS = 12
 _LARGEST_EXACT = 2 * MAX_TERMS
 _LEAST_FALL = 10
@@ -177,6 +179,30 @@ def _reach(f: Expr, k: Symbol) -> int:
     return int(reach)
 
 
+def _last_turn(f: Expr, k: Symbol) -> int:
+    """An index past the corners and poles that sums such as ``log(k) - 7`` are seen to make."""
+    bases = (power.base for power in f.atoms(Pow) if not (power.exp.is_Integer and power.exp > 0))
+    parts = Tuple(*bases, *f.atoms(Function)).atoms(Add) | {cases(atom)[0] for atom in f.atoms(*KINDS)}
+    reach = 0
+    for part in parts:
+        if part.free_symbols == {k} and not is_rational(part, k) and _is_slow(_scales(part, k)):
+            value = _compiled(part, k)
+            for j in range(_DOUBLINGS):
+                with suppress(NoDigitsError), mpmath.extraprec(4 * j):
+                    if value(mpmath.ldexp(1, j)).real * value(mpmath.ldexp(2, j)).real <= 0:
+                        reach = max(reach, 4 << j)
+    return reach
+
+
+def _scales(f: Expr, k: Symbol) -> list[Scale]:
+    found = expansion(f, k)
+    return [] if found is None else [*found.terms, *found.errors]
+
+
+def _is_slow(scales: list[Scale]) -> bool:
+    return bool(scales) and all(scale.tower == 0 and scale.ratio == 1 for scale in scales)
+
+
 def _until_negligible(
     term: Term, f: Expr, k: Symbol, first: Expr, last: Expr, *, patient: bool = True
 ) -> Number:
@@ -218,20 +244,19 @@ def _revival(term: Term, f: Expr, k: Symbol, start: int, last: Expr, tolerance: 
 
 def smooth_series(g: Expr, ratio: Expr, k: Symbol, first: Expr, last: Expr = S.Infinity) -> Number:
     """The sum of ``ratio**k*g``, where g does not oscillate."""
-    found, order = expansion(g, k), mpmath.mp.prec // 2 + 5
-    scales = [] if found is None else [*found.terms, *found.errors]
-    is_slow = bool(scales) and all(scale.tower == 0 and scale.ratio == 1 for scale in scales)
+    scales, order = _scales(g, k), mpmath.mp.prec // 2 + 5
     term, reach = _compiled(g, k), _reach(g, k)
     with mpmath.extraprec(order + 20):
         z = ratio._to_mpmath(mpmath.mp.prec)
-    if not is_slow or (ratio != 1 and abs(z) < 0.75):
+    if not _is_slow(scales) or (ratio != 1 and abs(z) < 0.75):
         if not scales or not all(
             compare(s.times(Scale(ratio=ratio))._replace(power=S.Zero, logs=S.Zero), CONSTANT) == -1
             for s in scales
         ):
             raise NoDigitsError
         return _until_negligible(lambda index: z**index * term(index), Abs(ratio) ** k * g, k, first, last)
-    start = max(int(first), reach) + (order if ratio == 1 else int(order * max(1, 3 * abs(z / (1 - z)))))
+    start = max(int(first), reach, _last_turn(g, k))
+    start += order if ratio == 1 else int(order * max(1, 3 * abs(z / (1 - z))))
     if start - first > MAX_TERMS or start > last:
         raise NoDigitsError
     with mpmath.extraprec(order + 20):

@@ -12,6 +12,8 @@ from sympy import (
     Dummy,
     Eq,
     Expr,
+    Heaviside,
+    KroneckerDelta,
     Mod,
     Mul,
     Ne,
@@ -58,10 +60,11 @@ def with_degenerate_cases(value: Expr, term: Expr, span: Span, solve: Summer) ->
         if 1 < modulus <= _MOST_CLASSES:
             value = _by_residues(value, term, m, modulus, solved)
     scales = [node.as_independent(*parameters)[1] for node in value.atoms(Mul) if node.args[0] in (oo, -oo)]
+    gates = [u for u in _factors(scales) if isinstance(u, (Heaviside, KroneckerDelta))]  # oo*0 under subs
     for factor in [*(d for d in divisors if _is_count(d) or may_vanish_widely(d)), *_factors(scales)]:
         part, root = solved_for_a_part(factor)
         case = Eq(part, root) if factor.is_zero is None else S.false
-        if case is not S.false and _has_no_value(exact_value(value, {part: root})):
+        if case is not S.false and (factor in gates or _has_no_value(exact_value(value, {part: root}))):
             found = solved(exact_value(term, {part: root}))
             cases += [] if found is UNKNOWN and _is_count(factor) else [(found, case)]
     is_extreme = value in (0, oo, -oo)  # as a product is whose factors do not tend to 1

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Mapping
 
 from sympy import Basic, Dummy, Eq, Expr, Piecewise, Rational, S, Symbol, ceiling, floor, lerchphi
 
-from intervalcalc.algebra.building import is_negative, rebuilt, replaced
+from intervalcalc.algebra.building import is_negative, rebuilt, replaced, substituted
 from intervalcalc.algebra.terms import is_undefined, line, multiplied_out
 from intervalcalc.algebra.trees import find, mentions
 from intervalcalc.algebra.zero import vanishes
@@ -33,9 +33,9 @@ def with_exceptional_sizes(value: Expr, term: Expr, span: Span, solve: Summer) -
         return value
 
     def exact_at(n: Symbol, size: Expr) -> Expr:
-        f, first, last = (_substituted(part, n, size) for part in (term, span.first, span.last))
+        f, first, last = (substituted(part, n, size) for part in (term, span.first, span.last))
         found = solve(f, span.between(first, multiplied_out(last)))
-        return UNKNOWN if found is None else _substituted(found, n, size)
+        return UNKNOWN if found is None else substituted(found, n, size)
 
     n, *others = count.free_symbols
     if others or not _counts_up(count, n) or (span.size and not span.is_whole(n)):
@@ -52,12 +52,6 @@ def _may_be(n: Symbol, size: Expr) -> bool:
     return all(getattr(size, f"is_{fact}") is holds for fact, holds in n.assumptions0.items())
 
 
-def _substituted(expr: Expr, n: Symbol, size: Expr) -> Expr:
-    """What the user's ``subs`` will show, which may be ``nan`` where `exact_value` finds a value."""
-    try:
-        return replaced(expr, n, size)
-    except (TypeError, ValueError, ZeroDivisionError):  # SymPy's, for an order or a Mod with no value
-        return S.NaN
 
 
 def _counts_up(count: Expr, n: Symbol) -> bool:
@@ -85,8 +79,8 @@ def _first_size(count: Expr, n: Symbol, terms: int = 1) -> Expr:
 
 
 def _correction(value: Expr, term: Expr, n: Symbol, size: Expr, exact_at: Exact) -> Iterator[Case]:
-    claimed = _substituted(value, n, size)
-    if mentions(claimed, UNKNOWN) or (is_undefined(claimed) and is_undefined(_substituted(term, n, size))):
+    claimed = substituted(value, n, size)
+    if mentions(claimed, UNKNOWN) or (is_undefined(claimed) and is_undefined(substituted(term, n, size))):
         return
     try:
         truth = exact_at(n, size)
@@ -162,7 +156,7 @@ def _at_poles(start: Expr, value: Expr, span: Span, n: Symbol, exact_at: Exact) 
         if (size := next_pole(start)) is None:
             return cases
         start = size + 1
-        if _may_be(n, size) and is_undefined(_substituted(value, n, size)):
+        if _may_be(n, size) and is_undefined(substituted(value, n, size)):
             try:
                 truth = exact_at(n, size)
             except PoleError:

@@ -16,30 +16,42 @@ from sympy import (
     Limit,
     Mod,
     Piecewise,
+    Pow,
     S,
     Symbol,
     cancel,
     ceiling,
+    cot,
     expand_mul,
+    factor_terms,
     floor,
     frac,
     limit,
     log,
+    ordered,
+    pi,
     piecewise_fold,
+    polygamma,
+    preorder_traversal,
     sign,
 )
 from sympy.calculus.accumulationbounds import AccumBounds
 from sympy.core.function import AppliedUndef
 from sympy.core.function import PoleError as SeriesError
 from sympy.core.relational import Relational
+from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
 from intervalcalc.algebra.floats import exact, float_digits
 from intervalcalc.algebra.inputs import as_expr, as_variable, require_distinct_names, require_modest_powers
+from intervalcalc.algebra.terms import is_undefined, solved_for_a_part
+from intervalcalc.algebra.values import exact_value
 from intervalcalc.errors import DivergenceError, InputError, NoClosedFormError
 from intervalcalc.functions.base import NOT_FINITE
+from intervalcalc.output.arguments import expand_arguments
 from intervalcalc.output.floats import inexact
 from intervalcalc.output.forms import to_ordinary
 
+_WAVES = (TrigonometricFunction, Mod, ceiling, floor, frac)
 _MAX_DEPTH = 4
 """The coefficients of a switch's series that may each be 0 for some values of the symbols."""
 
@@ -67,10 +79,7 @@ def mean_value(f: Any, x: Symbol, point: Any) -> Expr:
     e = Dummy("e", positive=True)
     undecided = NoClosedFormError(f"the mean value of {f} at {x} = {point} could not be found")
     try:
-        sides = [
-            _settled_switches(to_ordinary(exact(f)).subs(x, exact(point) + side * e), e) for side in (1, -1)
-        ]
-        value = _mean_of_limits(piecewise_fold(Add(*sides) / 2), e)
+        value = _mean([to_ordinary(exact(f)).subs(x, exact(point) + side * e) for side in (1, -1)], e)
     except (NotImplementedError, SeriesError):
         raise undecided from None
     if value.has(AccumBounds):
@@ -78,6 +87,33 @@ def mean_value(f: Any, x: Symbol, point: Any) -> Expr:
     if value.has(Limit, e, S.NaN):
         raise undecided
     return inexact(value, float_digits(f, point))
+
+
+def _mean(sides: list[Expr], e: Dummy) -> Expr:
+    """With a case for each value of a parameter that moves a pole onto the point, and is not seen to."""
+    mean = Add(*(_settled_switches(_with_poles_shown(expand_arguments(side), e), e) for side in sides)) / 2
+    value, cases = _mean_of_limits(piecewise_fold(mean), e), []
+    divisors = (power.base for power in mean.atoms(Pow) if power.exp.is_negative and power.base.has(e))
+    for divisor in ordered({base.xreplace({e: S.Zero}) for base in divisors}):
+        if divisor.free_symbols and divisor.is_zero is None and not is_undefined(divisor):
+            part, root = solved_for_a_part(divisor)
+            claimed, special = exact_value(value, {part: root}), [side.subs(part, root) for side in sides]
+            if part.is_Symbol and not root.has(part) and not is_undefined(Add(claimed, *special)):
+                truth = _mean(special, e)
+                cases += [] if truth == claimed else [(truth, Eq(part, root))]
+    return Piecewise(*cases, (value, True))
+
+
+def _with_poles_shown(f: Expr, e: Dummy) -> Expr:
+    """SymPy's ``limit`` misses the poles of ``polygamma``, which the reflection formula takes out."""
+
+    def reflected(order: Expr, u: Expr) -> Expr:
+        centre, t = u.xreplace({e: S.Zero}), Dummy()
+        if not (u.has(e) and order.is_Integer and order >= 0 and centre.is_integer and centre.is_nonpositive):
+            return polygamma(order, u)
+        return (-1) ** order * polygamma(order, 1 - u) - pi * cot(pi * t).diff(t, order).subs(t, u - centre)
+
+    return f.replace(polygamma, reflected)
 
 
 def _mean_of_limits(mean: Expr, e: Dummy) -> Expr:
@@ -91,7 +127,11 @@ def _mean_of_limits(mean: Expr, e: Dummy) -> Expr:
     parts = [limit(term, e, 0) for term in Add.make_args(mean)]
     finite = [not part.has(AccumBounds, Limit, *NOT_FINITE) for part in parts]
     rest = Add(*(term for term, is_finite in zip(Add.make_args(mean), finite, strict=True) if not is_finite))
-    return Add(*compress(parts, finite)) + limit(rest, e, 0)
+    end = limit(rest := factor_terms(rest), e, 0)
+    waves = (u for u in preorder_traversal(rest) if isinstance(u, _WAVES) and u.has(e))
+    if end.has(AccumBounds) and sum(limit(u.args[0], e, 0).has(*NOT_FINITE) for u in waves) > 1:
+        raise NotImplementedError  # the bounds take no account of oscillations that cancel
+    return Add(*compress(parts, finite)) + end
 
 
 def _settled_switches(f: Expr, e: Dummy) -> Expr:
@@ -107,6 +147,7 @@ def _settled_switches(f: Expr, e: Dummy) -> Expr:
         """SymPy's ``limit`` takes a symbol under ``floor`` for an integer."""
         return stairs.rewrite(floor, deep=False).replace(floor, lambda quantity: _nearby_floor(quantity, e))
 
+    f = f.replace(sign, lambda u: 2 * Heaviside(u) - 1 if u.has(e) and u.is_real else sign(u))
     f = f.replace(
         lambda node: isinstance(node, (Mod, ceiling, floor, frac)) and node.free_symbols > {e}, in_steps
     )

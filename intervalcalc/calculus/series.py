@@ -138,7 +138,10 @@ def _midpoint_series(f: Expr, lattice: Lattice, first: Expr, last: Expr, count: 
         t = Dummy("t", real=True)
         integral = integrate(plain.subs(x, lattice.point(t)), (t, *ends))
     else:
-        integral = integrate(plain, (x, *(expand_mul(lattice.point(end)) for end in ends))) / h
+        side = -1 if h.is_negative else 1  # SymPy may raise for a lower limit of oo
+        integral = integrate(plain, (x, *(expand_mul(lattice.point(end)) for end in ends[::side]))) / (
+            side * h
+        )
     if integral.has(AccumBounds) or (integral.has(S.NaN) and not integral.has(Integral)):
         raise DivergenceError(f"the integral of {f} over the range of the sum has no value")
     if integral.is_infinite:
@@ -193,6 +196,8 @@ def _at_index(f: Expr, lattice: Lattice, index: Expr) -> Expr:
 def _without_switches(f: Expr, lattice: Lattice, start: Expr, end: Expr) -> Expr:
     """``f`` between two indices, where none of its steps or corners may lie."""
     x, t = lattice.x, Dummy("t", positive=True)
+    if (end - start).is_negative:
+        start, end = end, start
 
     def is_switch(node: Expr) -> bool:
         return isinstance(node, _SWITCHES) and node.has(x, t)

@@ -24,6 +24,7 @@ from sympy import (
     ceiling,
     conjugate,
     cos,
+    cot,
     erf,
     factorial,
     ff,
@@ -332,3 +333,46 @@ def test_a_pole_of_lerchs_function_is_not_hidden_by_a_zero():
 def test_an_antiderivative_rises_by_a_pulse_that_comes_before_poles(term):
     answer = discrete_integrate(term, k)
     assert all(answer.subs(k, i + 1) - answer.subs(k, i) == term.subs(k, i) for i in range(-1, 4))
+
+
+@pytest.mark.parametrize(
+    "term",
+    [binomial(0, floor(k / 3)), sqrt((floor(sqrt(k)) - 1) ** 2), binomial(floor(k / 3) - 1, floor(k / 3))],
+)
+def test_the_block_in_which_a_floor_is_0_counts(term):
+    answer = discrete_sum(term, (k, 0, n))
+    assert all(error(answer, term, 0, n, {n: S(size)}) < 1e-15 for size in (0, 2, 5))
+
+
+def test_a_sum_over_a_period_keeps_the_sign_of_a_sine():
+    term = sqrt(1 + cot(1 + pi * k / n) ** 2) / sin(1 + pi * k / n)
+    terms = (term.subs({k: i, n: 4}) for i in range(4))
+    assert abs((discrete_sum(term, (k, 0, n - 1)).subs(n, 4).doit() - Add(*terms)).evalf()) < 1e-12
+    shifted = discrete_sum(cot(pi * (k + m) / n) ** 2, (k, 1, n - 1))
+    assert shifted.subs({m: 0, n: 3}).doit() == Rational(2, 3)
+
+
+def test_the_first_turn_of_a_fourier_series_keeps_the_other_conditions():
+    t = Symbol("t", positive=True)
+    answer = discrete_sum(sin(k * t) / k + t**k, (k, 1, oo))
+    assert answer.subs(t, HALF) == pi / 2 + Rational(3, 4)
+    assert isinstance(answer.subs(t, 2), DiscreteSum)
+    assert isinstance(discrete_sum(k ** -floor(t), (k, 1, oo)).subs(t, HALF), DiscreteSum)
+
+
+def test_a_term_need_have_no_value_at_the_special_points_of_its_kind():
+    t = Symbol("t", positive=True)
+    assert discrete_sum(k ** (1 / (1 - a)), (k, 1, oo)).subs(a, Rational(3, 2)) == pi**2 / 6
+    assert discrete_sum(k ** -sqrt(t), (k, 1, oo)).subs(t, 4) == pi**2 / 6
+    assert discrete_sum(t**k * Max(1 / (1 - t), 3), (k, 0, n)).subs({t: 2, n: 2}) == 21
+
+
+def test_a_divergent_series_or_product_may_end_for_half_of_the_parameters():
+    whole, t = Symbol("w", integer=True), Symbol("t", real=True)
+    assert discrete_product((k - whole) * 2**k, (k, 1, oo)).subs(whole, 2) == 0
+    assert discrete_sum(rf(whole, k), (k, 0, oo)).subs(whole, -2).doit() == 1
+    assert isinstance(discrete_sum(ff(whole + k, k), (k, 0, oo)).subs(whole, -2), DiscreteSum)
+    assert isinstance(discrete_sum((-1) ** k * ff(whole + k, k), (k, 0, oo)), DiscreteSum)
+    assert discrete_sum(rf(whole, k), (k, 0, oo)).subs(whole, 2) == oo
+    assert discrete_sum((-1) ** k * rf(whole, k), (k, 0, oo)).subs(whole, -2).doit() == 5
+    assert discrete_sum(UnitStep(t) * k - 1, (k, 1, oo)).subs(t, -1) == -oo

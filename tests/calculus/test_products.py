@@ -1,7 +1,7 @@
 """Finite products, against their factors multiplied out."""
 
 import pytest
-from sympy import Matrix, Rational, cos, factorial, oo, pi, sin, symbols
+from sympy import Matrix, Rational, cos, factorial, oo, pi, sign, sin, symbols
 
 from intervalcalc import DiscreteProduct, InputError, PoleError, discrete_product
 from tests.calculus.summing import Problem
@@ -89,3 +89,12 @@ def test_a_two_sided_product_is_the_symmetric_limit():
     assert discrete_product((k + Rational(1, 3)) / (k + Rational(1, 4)), (k, -oo, oo)).equals(
         sin(pi / 3) / sin(pi / 4)
     )
+
+
+@pytest.mark.parametrize(
+    ("factor", "lower"),
+    [(abs(k - 3), 1), (-sign(k - 3), 1), (abs(k) / (abs(k) - Rational(1, 2)), -oo)],
+    ids=str,
+)
+def test_a_product_stays_0_whatever_the_later_factors_do(factor, lower):
+    assert discrete_product(factor, (k, lower, oo)) == 0

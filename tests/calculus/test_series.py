@@ -138,3 +138,19 @@ def test_a_summation_series_refuses_what_is_not_smooth():
         summation_series(ic.UnitStep(x - 5) * x, (x, 1, 10))
     with pytest.raises(ic.PoleError, match="7/2"):
         summation_series(a / (2 * x - 7) ** 2, (x, 1, 10))
+
+
+def test_a_summation_series_may_run_backwards():
+    assert abs(summation_series(2**-x, (x, oo, 0), -1) - 2) < 1e-8
+    with pytest.raises(ic.InputError, match="switch"):
+        summation_series(abs(x), (x, 5, -3))
+
+
+def test_mean_values_that_a_plain_limit_misses():
+    t = sp.Symbol("t", real=True)
+    assert mean_value(sp.digamma(x), x, -1) == 1 - sp.EulerGamma
+    assert mean_value(sp.sin(1 / x) * sp.exp(x), x, 0) == 0
+    assert [mean_value(x / (x + a), x, 0).subs(a, point) for point in (0, 1)] == [1, 0]
+    assert mean_value(sp.sign(x + t) ** 2, x, 0).subs(t, 0) == 1
+    with pytest.raises(ic.NoClosedFormError):  # it is -1/2
+        mean_value(sp.floor(1 / x), x, 0)

@@ -101,3 +101,12 @@ def test_several_ranges_nest_innermost_first(kind, value):
     nested = kind(k + n, [(k, 1, n), (n, 1, 3)])
     assert nested == kind(kind(k + n, (k, 1, n)), (n, 1, 3))
     assert nested.doit() == value
+
+
+def test_the_digits_of_a_series_take_in_a_late_pole():
+    def term(i):
+        return (-1) ** int(i) / (mpmath.sqrt(i) - mpmath.mpf(101) / 10)
+
+    expected = mpmath.fsum(map(term, range(1, 400))) + mpmath.nsum(term, [400, mpmath.inf])
+    found = DiscreteSum((-1) ** k / (sqrt(k) - sympy.Rational(101, 10)), (k, 1, oo)).evalf()
+    assert abs(found - expected) < 1e-8

@@ -38,7 +38,7 @@ class _Angles(NamedTuple):
 def sum_over_period(f: Expr, span: Span) -> Expr | None:
     """For a polynomial in the cotangent or tangent, from the derivatives of ``n*cot(n*x)``."""
     calls = [call for call in f.atoms(sin, cos, tan, cot) if call.has(span.k)]
-    if len({call.args[0] for call in calls}) != 1:
+    if len({call.args[0] for call in calls}) != 1 or not f.is_rational_function(*calls):
         return None
     u, c = calls[0].args[0], Dummy()
     for turn, (cosine, sine, cotangent) in ((0, (cos, sin, c)), (pi / 2, (sin, cos, -1 / c))):
@@ -67,7 +67,7 @@ def _polynomial_sum(polynomial: Poly, angles: _Angles, span: Span) -> Expr | Non
     if angles.before == 0 and angles.missing != 0:
         laurent = series(cot(x), x, 0, polynomial.degree() + 1).removeO()
         total = expand(total.replace(cot, lambda u: laurent.xreplace({x: u}))).coeff(x, 0)
-    total = total.xreplace({n: span.assuming(angles.n), x: angles.before}).replace(
+    total = total.xreplace({n: span.assuming(angles.n), x: span.assuming(angles.before)}).replace(
         cot, lambda u: _cot(multiplied_out(u))
     )
     if is_half and angles.missing != 1:

@@ -31,7 +31,15 @@ from sympy import (
 from sympy.functions.special.polynomials import OrthogonalPolynomial
 
 from intervalcalc.algebra.binding import Binder
-from intervalcalc.algebra.building import added, branched, equated, multiplied, replaced, subtracted
+from intervalcalc.algebra.building import (
+    added,
+    branched,
+    equated,
+    multiplied,
+    replaced,
+    substituted,
+    subtracted,
+)
 from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.terms import is_polynomial, is_undefined, join_terms, split_terms
 from intervalcalc.algebra.trees import find, mentions, moves_with
@@ -191,9 +199,9 @@ def _with_unit_ratios(total: Expr, f: Expr, span: Span) -> Expr:
     for q, end in sorted(points, key=default_sort_key):
         if not q.is_Symbol or q == span.k or span.count.has(q):
             continue
-        term = f.xreplace({q: end})
+        term = substituted(f, q, end)
         # A product that is left undone hides its zeros.
-        is_lost = is_undefined(total.xreplace({q: end})) or total.as_numer_denom()[1].has(Binder)
+        is_lost = is_undefined(substituted(total, q, end)) or total.as_numer_denom()[1].has(Binder)
         if is_lost and not (total.has(Piecewise, lerchphi) or is_undefined(term)):
             with suppress(PoleError):
                 value = finite_sum(term, span)
@@ -220,7 +228,9 @@ def _exponential_part(f: Expr, span: Span) -> tuple[Expr, Expr]:
         branches = []
         for case in cases:
             point = {case.lhs: case.rhs} if case.lhs.is_Symbol else {}
-            if point and is_steady is not S.true:
+            if point and any(substituted(c * kernel, *case.args) is S.NaN for c, kernel, _ in terms):
+                branches.append((UNKNOWN, case))
+            elif point and is_steady is not S.true:
                 total = finite_sum(Add(*(c * kernel for c, kernel, _ in terms)).subs(point), span)
                 branches.append((UNKNOWN if total is None else total, case))
             else:

@@ -46,17 +46,15 @@ def sum_by_blocks(f: Expr, span: Span, summer: Summer) -> Expr | None:
         return None
     (call,) = calls
     lowest, highest = (call.xreplace({k: end}) for end in (span.first, span.last))
-    level, end = (
-        Dummy("j", integer=True, positive=bool(lowest.is_nonnegative) or None),
-        Dummy("e", integer=True),
-    )
-    crossing = _inverse(call.args[0], k, level if isinstance(call, floor) else level - 1, span)
+    # Only the levels after the lowest have a start, but the term takes them all.
+    level, later, end = _at_least(lowest), _at_least(lowest + 1), Dummy("e", integer=True)
+    crossing = _inverse(call.args[0], k, later if isinstance(call, floor) else later - 1, span)
     if crossing is None:
         return None
     start = ceiling(expand(crossing)) if isinstance(call, floor) else floor(expand(crossing)) + 1
-    if any(inner.has(level) for inner in start.atoms(floor, ceiling)):
+    if any(inner.has(later) for inner in start.atoms(floor, ceiling)):
         return None
-    term = f.xreplace({call: level})
+    term, start = f.xreplace({call: level}), start.xreplace({later: level})
     if period(f, k) > 1 and period(term, k) > 2 and may_have_poles(term, k):
         return None  # its running sum would be taken by residue classes, and so can the whole
     # A running sum takes each level over the earlier blocks too, where it may divide by zero.
@@ -85,6 +83,12 @@ def sum_by_blocks(f: Expr, span: Span, summer: Summer) -> Expr | None:
     before = call.xreplace({k: span.first - 1})
     is_defined = line(call.args[0], k) or (lowest - before) in (0, 1)
     return total if is_defined else Piecewise((0, span.decide(Eq(span.last + 1, span.first))), (total, True))
+
+
+def _at_least(bound: Expr) -> Dummy:
+    return Dummy(
+        "j", integer=True, positive=bound.is_positive or None, nonnegative=bound.is_nonnegative or None
+    )
 
 
 def _by_whole_blocks(

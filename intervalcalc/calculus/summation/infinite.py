@@ -17,18 +17,24 @@ from sympy import (
     S,
     Symbol,
     Tuple,
+    binomial,
     ceiling,
     cos,
     count_ops,
     default_sort_key,
+    ff,
     floor,
     frac,
     im,
     lerchphi,
+    pi,
+    rf,
     sin,
 )
 from sympy.core.relational import Relational
 
+from intervalcalc.algebra.binding import fold_piecewise
+from intervalcalc.algebra.building import substituted
 from intervalcalc.algebra.rational import is_rational
 from intervalcalc.algebra.terms import is_undefined, line, shifted, split_terms
 from intervalcalc.algebra.trees import mentions, moves_with
@@ -169,10 +175,11 @@ def _series(f: Expr, span: Span) -> Expr | None:
     g = in_families(f.xreplace(assumed), span)
     verdict = convergence(g, k)
     if verdict is not None and verdict.value != 0:
-        is_sure = verdict.condition is S.true
+        condition = verdict.condition & _never_ends(f, k)
+        is_sure = condition is S.true
         if (assumed and is_sure) or (verdict.value is S.NaN and not is_sure):
             return None
-        condition = _with_real_angles(verdict.condition).xreplace(back) & premises
+        condition = _with_real_angles(condition).xreplace(back) & premises
         return Piecewise((verdict.value.xreplace(back), condition), (UNKNOWN, True))
     value = series_value(g, span, checked=verdict is not None)
     if value is None:
@@ -187,9 +194,22 @@ def _series(f: Expr, span: Span) -> Expr | None:
     condition = _with_real_angles(verdict.condition)
     cases = [
         (part.xreplace(back), case.xreplace(back) & premises)
-        for part, case in (*_first_turn(value, condition), (value, condition))
+        for part, case in (*_first_turn(f, value, condition), (value, condition))
     ]
     return Piecewise(*_special_points(f, span, *cases[-1]), *cases, (UNKNOWN, True))
+
+
+def _never_ends(f: Expr, k: Symbol) -> Basic:
+    """The condition that no whole parameter ends the series, as each m <= 0 does that of ``rf(m, k)``."""
+    conditions = []
+    for call in (u for u in f.atoms(rf, ff, binomial) if u.args[1].has(k)):
+        base, count = call.args
+        low = base if isinstance(call, rf) else base - count + 1
+        for end in (low, 1 - low - count):  # the lowest factor, and minus the highest
+            conditions += (
+                [(end > 0).canonical] if end.is_integer and end.free_symbols and not end.has(k) else []
+            )
+    return And(*conditions)
 
 
 def _has_many_gammas(f: Expr, k: Symbol) -> bool:
@@ -215,20 +235,25 @@ def _with_real_angles(condition: Basic) -> Basic:
     changes = {}
     for relation in condition.atoms(Ne):
         if relation.has(I) and abs(relation.lhs) == 1:
-            changes[relation] = Ne(relation.lhs.as_real_imag()[0], relation.rhs).canonical
+            changes[relation] = Ne(relation.lhs.powsimp().as_real_imag()[0], relation.rhs).canonical
     return condition.xreplace(changes)
 
 
-def _first_turn(value: Expr, condition: Basic) -> list[tuple[Expr, Basic]]:
+def _first_turn(f: Expr, value: Expr, condition: Basic) -> list[tuple[Expr, Basic]]:
     """A Fourier series is first given on the interval where tables give it."""
     calls = value.atoms(floor)
     symbols = set().union(condition.free_symbols, *(call.free_symbols for call in calls))
     if len(calls) != 1 or len(symbols) != 1 or not (parts := line(next(iter(calls)).args[0], *symbols)):
         return []
     (t,), (slope, intercept) = symbols, parts
-    if not (slope.is_positive and t.is_real):
+    if f.has(floor) or not (slope.is_positive and t.is_real):
         return []
-    interval = (t > -intercept / slope) & (t < (1 - intercept) / slope)
+    start, end = -intercept / slope, (1 - intercept) / slope
+    # The interval replaces only the conditions that fail once in each turn, at its ends.
+    waves = (u for u in condition.atoms(Ne) if isinstance(u.lhs, cos) and abs(u.rhs) == 1)
+    turns = (u for u in waves if abs(u.lhs.args[0].diff(t)) == 2 * pi * slope)
+    at_ends = {u: S.true for u in turns if u.xreplace({t: start}) is S.false}
+    interval = (t > start) & (t < end) & condition.xreplace(at_ends)
     return [(shortest_value(value.xreplace(dict.fromkeys(calls, S.Zero))), interval)]
 
 
@@ -241,11 +266,11 @@ def _special_points(f: Expr, span: Span, value: Expr, condition: Basic) -> list[
     ):
         edges = [r.rhs for r in condition.atoms(Relational) if r.lhs == Abs(symbol) and r.rhs.is_Rational]
         for point in [sign * edge for edge in edges or [S.One] for sign in (1, -1)]:
-            if condition.xreplace({symbol: point}) is not S.true or Eq(symbol, point) is S.false:
+            if Eq(symbol, point) is S.false or substituted(condition, symbol, point) is not S.true:
                 continue
-            edge = in_classical_functions(value).xreplace({symbol: point})
+            edge = substituted(in_classical_functions(value), symbol, point)
             if is_undefined(edge) or any(call.args[:2] == (1, 1) for call in edge.atoms(lerchphi)):
-                term = f.xreplace({symbol: point})
+                term = substituted(f, symbol, point)
                 total = None if is_undefined(term) or find_poles(term, span).inside else _series(term, span)
                 cases += [] if total is None else [(total, Eq(symbol, point))]
     return cases
@@ -271,7 +296,9 @@ def _by_residues(f: Expr, span: Span) -> Expr | None:
     totals = [_series(term, part) for term in classes]
     if None in totals:
         return None
-    return _by_phases(classes, k) if Add(*totals) is S.NaN else Add(*totals)
+    if (total := Add(*totals)) is S.NaN:
+        return _by_phases(classes, k)
+    return None if fold_piecewise(total).has(S.NaN) else total  # oo and -oo in one of the cases
 
 
 def _by_phases(classes: list[Expr], k: Symbol) -> Expr | None:

@@ -1,5 +1,7 @@
 """Products: powers add their exponents, rational factors give factorials, and the rest must telescope."""
 
+from collections.abc import Callable
+
 from sympy import (
     Add,
     And,
@@ -79,8 +81,9 @@ def product_over(f: Expr, span: Span) -> Expr | None:
         outer = span.between(S.One, S.Infinity)
         mirrored = f.xreplace({k: -k})
         _require_no_pole(mirrored, span.reindexed(-k, S.One, S.Infinity))
-        middle, others = product_over(f, span.between(S.Zero, S.Zero)), product_over(f * mirrored, outer)
-        return None if others is None or limit_at_infinity(f, k) != Limit(S.One) else middle * others
+        middle = product_over(f, span.between(S.Zero, S.Zero))
+        whole = _continued(middle, lambda: product_over(f * mirrored, outer))
+        return whole if whole is not None and limit_at_infinity(f, k) == Limit(S.One) else None
     are_located = _require_no_pole(f, span)
     is_short = count.is_Integer and count <= MAX_ADDED
     if is_short and (not are_located or has_switches(f, span)):
@@ -177,11 +180,20 @@ def _in_pieces(f: Expr, span: Span) -> Expr | None:
     if edge < span.first:
         return product_over(cut.after, span)
     head = _over_part(f, span.between(span.first, edge))
-    tail = _over_part(cut.after, span.between(edge + 1, span.last))
+    whole = _continued(head, lambda: _over_part(cut.after, span.between(edge + 1, span.last)))
     early = S.One if is_early is S.false or cut.root == span.first else _over_part(cut.before, span)
-    if head is None or tail is None or early is None:
-        return None
-    return Piecewise((early, is_early), (head * tail, True))
+    return None if whole is None or early is None else Piecewise((early, is_early), (whole, True))
+
+
+def _continued(head: Expr | None, rest: Callable[[], Expr | None]) -> Expr | None:
+    """After a 0 the partial products stay 0, whether or not the rest has a limit. It must have no pole."""
+    try:
+        tail = None if head is None else rest()
+    except DivergenceError:
+        if head != 0:
+            raise
+        return head
+    return None if tail is None else head if head == 0 else head * tail
 
 
 def _up_to_zero(f: Expr, span: Span) -> Expr | None:
@@ -302,7 +314,7 @@ def _infinite(f: Expr, span: Span) -> Expr | None:
         )
     # Where a factor is 0 the partial products stay 0, and oo/gamma(-m) would be nan.
     is_infinite = end.value.has(S.Infinity, S.NegativeInfinity)
-    zeros = find_poles(1 / f, span).doubtful if is_infinite and is_rational(f, k) else []
+    zeros = find_poles(1 / f, span).doubtful if is_infinite else []
     is_zero = Or(*(Eq(Mod(u, 1), 0) & (u >= span.first).canonical for u in zeros if u.is_rational))
     value = with_gammas_reflected(end.value)
     return Piecewise(
