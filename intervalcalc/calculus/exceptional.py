@@ -52,8 +52,6 @@ def _may_be(n: Symbol, size: Expr) -> bool:
     return all(getattr(size, f"is_{fact}") is holds for fact, holds in n.assumptions0.items())
 
 
-
-
 def _counts_up(count: Expr, n: Symbol) -> bool:
     """Whether the count is a rising line in n, or the floor of one."""
     slope, intercept = line(_unrounded(count), n) or (n, n)

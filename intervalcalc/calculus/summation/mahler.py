@@ -25,6 +25,7 @@ from sympy import (
     coth,
     default_sort_key,
     exp,
+    factor_terms,
     gcd,
     sin,
     sinh,
@@ -64,7 +65,7 @@ def mahler_antidifference(f: Expr, k: Symbol) -> Expr | None:
     }
     groups: dict[Expr, Expr] = defaultdict(lambda: S.Zero)
     for term in Add.make_args(f.xreplace(masks)):
-        rational, weight = term.as_independent(k, as_Add=False)
+        rational, weight = factor_terms(term).as_independent(k, as_Add=False)
         c = rational_quotient(shifted(weight, k, 1), weight, k)
         if c is None or c.has(k, w) or not is_rational(rational, w):
             return None
