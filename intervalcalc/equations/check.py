@@ -234,9 +234,11 @@ def _meets_boundary(condition: Condition, problem: Problem, solutions: list[Expr
 
 
 def _is_derived(problem: Problem, solutions: list[Expr]) -> bool:
-    """No one step checks a sum over the digits of n, or a convolution, but its derivation is a proof."""
+    """No one step checks a sum over digits, a convolution or a formula that ends, but its derivation does."""
     problem, found = problem._replace(solve=solve_problem), None
+    ends = all(s.is_Piecewise and s.args[-1].cond.has(problem.lattice.x) for s in solutions)
     if problem.conditions and not problem.boundary:
         with suppress(IntervalCalcError):
-            found = solve_halving(problem, Worksheet()) or solve_history(problem, Worksheet())
-    return found is not None and solutions == [final_form(found[0], problem.lattice, problem.digits)]
+            methods = [solve_problem] if ends else [solve_halving, solve_history]
+            found = next(filter(None, (solve(problem, Worksheet()) for solve in methods)), None)
+    return found is not None and solutions == [final_form(s, problem.lattice, problem.digits) for s in found]

@@ -259,3 +259,8 @@ def test_a_solution_holds_no_legendre_polynomial_of_negative_degree():
     eq, ics = (n + 1) * Y2 - (2 * n + 1) * a * Y1 + n * Y0, {y(0): 1, y(1): 1}
     found = discrete_solve(eq, ics=ics).rhs.subs(a, -3)
     assert [found.subs(n, i) for i in range(3)] == [1, 1, -3]
+
+
+def test_a_solution_that_ends_is_accepted_by_its_derivation():
+    eq, ics = y(n + 1) * y(n) - y(n) * (y(n) - 1), {y(0): 300}
+    assert check_solution(eq, discrete_solve(eq, ics=ics), ics=ics) is True

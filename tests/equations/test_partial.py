@@ -184,3 +184,12 @@ def test_a_sum_in_an_edge_may_bind_the_other_variable():
 def test_a_whole_row_gives_the_table(right, ics):
     answer = solved(right, ics)
     assert Matrix(4, 3, lambda i, j: answer.subs({n: i, k: j}).doit()) == table(right, ics, (4, 3))
+
+
+@pytest.mark.parametrize("forcing", [2 ** (n * k), (n + 1) ** k])
+def test_a_forcing_that_does_not_separate_is_summed(forcing):
+    solution = discrete_solve(
+        y(n + 1, k) - y(n, k + 1) - y(n, k - 1) - forcing, y(n, k), ics={y(0, k): 0}
+    ).rhs
+    expected = sum(forcing.subs({n: i, k: j}) for i, j in [(0, 2), (0, 4), (1, 3)])
+    assert solution.subs({n: 2, k: 3}).doit() == expected

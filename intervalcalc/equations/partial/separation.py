@@ -31,7 +31,8 @@ def by_separation(
         for shift, weight in weights.items():
             images[member, shift] = _components(weight * member.subs(j, j - shift[1]), j)
             basis += [key for key in images[member, shift] if key not in basis]
-        if len(basis) > _LARGEST_SPAN:
+        # A function such as 2**(i*j) is another one in each row.
+        if member.has(i) or len(basis) > _LARGEST_SPAN:
             return None
     if not basis:
         return S.Zero
