@@ -11,6 +11,7 @@ from sympy import (
     Point,
     Polygon,
     Rational,
+    S,
     Symbol,
     atan,
     cos,
@@ -164,3 +165,12 @@ def test_the_area_of_a_curve_is_that_of_a_fine_polygon(z, start, end):
     corners = lambdify(t, z)(np.linspace(start, float(end), 4000))
     polygon = (corners.conj() * np.roll(corners, -1)).imag.sum() / 2
     assert float(contour_area(z, (t, start, end)).evalf(8)) == pytest.approx(polygon, rel=1e-5)
+
+
+def test_a_parameter_must_keep_the_poles_off_the_curve():
+    a, arch = Symbol("a"), t * (1 - t)
+    area = contour_area((arch / (t - a), arch), (t, 0, 1))
+    assert area.subs(a, Rational(1, 2)) is S.NaN
+    assert (area.subs(a, 2) - contour_area((arch / (t - 2), arch), (t, 0, 1))).evalf(chop=True) == 0
+    with pytest.raises(InputError, match="infinity"):
+        contour_area((a * arch / (2 * t - 1), arch), (t, 0, 1))

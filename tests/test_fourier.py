@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from sympy import Float, Rational, S, Symbol, exp, pi, simplify, sin, sqrt
+from sympy import Float, I, Rational, S, Symbol, exp, pi, simplify, sin, sqrt
 from sympy.abc import T, a, n, x
 
 from intervalcalc import InputError, PoleError, UnitStep, hold_fourier_series
@@ -112,3 +112,12 @@ def test_a_wave_that_does_not_fit_a_short_period_is_taken_sample_by_sample():
 
 def test_a_series_prints_as_the_call_that_makes_it():
     assert repr(hold_fourier_series([0, 1], (x, 2, 4))) == "hold_fourier_series([0, 1], (x, 2, 4), 1)"
+
+
+def test_the_cases_of_a_complex_tone_are_decided_at_numbers():
+    period = Symbol("N", integer=True, positive=True)
+    general = hold_fourier_series(exp(2 * pi * I * x / period), (x, 0, period)).an(n)
+    listed = hold_fourier_series([exp(2 * pi * I * i / 3) for i in range(3)], (x, 0, 3))
+    for harmonic in (1, 2, 3):
+        value = general.subs({period: 3, n: harmonic}).doit()
+        assert complex(value) == pytest.approx(complex(listed.an(harmonic)))

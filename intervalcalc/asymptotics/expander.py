@@ -75,6 +75,7 @@ from intervalcalc.functions.lnd import Lnd
 from intervalcalc.sequences.hypergeometric_term import GAMMA_LIKE, as_gammas, read_ratio
 from intervalcalc.sequences.modes import in_exponentials
 from intervalcalc.sequences.power_sums import PowerSum
+from intervalcalc.sequences.support import zero_conditions
 
 _AWAY_FROM_CUTS = (
     "sin",
@@ -114,6 +115,15 @@ class Expander:
         ratio = read_ratio(expr, self.k) if isinstance(expr.as_base_exp()[0], GAMMA_LIKE) else None
         return ratio is not None and expr.subs(self.k, ratio.regular_from + 1) == 0
 
+    def _ends_at_count(self, expr: Expr) -> bool:
+        """The same for a symbolic end, as that of rf(-m, k), whose coefficient 1/gamma(-m) would hide a 0."""
+        for bound, given in zero_conditions(expr) if expr.is_Pow or expr.is_Function else ():
+            with suppress(NoExpansionError):
+                is_past = bound.is_integer and (bound.is_negative or self.grows(-bound))
+                if is_past and (given.is_nonnegative or self.grows(given)):
+                    return True
+        return False
+
     def at(self, found: Expansion, u: Expr) -> Expansion:
         """An expansion in k, taken at a point ``u`` that grows."""
         if u == self.k:
@@ -141,6 +151,8 @@ class Expander:
 
     def _expand(self, expr: Expr) -> Expansion:
         k, depth = self.k, self.depth
+        if self._ends_at_count(expr):
+            return Expansion()
         if not expr.has(k):
             return Expansion.of(S.Zero if expr.has(Add) and vanishes(expr) else expr)
         if expr == k:
@@ -376,4 +388,5 @@ def in_rising_gammas(call: Function, k: Symbol) -> Expr | None:
             argument = gamma(argument)
         factors.append(argument**count)
     product = Mul(power, *factors)
-    return None if is_undefined(product) or product == 0 else product
+    has_pole = any(g.args[0].is_integer and g.args[0].is_nonpositive for g in product.atoms(gamma))
+    return None if has_pole or is_undefined(product) or product == 0 else product

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 
 from sympy import (
+    Abs,
     Add,
     And,
     Basic,
@@ -11,6 +12,7 @@ from sympy import (
     Expr,
     Function,
     I,
+    Mod,
     Mul,
     Pow,
     Product,
@@ -19,6 +21,7 @@ from sympy import (
     Symbol,
     Tuple,
     exp,
+    factorial,
     gamma,
     log,
     ordered,
@@ -64,11 +67,12 @@ def _lead_factors(u: Expr, k: Symbol, expander: Factory, *, with_gammas: bool) -
         weights = [weight, scale.ratio, *(gap for other in top for gap in _gaps(scale, other))]
     else:
         return []
-    powers = [factor.as_base_exp() for weight in weights for factor in Mul.make_args(tidy(weight))]
+    weights = [tidy(weight).replace(factorial, lambda u: gamma(u + 1)) for weight in weights]
+    powers = [factor.as_base_exp() for weight in weights for factor in Mul.make_args(weight)]
     factors = [base for base, count in powers if not (count.is_negative or isinstance(base, gamma))]
-    factors += [
-        1 / base for base, count in powers if with_gammas and count.is_negative and isinstance(base, gamma)
-    ]
+    divisors = (base for base, count in powers if count.is_negative and isinstance(base, gamma))
+    # The poles of gamma(m) are no isolated values if m is an integer.
+    factors += [1 / call for call in divisors if with_gammas or call.args[0].is_rational]
     return [factor for factor in factors if factor.free_symbols and factor.is_zero is None]
 
 
@@ -136,6 +140,9 @@ def special_cases(
 
 def _making_zero(factor: Expr, turns: Symbol) -> tuple[Basic, dict[Expr, Expr]]:
     """The equation and the substitution. That for ``exp(I*t) = 1`` must reach ``cos(k*t)`` too."""
+    if isinstance(1 / factor, gamma) and (u := (1 / factor).args[0]).is_rational and not u.has(Abs):
+        part, root = solved_for_a_part(u)
+        return (u <= 0) & Eq(Mod(u, 1), 0), {part: root - Abs(turns) / u.coeff(part)}
     part, root = solved_for_a_part(factor)
     if isinstance(part, log):
         part, root = part.args[0], exp(root)

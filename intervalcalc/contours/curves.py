@@ -4,6 +4,8 @@ from itertools import pairwise
 
 from sympy import (
     Abs,
+    And,
+    Basic,
     Dummy,
     Expr,
     Function,
@@ -14,6 +16,7 @@ from sympy import (
     Min,
     Mod,
     Piecewise,
+    Pow,
     S,
     Symbol,
     Tuple,
@@ -26,6 +29,7 @@ from sympy import (
     cos,
     exp,
     expand_trig,
+    factor,
     floor,
     frac,
     integrate,
@@ -39,6 +43,7 @@ from sympy.core.relational import Relational
 from sympy.simplify.fu import TR1, TR2
 
 from intervalcalc.algebra.field import tidy
+from intervalcalc.algebra.terms import line
 from intervalcalc.algebra.zero import generic_point, is_zero
 from intervalcalc.contours.points import Corner, as_sinusoids, point_at, swept_area
 from intervalcalc.errors import InputError, NoClosedFormError
@@ -65,7 +70,7 @@ def curve_area(z: Corner, t: Symbol, a: Expr, b: Expr) -> Expr:
         for part in (x, y):
             _refuse_jumps(part, t, start, end)
         area += _integral(swept_area((x, y), (x.diff(t), y.diff(t))), t, start, end)
-    if area.has(S.NaN) or area.is_infinite:
+    if area.has(S.NaN) or area.is_infinite or (area.has(*NOT_FINITE) and not area.has(Integral, Piecewise)):
         raise InputError(f"the curve runs off to infinity between {t.name} = {a} and {b}")
     return area if area.has(Integral, Piecewise) else tidy(area)
 
@@ -126,7 +131,9 @@ def _integral(f: Expr, t: Symbol, a: Expr, b: Expr) -> Expr:
             value, check = found.subs(point).evalf(8), integral.subs(point).evalf(8)
             if value.is_finite and check.is_number and abs(value - check) > 1e-4 * abs(value) + 1e-12:
                 return integral
-        return found
+        if is_exact or found.has(Integral) or (bounded := _without_pole(f, t, a, b)) is S.true:
+            return found
+        return Piecewise((tidy(found), bounded)) if bounded not in (None, S.false) else integral
     if len(waves) < len(moving):
         return Integral(f, (t, a, b))
     marks = {wave: Dummy() for wave in waves}
@@ -141,6 +148,21 @@ def _integral(f: Expr, t: Symbol, a: Expr, b: Expr) -> Expr:
         if all(part.degree() <= 2 for part, _ in below.factor_list()[1]):
             return turns * integrate(rational, (u, -S.Infinity, S.Infinity))
     return Integral(f, (t, a, b))
+
+
+def _without_pole(f: Expr, t: Symbol, a: Expr, b: Expr) -> Basic | None:
+    """The condition on the parameters that ``f`` has no pole between the ends; None if that is not known."""
+    symbols = Tuple(f, a, b).free_symbols
+    generic = {s: Dummy(positive=True) if s.is_nonnegative else Dummy(nonzero=True) for s in symbols}
+    u, conditions = Dummy(positive=True), []
+    for base in (p.base for p in f.atoms(Pow) if p.base.has(t) and not (p.exp + 1).is_positive):
+        forms = base, factor(base.subs(t, (a + b * u) / (1 + u)))
+        if Tuple(base, a, b).free_symbols == {t} or any(g.xreplace(generic).is_zero is False for g in forms):
+            continue
+        if not line(base, t):
+            return None
+        conditions.append(factor(base.subs(t, a) * base.subs(t, b)) > 0)
+    return And(*conditions)
 
 
 def zeros_and_poles(f: Expr, t: Symbol, a: Expr, b: Expr) -> set[Expr] | None:

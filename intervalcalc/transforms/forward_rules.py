@@ -43,10 +43,12 @@ from sympy import (
 )
 from sympy.core.function import AppliedUndef
 
+from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.lattice import Lattice, expand_position
 from intervalcalc.algebra.rational import is_rational
 from intervalcalc.algebra.terms import factorize, is_undefined, line, product_of, split_terms
 from intervalcalc.algebra.values import value_at
+from intervalcalc.algebra.zero import vanishes
 from intervalcalc.calculus.formula import Formula
 from intervalcalc.calculus.inner import with_inner_done
 from intervalcalc.calculus.ranges import Range
@@ -60,7 +62,7 @@ from intervalcalc.output.arguments import expand_arguments
 from intervalcalc.output.real import mean_of_conjugates
 from intervalcalc.output.zeta_functions import in_classical_functions
 from intervalcalc.sequences.delays import read_sequence
-from intervalcalc.sequences.exponential_polynomial import Wave, read_waves
+from intervalcalc.sequences.exponential_polynomial import Gain, Wave, read_waves
 from intervalcalc.sequences.hypergeometric_term import has_gammas, read_ratio
 from intervalcalc.sequences.poles import find_poles
 from intervalcalc.sequences.power_sums import read_power_sums
@@ -182,6 +184,10 @@ class Generating:
             return wave.coefficients[0][0] * self._value(core, 0)
         if angle.is_number or wave.square > 0:
             (u, v), angle = wave.multiplier(), S.Zero
+        if v and vanishes(u**2 - wave.square * v**2):
+            # One of the two gains is 0, so that its half is a pulse and no conjugate of the other.
+            halves = (_half(wave, side * sqrt(wave.square)) for side in (1, -1))
+            return Add(*(self._modulated(core, half, w) for half in halves))
         unit = j if v or angle else S.Zero
         terms, moment = [], self._core(core, (u + unit * v) * exp(unit * angle) * w)
         for degree, (even, odd) in enumerate(wave.coefficients):
@@ -338,6 +344,13 @@ def _from_recurrence(core: Expr) -> GeneratingFunction | None:
 def has_undefined(expr: Expr, k: Symbol) -> bool:
     """Whether an undefined function moves with k, by its argument or by the limit of a sum."""
     return any(node.has(k) and node.has(AppliedUndef) for node in expr.atoms(AppliedUndef, *_SUMS))
+
+
+def _half(wave: Wave, unit: Expr) -> Wave:
+    """Half of the geometric wave that has ``unit`` for j."""
+    u, v = wave.multiplier()
+    coefficients = [((even + unit * odd) / 2, S.Zero) for even, odd in wave.coefficients]
+    return Wave(Gain(tidy(u + unit * v)), coefficients, -1)
 
 
 def _has_cut(series: Expr, v: Symbol) -> bool:

@@ -255,7 +255,15 @@ def inverse_table() -> Table:
 def look_up(table: Table, expr: Expr, *variables: Expr) -> Expr | None:
     """The first row that fits. Parameters are generic, so a condition holds unless it is known to fail."""
     results = (match.result for match in table.matches(expr, *variables) if _holds(match))
-    return next((result for result in results if not is_undefined(result)), None)
+    found = next((result for result in results if not is_undefined(result)), None)
+    return found.replace(binomial, _upright) if found is not None and found.has(binomial) else found
+
+
+def _upright(top: Expr, bottom: Expr) -> Expr:
+    """SymPy takes binomial(-m, k/2) for a pole, as it does whenever it cannot see that the index is whole."""
+    if top.is_integer and top.is_negative:
+        return (-1) ** bottom * binomial(bottom - top - 1, bottom)
+    return binomial(top, bottom)
 
 
 def _holds(match: Match) -> bool:

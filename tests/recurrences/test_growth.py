@@ -296,3 +296,17 @@ def test_a_special_case_has_its_own_special_cases():
 def test_an_infinite_limit_has_a_case_for_the_weight_0():
     found = discrete_limit(a * (a + 1) * n + 1, n)
     assert [found.subs(a, value) for value in (0, -1, 1)] == [1, 1, S.Infinity]
+
+
+def test_a_term_that_ends_at_a_symbolic_count_tends_to_0():
+    count, m = Symbol("N", integer=True, nonnegative=True), Symbol("m", integer=True)
+    assert discrete_limit(sympy.rf(-count, n), n) == 0
+    assert discrete_limit(sympy.Product(k - count, (k, 0, n)) + 1, n) == 1
+    assert asymptotic(sympy.binomial(count, n) + 1 / n, n) == 1 / n
+    for f, limits in [
+        (sympy.rf(m, n), [0, 0, S.Infinity]),
+        (sympy.rf(m / 2, n), [0, -S.Infinity, S.Infinity]),
+    ]:
+        assert [discrete_limit(f, n).subs(m, value) for value in (-2, -1, 1)] == limits
+    weighted = n / sympy.factorial(m)
+    assert discrete_limit((weighted + 1) / (weighted + 2), n).subs(m, -2) in (S.Half, S.NaN)

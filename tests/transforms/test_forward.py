@@ -34,6 +34,7 @@ from sympy import (
 )
 
 from intervalcalc import (
+    DiscreteCosh,
     DiscreteSin,
     DivergenceError,
     InputError,
@@ -344,3 +345,8 @@ def test_a_shift_may_make_the_first_terms_zero(f):
     image = z_transform(f, n, z)
     for shift in (-3, 0, 1):
         assert_z_pair(samples(f.subs(t, shift), n), image.subs(t, shift).doit(), [S(4000)])
+
+
+def test_a_wave_with_a_gain_of_0_holds_a_pulse():
+    image = z_transform(DiscreteCosh(1, 1, n) / (n + 1), n, z)
+    assert (image - (1 + z * log(z / (z - 2)) / 2) / 2).subs(z, 5).evalf(chop=True) == 0

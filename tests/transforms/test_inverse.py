@@ -275,3 +275,13 @@ def test_an_undone_inverse_has_the_values_of_its_series():
     undone = inverse_z_transform(exp(sin(1 / z)), z, n)
     assert isinstance(undone, InverseZTransform)
     assert [undone.subs(n, i).evalf() for i in (2, 4)] == [0.5, -0.125]
+
+
+def test_a_binomial_series_of_negative_whole_order_has_values():
+    order, m = Symbol("N", integer=True, positive=True), Symbol("m")
+    spread = inverse_z_transform(1 / (z**2 - 1) ** order, z, n).subs(order, 2)
+    assert [spread.subs(n, i) for i in range(9)] == [0, 0, 0, 0, 1, 0, 2, 0, 3]
+    delayed = inverse_z_transform((z / (z - 1)) ** order / z**m, z, n).subs({order: 2, m: 1})
+    assert [delayed.subs(n, i) for i in range(4)] == [0, 1, 2, 3]
+    general = inverse_z_transform((1 + 1 / z) ** m, z, n).subs(m, -2)
+    assert [general.subs(n, i) for i in range(4)] == [1, -2, 3, -4]
