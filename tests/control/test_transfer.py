@@ -145,3 +145,8 @@ def test_bad_input_is_named(call, message):
 def test_an_absurd_order_is_refused():
     with pytest.raises(TooLargeError):
         KTransferFunction(1 / (s + 1) ** 10**7, s)
+
+
+def test_a_rounded_pole_at_minus_one_is_on_the_circle():
+    a = [1.0, 0.42317229700063835, -0.9999991722606448, -0.42317146926128324]
+    assert KTransferFunction.from_coefficients([1], a, s).is_stable() is False

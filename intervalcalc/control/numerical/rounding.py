@@ -14,7 +14,7 @@ from typing import Any
 from mpmath import mp
 from sympy import QQ, Expr, Rational, S
 
-from intervalcalc.algebra.polynomials import Polynomial, compose, multiply
+from intervalcalc.algebra.polynomials import Polynomial, compose, multiply, taylor
 from intervalcalc.control.numerical.model import circle_gap, on_circle
 from intervalcalc.control.numerical.precision import DOUBLE_DIGITS, as_integers, to_mp
 from intervalcalc.control.numerical.roots import find_roots
@@ -114,7 +114,8 @@ class Rounded:
             share = _LOOSE if len(cluster) == 2 or (len(cluster) == 1 and not target.imag) else _TIGHT
             if max(abs(member - target) for member in cluster) > share * room:
                 self.doubtful += 1
-            elif root != target or root.imag:
+            # A root can be -2 as a double, and yet lie inside the circle.
+            elif root != target or root.imag or (root and taylor(polynomial, QQ(-2), 1)[0]):
                 self.moves[root] = target
 
     def _may_vanish(self, point: complex) -> bool:
