@@ -1,4 +1,4 @@
-"""Gaussian elimination over a `Field`."""
+"""Vectors and Gaussian elimination over a `Field`."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -15,6 +15,12 @@ class Solutions(NamedTuple):
 
     particular: Row
     kernel: list[Row]
+
+
+def dot(first: Sequence[Element], second: Sequence[Element], zero: Element = None) -> Element:
+    """The scalar product, as far as the shorter vector goes. One that may be empty needs ``zero``."""
+    products = (a * b for a, b in zip(first, second, strict=False) if a and b)
+    return sum(products, first[0] * 0 if zero is None else zero)
 
 
 def row_reduce(rows: Sequence[Row]) -> tuple[list[Row], list[int]]:

@@ -4,7 +4,7 @@ Each is ``(n/e)**(tower*n) * ratio**n * exp(a sum of fractional powers of n)`` t
 log(n). These factors are read off Newton polygons one after another, and divided out of the recurrence.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import combinations
 from math import factorial, lcm
 from typing import NamedTuple
@@ -13,6 +13,7 @@ from sympy import Rational
 
 from intervalcalc.algebra import polynomials as poly
 from intervalcalc.algebra.field import Element, Field
+from intervalcalc.algebra.linear import dot
 from intervalcalc.algebra.ore import ShiftOperator
 from intervalcalc.algebra.polynomials import Polynomial
 from intervalcalc.algebra.roots import coefficients, root_of
@@ -73,7 +74,7 @@ class _Reduced:
         while len(self._moments) <= i:
             weights = [j ** len(self._moments) for j in range(len(self.rows))]
             columns = zip(*self.rows, strict=True)
-            self._moments.append([_dot(column, weights, self.zero) for column in columns])
+            self._moments.append([dot(column, weights, self.zero) for column in columns])
         return self._moments[i]
 
     def solutions(self, count: int, least: Rational) -> Iterator[Formal]:
@@ -143,11 +144,11 @@ class _Reduced:
             free = next(j for j, c in enumerate(lead) if c)
             term = [zero] * width
             for j in reversed(range(free, width)):
-                term[j] = -(pending[i][j - free] + _dot(lead[free + 1 :], term[j + 1 :], zero)) / lead[free]
+                term[j] = -(pending[i][j - free] + dot(lead[free + 1 :], term[j + 1 :], zero)) / lead[free]
             if i == 0:
                 term[logs] = zero + self.field.element(factorial(logs))
             for later, taylor in zip(pending[i + 1 :], image if any(term) else (), strict=False):
-                later[:] = [c + _dot(taylor, term[j:], zero) for j, c in enumerate(later)]
+                later[:] = [c + dot(taylor, term[j:], zero) for j, c in enumerate(later)]
             terms.append([c * self._inverse(factorial(j)) for j, c in enumerate(term)])
         return terms
 
@@ -162,19 +163,15 @@ class _Reduced:
                     [(a * (s - self.field.element(i - 1)) + b) * self._inverse(i) for a, b in pairs]
                 )
             moments = [self.moment(i)[m - i * self.q] for i in range(m // self.q + 1)]
-            yield [_dot(column, moments, zero) for column in zip(*binomials, strict=True)]
-
-
-def _dot(first: Sequence[Element], second: Sequence[Element], zero: Element) -> Element:
-    return sum((a * b for a, b in zip(first, second, strict=False) if a and b), zero)
+            yield [dot(column, moments, zero) for column in zip(*binomials, strict=True)]
 
 
 def _product(first: Series, second: Series) -> Series:
-    return [_dot(first, second[i::-1], first[0] * 0) for i in range(len(first))]
+    return [dot(first, second[i::-1], first[0] * 0) for i in range(len(first))]
 
 
 def _exp(logarithm: Series, one: Element) -> Series:
     slopes, terms = [c * i for i, c in enumerate(logarithm) if i], [logarithm[0] + one]
     for i in range(1, len(logarithm)):
-        terms.append(_dot(slopes, terms[::-1], logarithm[0]) * (one / i))
+        terms.append(dot(slopes, terms[::-1], logarithm[0]) * (one / i))
     return terms

@@ -52,7 +52,7 @@ from intervalcalc.asymptotics.expansion import Limit, expansion, limit_at_infini
 from intervalcalc.asymptotics.scales import CONSTANT, Scale, compare
 from intervalcalc.errors import MAX_DIGITS
 from intervalcalc.sequences.modes import split_modes
-from intervalcalc.sequences.periodic import period, residue_class
+from intervalcalc.sequences.periodic import residue_classes
 from intervalcalc.sequences.power_sums import PowerSum, as_lnd, read_power_sums
 
 Number = Any
@@ -81,11 +81,10 @@ def numeric_sum(f: Expr, k: Symbol, first: Expr, last: Expr) -> Number:
         return mpmath.fsum(map(_compiled(f, k), _indices(first, last + 1)))
     with suppress(NoDigitsError):
         return mpmath.fsum(smooth_series(g, ratio, k, first, last) for ratio, g in _by_ratio(f, k).items())
-    if (modulus := period(f, k)) > 1 and last is S.Infinity:
-        # A period at a time, which makes a smooth term of an oscillating one.
-        classes = [residue_class(f, k, modulus, first + i) for i in range(modulus)]
-        if all(period(term, k) == 1 and limit_at_infinity(term, k) == Limit(S.Zero) for term in classes):
-            return numeric_sum(Add(*classes), k, S.Zero, last)
+    # A period at a time, which makes a smooth term of an oscillating one.
+    classes = residue_classes(f, k, first) if last is S.Infinity else []
+    if classes and all(limit_at_infinity(term, k) == Limit(S.Zero) for term in classes):
+        return numeric_sum(Add(*classes), k, S.Zero, last)
     return _until_negligible(_compiled(f, k), f, k, first, last, patient=last - first <= MAX_TERMS)
 
 

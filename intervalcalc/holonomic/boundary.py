@@ -16,7 +16,7 @@ from sympy import Add, Expr, S, Symbol, Tuple, ceiling, floor
 from intervalcalc.algebra.building import added, multiplied, rebuilt
 from intervalcalc.algebra.terms import line, multiplied_out
 from intervalcalc.errors import MAX_ORDER, require_at_most
-from intervalcalc.holonomic.regions import RegularRegion, UnknownTermError, on_class, period
+from intervalcalc.holonomic.regions import RegularRegion, UnknownTermError, class_count, on_class
 
 
 class Eventually(NamedTuple):
@@ -97,7 +97,7 @@ def remainders(
 
     There is one for each residue r of n = q*m + r, where q makes every line pass through integer points.
     """
-    stride = lcm(period(Tuple(first, last), identity.n), *(slope.q for slope in region.lines))
+    stride = lcm(class_count(Tuple(first, last), identity.n), *(slope.q for slope in region.lines))
     classes = (Boundary(identity, m, stride, r, region.start) for r in range(stride))
     return [_remainder(boundary, first, last, region) for boundary in classes]
 

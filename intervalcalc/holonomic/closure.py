@@ -19,7 +19,7 @@ from intervalcalc.holonomic.chyzak import MAX_TELESCOPER_ORDER, find_telescoper
 from intervalcalc.holonomic.definition import Annihilator
 from intervalcalc.holonomic.families import INDEX, Rule
 from intervalcalc.holonomic.named import Aggregate, Names, Summer
-from intervalcalc.holonomic.regions import RegularRegion, UnknownTermError, new_index, on_class, period
+from intervalcalc.holonomic.regions import RegularRegion, UnknownTermError, class_count, new_index, on_class
 
 _MOST_CLASSES = 60
 
@@ -65,7 +65,7 @@ class Closure:
             raise UnknownTermError(self.names.spelled_out(error.part)) from None
 
     def _annihilator(self, expr: Expr, n: Symbol, first: int) -> Annihilator:
-        if (stride := period(expr, n)) > 1:
+        if (stride := class_count(expr, n)) > 1:
             require_at_most(stride, _MOST_CLASSES, "the period")
             starts = (int(ceiling(Rational(first - r, stride))) for r in range(stride))
             classes = (on_class(expr, n, stride * n + r) for r in range(stride))

@@ -34,7 +34,7 @@ from intervalcalc.algebra.rational import is_rational
 from intervalcalc.algebra.terms import factorize, is_undefined, line
 from intervalcalc.errors import MAX_ORDER, MAX_SAMPLES, require_at_most
 from intervalcalc.holonomic.families import Rule
-from intervalcalc.holonomic.regions import UnknownTermError, new_index, on_class, period
+from intervalcalc.holonomic.regions import UnknownTermError, class_count, new_index, on_class
 from intervalcalc.holonomic.term import HolonomicTerm
 
 Summer = Callable[[Expr, tuple[Symbol, Expr, Expr]], Expr]
@@ -113,7 +113,7 @@ class Names:
                 return closed
             if not is_counted:
                 raise UnknownTermError(self.spelled_out(whole.as_expr()))
-        if kind is Sum and (stride := period(term, k)) > 1:
+        if kind is Sum and (stride := class_count(term, k)) > 1:
             classes = (
                 (
                     on_class(term, k, stride * k + r),
@@ -145,7 +145,7 @@ class Names:
                 parts, variables, arguments = moved, (v,), (moving,)
         if len(variables) > 1 and kind is Sum and (closed := self._closed(whole)) is not None:
             return closed
-        if len(variables) == 1 and (stride := period(parts[0], n := variables[0])) > 1:
+        if len(variables) == 1 and (stride := class_count(parts[0], n := variables[0])) > 1:
             cases = []
             for r in range(stride):
                 term, lower, upper = on_class(parts, n, stride * n + r)

@@ -167,7 +167,7 @@ class RegularRegion:
         return S(int(bool(polynomial.LC() > 0)))
 
 
-def period(expr: Expr, n: Symbol) -> int:
+def class_count(expr: Expr, n: Symbol) -> int:
     """A number of residue classes of n on which the innermost roundings and fractional slopes go away."""
     found = 1
     for call in expr.atoms(Application, Pow):

@@ -17,7 +17,7 @@ from intervalcalc.algebra.inequalities import Region
 from intervalcalc.algebra.terms import is_undefined, line, multiplied_out, split_terms
 from intervalcalc.errors import TooLargeError
 from intervalcalc.holonomic.boundary import Boundary, Eventually, Identity, Sample
-from intervalcalc.holonomic.regions import UnknownTermError, period
+from intervalcalc.holonomic.regions import UnknownTermError, class_count
 from intervalcalc.output.arguments import expand_arguments
 from intervalcalc.sequences.hazards import Hazard, clear_from, continuous_spelling, hazards, may_be_whole
 from intervalcalc.sequences.hypergeometric_term import similar_groups, substituted
@@ -102,7 +102,7 @@ def _end(identity: Identity, rest: Expr, strip: Strip, outward: int, margin: int
     A limit with a floor must add nothing, on each class of n: else the sum has a formula for each.
     """
     n, limit = strip.n, strip.first if outward < 0 else added(strip.last, S.One)
-    stride = 1 if line(limit, n) else period(limit, n)
+    stride = 1 if line(limit, n) else class_count(limit, n)
     depths, starts, total = [], [], S.Zero
     for residue in range(stride):
         boundary = Boundary(identity, n, stride, residue)

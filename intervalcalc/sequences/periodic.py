@@ -88,3 +88,13 @@ def _is_periodic(node: Basic) -> bool:
 
 def _without_turns(argument: Expr, turn: Expr, k: Symbol) -> Expr:
     return Add(*(term for term in Add.make_args(argument) if not (term.has(k) and (term / turn).is_integer)))
+
+
+def residue_classes(f: Expr, k: Symbol, first: Expr = S.Zero) -> list[Expr]:
+    """`residue_class` at each index of one period; none if there is no period, or one is left in a class."""
+    modulus, classes = period(f, k), []
+    for i in range(modulus if modulus > 1 else 0):
+        classes.append(residue_class(f, k, modulus, first + i))
+        if period(classes[-1], k) > 1:
+            return []
+    return classes

@@ -33,7 +33,7 @@ from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.intervals import sign_runs
 from intervalcalc.algebra.rational import is_rational
 from intervalcalc.algebra.terms import degree_and_centre, factorize, line, multiplied_out
-from intervalcalc.sequences.periodic import period, residue_class
+from intervalcalc.sequences.periodic import period, residue_classes
 from intervalcalc.sequences.span import Span
 
 
@@ -158,17 +158,11 @@ def _by_signs(expr: Expr, span: Span) -> Zeros:
 
 
 def _by_residues(expr: Expr, span: Span) -> Zeros:
-    k, modulus = span.k, period(expr, span.k)
-    if modulus == 1 or not span.first.is_Integer:
-        return None
+    classes = residue_classes(expr, span.k, span.first) if span.first.is_Integer else []
     found = []
-    for start in range(span.first, span.first + modulus):
-        part = residue_class(expr, k, modulus, S(start))
-        inner = span.between(S.Zero, S.Infinity)
-        stretches = (
-            points(S.Zero) if not part.has(k) else zeros(part, inner) if period(part, k) == 1 else None
-        )
+    for i, part in enumerate(classes):
+        stretches = zeros(part, span.between(S.Zero, S.Infinity)) if part.has(span.k) else points(S.Zero)
         if stretches is None:
             return None
-        found += points(*(start + modulus * stretch.first for stretch in stretches))
-    return found
+        found += points(*(span.first + i + len(classes) * stretch.first for stretch in stretches))
+    return found if classes else None

@@ -34,7 +34,7 @@ from sympy import (
 from intervalcalc.algebra import polynomials
 from intervalcalc.algebra.building import added, multiplied, subtracted
 from intervalcalc.algebra.field import Element, Field, tidy
-from intervalcalc.algebra.linear import Row, solve_linear
+from intervalcalc.algebra.linear import Row, dot, solve_linear
 from intervalcalc.algebra.polynomials import Polynomial
 from intervalcalc.algebra.shifts import field_of
 from intervalcalc.algebra.terms import Terms, line, multiplied_out, shifted, split_terms, to_polynomial
@@ -265,22 +265,18 @@ def _solve(p: Polynomial, matrix: list[Row], vector: Row, field: Field) -> list[
         weights = found.particular
         parts = [(derivative, weights[:size])]
         if not images and fixed:
-            resonant = [_dot(weights[size:], [v[i] for v in fixed], field) for i in range(size)]
+            resonant = [dot(weights[size:], [v[i] for v in fixed], field.zero) for i in range(size)]
             parts.append((_polynomial_sum(p, field), resonant))
         for factor, direction in parts:
             result = [
                 polynomials.add(q, polynomials.scale(factor, w))
                 for q, w in zip(result, direction, strict=True)
             ]
-        images.insert(0, [_dot(row, weights[:size], field) for row in matrix])
+        images.insert(0, [dot(row, weights[:size], field.zero) for row in matrix])
         taylor = [-field.one / factorial(i + 1) for i in range(len(images))]
-        vector = [_dot(taylor, [image[i] for image in images], field) for i in range(size)]
+        vector = [dot(taylor, [image[i] for image in images], field.zero) for i in range(size)]
         derivative = polynomials.derivative(derivative)
     return result
-
-
-def _dot(left: Row, right: Row, field: Field) -> Element:
-    return sum((a * b for a, b in zip(left, right, strict=True)), field.zero)
 
 
 def _null_space(matrix: list[Row], field: Field) -> list[Row]:

@@ -8,7 +8,7 @@ from intervalcalc.algebra.trees import free_nodes
 from intervalcalc.errors import PoleError
 from intervalcalc.output.arguments import expand_arguments
 from intervalcalc.sequences.hypergeometric_term import has_gammas
-from intervalcalc.sequences.periodic import period, residue_class
+from intervalcalc.sequences.periodic import period, residue_classes
 from intervalcalc.sequences.poles import may_have_poles, singular_parts
 from intervalcalc.sequences.span import UNKNOWN, Span, Summer
 
@@ -16,23 +16,15 @@ _MOST_CASES = 6
 
 
 def sum_by_residues(f: Expr, span: Span, summer: Summer) -> Expr | None:
-    k, modulus = span.k, period(f, span.k)
-    if modulus == 1:
-        return None
-    totals = []
-    for residue in range(modulus):
-        term = residue_class(f, k, modulus, S(residue))
-        first, last = (
-            rounded(ceiling, (span.first - residue) / modulus),
-            rounded(floor, (span.last - residue) / modulus),
-        )
-        total = (
-            summer(term, span.reindexed(residue + modulus * k, first, last)) if period(term, k) == 1 else None
-        )
+    classes, totals = residue_classes(f, span.k), []
+    for residue, term in enumerate(classes):
+        first = rounded(ceiling, (span.first - residue) / len(classes))
+        last = rounded(floor, (span.last - residue) / len(classes))
+        total = summer(term, span.reindexed(residue + len(classes) * span.k, first, last))
         if total is None or is_undefined(total):
             return None
         totals.append(total)
-    return Add(*totals)
+    return Add(*totals) if totals else None
 
 
 def sum_by_blocks(f: Expr, span: Span, summer: Summer) -> Expr | None:

@@ -63,7 +63,7 @@ from intervalcalc.output.values import shortest_value
 from intervalcalc.output.zeta_functions import in_classical_functions, with_known_values
 from intervalcalc.sequences.cuts import has_switches
 from intervalcalc.sequences.hypergeometric_term import read_ratio, term_ratio
-from intervalcalc.sequences.periodic import period, residue_class
+from intervalcalc.sequences.periodic import period, residue_classes
 from intervalcalc.sequences.poles import find_poles, may_have_poles, pole_error
 from intervalcalc.sequences.power_sums import PowerSum, crossings
 from intervalcalc.sequences.span import UNKNOWN, Span, at_index
@@ -278,14 +278,13 @@ def _special_points(f: Expr, span: Span, value: Expr, condition: Basic) -> list[
 
 def _by_residues(f: Expr, span: Span) -> Expr | None:
     """Terms that tend to 0 may be taken in groups, of one period each."""
-    k, modulus = span.k, period(f, span.k)
-    classes = [residue_class(f, k, modulus, span.first + i) for i in range(modulus)]
-    if any(period(term, k) > 1 or is_undefined(term) for term in classes):
+    k, classes = span.k, residue_classes(f, span.k, span.first)
+    if not classes or any(map(is_undefined, classes)):
         return None
     ends = [end for term in classes if (end := limit_at_infinity(term, k)) is not None]
-    if len(ends) < modulus:
+    if len(ends) < len(classes):
         return None
-    part = span.reindexed(span.first + modulus * k, S.Zero, S.Infinity)
+    part = span.reindexed(span.first + len(classes) * k, S.Zero, S.Infinity)
     if all(end.value == 0 for end in ends):
         total = _series(Add(*classes), part)
         return (

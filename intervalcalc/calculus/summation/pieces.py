@@ -30,7 +30,7 @@ from intervalcalc.calculus.summation.floors import sum_by_residues
 from intervalcalc.calculus.summation.rational import as_fraction, partial_fractions
 from intervalcalc.errors import DivergenceError, PoleError
 from intervalcalc.sequences.cuts import Cut, find_cut, has_switches
-from intervalcalc.sequences.periodic import period, residue_class
+from intervalcalc.sequences.periodic import residue_classes
 from intervalcalc.sequences.poles import Poles, find_poles, may_have_poles, pole_error
 from intervalcalc.sequences.power_sums import as_lnd
 from intervalcalc.sequences.span import UNKNOWN, Span, Summer
@@ -204,7 +204,7 @@ def antidifference_in_pieces(f: Expr, span: Span, integrate: Summer) -> Expr | N
 
 def sum_around_poles(f: Expr, span: Span, poles: Poles, summer: Summer) -> Expr | None:
     k = span.k
-    if (modulus := period(f, k)) > 1 and any(_is_void(f, k, modulus, i) for i in range(modulus)):
+    if any(map(is_undefined, residue_classes(f, k))):
         return sum_by_residues(f, span, lambda g, part: S.Zero if is_undefined(g) else summer(g, part))
     converges = (
         not span.last.is_infinite or (f.as_independent(k, as_Add=False)[1].as_base_exp()[1] + 1).is_negative
@@ -227,10 +227,6 @@ def sum_around_poles(f: Expr, span: Span, poles: Poles, summer: Summer) -> Expr 
     for index in indices:
         term = Piecewise((0, Eq(k, index)), (masked, True)).xreplace({masked: term})
     return summer(term, Span(k, span.first, span.last, span.source._replace(skip_poles=False)))
-
-
-def _is_void(f: Expr, k: Symbol, modulus: int, residue: int) -> bool:
-    return is_undefined(residue_class(f, k, modulus, S(residue)))
 
 
 def _between_poles(f: Expr, span: Span, poles: Poles, summer: Summer) -> Expr | None:

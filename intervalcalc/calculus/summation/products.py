@@ -57,7 +57,7 @@ from intervalcalc.output.real import in_real_terms
 from intervalcalc.output.values import with_gammas_reflected
 from intervalcalc.sequences.cuts import Cut, find_cut, has_switches
 from intervalcalc.sequences.hypergeometric_term import with_zeros_seen
-from intervalcalc.sequences.periodic import period, residue_class
+from intervalcalc.sequences.periodic import period, residue_classes
 from intervalcalc.sequences.poles import find_poles, pole_error
 from intervalcalc.sequences.span import UNKNOWN, Span, at_index
 from intervalcalc.sequences.spelling import respell
@@ -213,16 +213,15 @@ def _up_to_zero(f: Expr, span: Span) -> Expr | None:
 def _by_residues(f: Expr, span: Span) -> Expr | None:
     """One product for each class of the index on which the periodic parts are constant."""
     k, modulus = span.k, period(f, span.k)
-    if not 1 < modulus <= _LONGEST_PERIOD or not span.first.is_Integer:
+    if modulus > _LONGEST_PERIOD or not span.first.is_Integer:
         return None
     products = []
-    for start in range(span.first, span.first + modulus):
-        term, last = residue_class(f, k, modulus, S(start)), floor((span.last - start) / modulus)
-        part = span.reindexed(start + modulus * k, S.Zero, last)
-        if period(term, k) > 1 or is_undefined(term) or (product := _over_part(term, part)) is None:
+    for start, term in enumerate(residue_classes(f, k, span.first), span.first):
+        part = span.reindexed(start + modulus * k, S.Zero, floor((span.last - start) / modulus))
+        if is_undefined(term) or (product := _over_part(term, part)) is None:
             return None
         products.append(product)
-    return Mul(*products)
+    return Mul(*products) if products else None
 
 
 def _closed(f: Expr, span: Span) -> Expr | None:
@@ -296,10 +295,9 @@ def _exponentiated(logarithms: Expr) -> Expr:
 
 def _infinite(f: Expr, span: Span) -> Expr | None:
     k = span.k
-    if (modulus := period(f, k)) > 1:
-        classes = [residue_class(f, k, modulus, span.first + i) for i in range(modulus)]
-        if all(period(term, k) == 1 and limit_at_infinity(term, k) == Limit(S.One) for term in classes):
-            return _infinite(Mul(*classes), span.between(S.Zero, S.Infinity))
+    classes = residue_classes(f, k, span.first)
+    if classes and all(limit_at_infinity(term, k) == Limit(S.One) for term in classes):
+        return _infinite(Mul(*classes), span.between(S.Zero, S.Infinity))
     end = _rational_limit(f, span) if is_rational(f, k) else None
     if end is None:
         last = Dummy(integer=True, positive=True)

@@ -8,7 +8,7 @@ from sympy import QQ
 
 from intervalcalc.algebra import polynomials
 from intervalcalc.algebra.field import Element
-from intervalcalc.algebra.linear import Row
+from intervalcalc.algebra.linear import Row, dot
 from intervalcalc.algebra.polynomials import Polynomial
 
 Rows = list[Row]
@@ -33,11 +33,6 @@ class Realization(NamedTuple):
 
 def transpose(matrix: Sequence[Row]) -> Rows:
     return [list(column) for column in zip(*matrix, strict=True)]
-
-
-def dot(row: Row, column: Row) -> Element:
-    """Of two vectors that are not empty."""
-    return sum((a * b for a, b in zip(row[1:], column[1:], strict=False)), row[0] * column[0])
 
 
 def krylov(matrix: Rows, vector: Row, count: int) -> Rows:

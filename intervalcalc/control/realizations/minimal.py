@@ -4,8 +4,9 @@ from sympy import Expr, ImmutableMatrix, Matrix, S, Symbol, diag, eye, zeros
 
 from intervalcalc.algebra import polynomials
 from intervalcalc.algebra.field import Field
+from intervalcalc.algebra.linear import dot
 from intervalcalc.control.quotient import Quotient
-from intervalcalc.control.realizations.matrices import Realization, dot, krylov, transpose
+from intervalcalc.control.realizations.matrices import Realization, krylov, transpose
 from intervalcalc.control.realizations.placement import chain_vectors, controllability_indices, solved
 from intervalcalc.errors import InputError
 

@@ -6,10 +6,10 @@ from typing import NamedTuple
 from sympy import Expr, I, S, expand_complex, expand_mul
 
 from intervalcalc.algebra.field import Element, tidy
-from intervalcalc.algebra.linear import Row, row_reduce
+from intervalcalc.algebra.linear import Row, dot, row_reduce
 from intervalcalc.algebra.polynomials import Polynomial, multiply
 from intervalcalc.control.conjugation import by_euler
-from intervalcalc.control.realizations.matrices import Realization, Rows, dot, krylov, transpose
+from intervalcalc.control.realizations.matrices import Realization, Rows, krylov, transpose
 from intervalcalc.errors import InputError
 
 

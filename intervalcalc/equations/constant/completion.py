@@ -1,13 +1,11 @@
 """The step that all four methods share: adding the homogeneous solution that meets the conditions."""
 
-from collections.abc import Iterable
 from math import inf
 
 from sympy import Expr, S, sift
 
 from intervalcalc.algebra import polynomials as poly
-from intervalcalc.algebra.field import Element
-from intervalcalc.algebra.linear import Row, Solutions, row_reduce, solve_linear
+from intervalcalc.algebra.linear import Row, Solutions, dot, row_reduce, solve_linear
 from intervalcalc.algebra.polynomials import Polynomial
 from intervalcalc.algebra.rational import Fraction, on_common_basis
 from intervalcalc.equations.constant.system import Operator, System
@@ -95,7 +93,7 @@ class Completion:
             # E**index, modulo the determinant, gives that sample from the moments.
             reach = poly.power_modulo(self.plane.shift, index, self.operator.determinant) if order else []
             if self.basis is not None:
-                reach = [self._dot(reach, member[unknown]) for member in self.basis]
+                reach = [dot(reach, member[unknown], self.field.zero) for member in self.basis]
             row[: len(reach)] = [a + weight * b for a, b in zip(row, reach, strict=False)]
             if index >= self.at_rest and self.images[unknown]:
                 if unknown not in self._signals:
@@ -103,14 +101,14 @@ class Completion:
                 value -= weight * self.plane.sample(self._signals[unknown], index)
         return [*row, value]
 
-    def _dot(self, first: Iterable[Element], second: Iterable[Element]) -> Element:
-        return sum((a * b for a, b in zip(first, second, strict=False)), self.field.zero)
-
     def moments(self, weights: Row, unknown: int) -> Row:
         """The first moments of one unknown, in the homogeneous solution with these weights."""
         if self.basis is None:
             return weights
-        return [self._dot(weights, column) for column in zip(*(m[unknown] for m in self.basis), strict=True)]
+        return [
+            dot(weights, column, self.field.zero)
+            for column in zip(*(m[unknown] for m in self.basis), strict=True)
+        ]
 
     def fraction(self, weights: Row, unknown: int) -> Fraction:
         numerator = self.plane.numerator(self.operator.determinant, self.moments(weights, unknown))
