@@ -19,6 +19,7 @@ from sympy import (
     Pow,
     S,
     Symbol,
+    Tuple,
     cancel,
     ceiling,
     cot,
@@ -36,15 +37,17 @@ from sympy import (
     sign,
 )
 from sympy.calculus.accumulationbounds import AccumBounds
-from sympy.core.function import AppliedUndef
+from sympy.core.function import Application, AppliedUndef
 from sympy.core.function import PoleError as SeriesError
 from sympy.core.relational import Relational
 from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
+from intervalcalc.algebra.analytic import height_in_bits
 from intervalcalc.algebra.floats import exact, float_digits
 from intervalcalc.algebra.inputs import as_expr, as_variable, require_distinct_names, require_modest_powers
 from intervalcalc.algebra.terms import is_undefined, solved_for_a_part
 from intervalcalc.algebra.values import exact_value
+from intervalcalc.algebra.zero import generic_point
 from intervalcalc.errors import DivergenceError, InputError, NoClosedFormError
 from intervalcalc.functions.base import NOT_FINITE
 from intervalcalc.output.arguments import expand_arguments
@@ -78,13 +81,14 @@ def mean_value(f: Any, x: Symbol, point: Any) -> Expr:
         raise InputError(f"the point must be finite and must not hold {x}, but it is {point}")
     e = Dummy("e", positive=True)
     undecided = NoClosedFormError(f"the mean value of {f} at {x} = {point} could not be found")
+    sides = [to_ordinary(exact(f)).subs(x, exact(point) + side * e) for side in (1, -1)]
     try:
-        value = _mean([to_ordinary(exact(f)).subs(x, exact(point) + side * e) for side in (1, -1)], e)
+        value = _mean(sides, e)
     except (NotImplementedError, SeriesError):
         raise undecided from None
     if value.has(AccumBounds):
         raise DivergenceError(f"{f} oscillates near {x} = {point}, and has no mean value there")
-    if value.has(Limit, e, S.NaN):
+    if value.has(Limit, e, S.NaN) or _is_refuted(value, Add(*sides) / 2, e):
         raise undecided
     return inexact(value, float_digits(f, point))
 
@@ -102,6 +106,27 @@ def _mean(sides: list[Expr], e: Dummy) -> Expr:
                 truth = _mean(special, e)
                 cases += [] if truth == claimed else [(truth, Eq(part, root))]
     return Piecewise(*cases, (value, True))
+
+
+def _is_refuted(value: Expr, mean: Expr, e: Dummy) -> bool:
+    """Whether the means settle elsewhere: SymPy's ``limit`` may miss a cut, or a pole at a symbol."""
+    if mean.has(AppliedUndef) or mean.is_rational_function(e):
+        return False
+    point = generic_point([Tuple(*mean.free_symbols - {e})])
+    arguments = [
+        *(u.exp for u in mean.atoms(Pow)),
+        *(u.args[-1] for u in mean.atoms(Application) - mean.atoms(Piecewise)),
+    ]
+    if any(is_undefined(exact_value(u, point | {e: S.Zero})) for u in arguments):
+        return False  # the values may be too large to work out
+    bits = 40 + height_in_bits(mean)
+    near = (exact_value(mean, point | {e: S.Half ** (i * bits)}) for i in (1, 2))
+    rough, fine, claimed = (u.evalf(2 * bits) for u in (*near, exact_value(value, point)))
+    if not all(
+        part.is_Number and part.is_finite for u in (rough, fine, claimed) for part in u.as_real_imag()
+    ):
+        return False
+    return bool(abs(fine - claimed) > 10**6 * abs(fine - rough) + 1e-9 * (1 + abs(fine)))
 
 
 def _with_poles_shown(f: Expr, e: Dummy) -> Expr:

@@ -146,6 +146,16 @@ def test_a_summation_series_may_run_backwards():
         summation_series(abs(x), (x, 5, -3))
 
 
+@pytest.mark.parametrize(
+    ("f", "point"),
+    [(x * sp.tan(sp.pi * x / 2), sp.Symbol("m", odd=True)), (sp.LambertW(sp.I * x - 2), 0)],
+    ids=str,
+)
+def test_a_limit_that_nearby_values_refute_is_not_given(f, point):
+    with pytest.raises(ic.NoClosedFormError):
+        mean_value(f, x, point)
+
+
 def test_mean_values_that_a_plain_limit_misses():
     t = sp.Symbol("t", real=True)
     assert mean_value(sp.digamma(x), x, -1) == 1 - sp.EulerGamma
