@@ -49,7 +49,12 @@ def with_inner_done(problem: Range, *, skip_poles: bool = False, with_upper: boo
 
     def done(part: Basic) -> Basic:
         if not isinstance(part, RangeOperator):
-            return part.func(*map(done, part.args)) if part.has(RangeOperator) else part
+            try:
+                return part.func(*map(done, part.args)) if part.has(RangeOperator) else part
+            except PoleError:
+                if isinstance(part, Piecewise):  # the pole may be in a case that is never met
+                    return part
+                raise
         if problem.x not in part.free_symbols or not part.is_definite:
             return part.doit()
         return _Inner(part, problem, skip_poles, with_upper).formula()
@@ -119,7 +124,12 @@ class _Inner:
         levels = list(_levels(self._sampled(operator), (self.span,)))
         if not all(map(self._is_regular, levels)) or not all(map(self._runs_forwards, levels[1:])):
             return operator
-        value = self._solved(operator)
+        try:
+            value = self._solved(operator)
+        except PoleError:  # that of 1/j**k is one only in some rows
+            for end in self._ends():
+                self._row(end).doit()
+            return operator
         if isinstance(value, RangeOperator) and value.limits == operator.limits:
             return value if value == operator or self._runs_forwards(levels[0]) else operator
         if not self._runs_forwards(levels[0]):

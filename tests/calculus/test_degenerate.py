@@ -246,3 +246,11 @@ def test_a_growing_product_is_0_where_a_factor_is():
 def test_a_series_of_waves_has_no_case_that_never_holds():
     term = k * sin(Symbol("t") * k)
     assert discrete_sum(term, (k, 1, oo)) == DiscreteSum(term, (k, 1, oo))
+
+
+def test_an_inner_pole_counts_only_in_the_rows_that_are_met():
+    row = DiscreteSum(n**-k, (n, 0, 2))
+    assert discrete_sum(Piecewise((row, k < 0), (1, True)), (k, 500, 0)) == -499
+    assert discrete_sum(row, (k, -200, 0)).doit() == 2**201 + 201
+    with pytest.raises(PoleError):
+        discrete_sum(row, (k, -200, 1))
