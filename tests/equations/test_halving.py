@@ -3,7 +3,7 @@
 from functools import cache
 
 import pytest
-from sympy import Eq, Function, Mod, ceiling, floor, lambdify, log
+from sympy import Eq, Function, Max, Mod, Piecewise, ceiling, floor, lambdify, log
 from sympy.abc import n
 
 from intervalcalc import (
@@ -109,3 +109,12 @@ def test_without_conditions_the_base_case_is_a_constant(right, first):
     answer = discrete_solve(Eq(y(n), right)).rhs.subs("C1", 5)
     samples = discrete_iterate(Eq(y(n), right), ics={y(first): 5}, count=12)
     assert [answer.subs(n, first + index) for index in range(12)] == samples
+
+
+@pytest.mark.parametrize("forcing", [abs(n - 5), Max(n, 3), Piecewise((7, n < 3), (1, True))])
+def test_a_rule_may_differ_before_the_first_whole_quotient(forcing):
+    solution = discrete_solve(y(n) - y(floor(n / 3)) - forcing, y(n), ics={y(0): 0}).rhs
+    values = [0]
+    for i in range(1, 10):
+        values.append(values[i // 3] + forcing.subs(n, i))
+    assert [solution.subs(n, i).doit() for i in range(10)] == values

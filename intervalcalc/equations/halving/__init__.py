@@ -6,6 +6,7 @@ from sympy import Add, Expr, Piecewise, Poly, S, Symbol, ceiling, floor, log
 
 from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.lattice import Lattice
+from intervalcalc.algebra.zero import vanishes
 from intervalcalc.calculus.products import DiscreteProduct
 from intervalcalc.equations.derived import new_indices, with_first_values
 from intervalcalc.equations.family import constants
@@ -65,12 +66,18 @@ def _with_base_case(problem: Problem, rules: Rules) -> Problem:
 
 def _first_values(problem: Problem, rules: Rules) -> tuple[int, dict[int, Expr]]:
     """The end of level 0, past which the rules hold, and the values of Y through level 1."""
-    origin = int(problem.lattice.origin)
+    origin, b, is_up = int(problem.lattice.origin), rules.divisor, rules.sign < 0
     given = {sample.args[0] for condition in problem.conditions for sample in condition.weights}
     ruled = next(n for n in count(origin) if n not in given) + max(rule.reach for rule in rules.by_digit)
-    end, first = max(ruled + rules.offset - (rules.sign < 0), 1), origin + rules.offset
-    (samples,) = first_samples(problem._replace(digits=None), rules.divisor * end + 1 - first)
-    return end, dict(enumerate(samples, first))
+    end, first = max(ruled + rules.offset - is_up, 1), origin + rules.offset
+    # The rules were read for a positive quotient, so they are tried at each point that has another.
+    safe = b + max(rules.offset, 0)
+    while True:
+        (samples,) = first_samples(problem._replace(digits=None), max(b * end + 1, safe) - first)
+        values = dict(enumerate(samples, first))
+        if all(vanishes(values[m] - rules.value(m, values)) for m in range(end + is_up, safe)):
+            return end, values
+        end += 1
 
 
 def _depth(m: Expr, end: int, rules: Rules) -> Expr:

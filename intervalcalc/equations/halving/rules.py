@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from sympy import Dummy, Expr, S, Symbol, ceiling, default_sort_key, floor
+from sympy import Add, Dummy, Expr, S, Symbol, ceiling, default_sort_key, floor
 
 from intervalcalc.algebra.terms import line
 from intervalcalc.algebra.zero import vanishes
@@ -43,6 +43,12 @@ class Rules(NamedTuple):
     def divided(self, m: Expr, times: Expr) -> Expr:
         """Rounding twice is rounding once."""
         return (floor if self.sign > 0 else ceiling)(m / self.divisor**times)
+
+    def value(self, m: int, values: dict[int, Expr]) -> Expr:
+        """Y(m) by its rule, from the ``values`` of Y."""
+        quotient, r = divmod(self.sign * m, self.divisor)
+        (weights, forcing, _), q = self.by_digit[r], self.sign * quotient
+        return Add(forcing, *(w * values.get(q + s, S.NaN) for s, w in weights.items())).subs(self.q, q)
 
 
 def read_rules(expr: Expr, problem: Problem) -> Rules | None:
