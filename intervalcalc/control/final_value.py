@@ -25,9 +25,8 @@ from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.algebra.polynomials import Polynomial
 from intervalcalc.algebra.rational import Mode, is_rational
-from intervalcalc.algebra.terms import is_undefined, solved_for_a_part
 from intervalcalc.asymptotics.growth import growth_rates
-from intervalcalc.asymptotics.parameters import unless_special, vanishing_leads
+from intervalcalc.asymptotics.parameters import unless_special
 from intervalcalc.asymptotics.scales import NoExpansionError
 from intervalcalc.control.poles import with_roots_on_circle
 from intervalcalc.control.quotient import Quotient
@@ -39,6 +38,7 @@ from intervalcalc.sequences.plane import Plane, Signal
 from intervalcalc.transforms.inverse import original_of
 from intervalcalc.transforms.rational import causal_signal, delayed_parts
 from intervalcalc.transforms.regions import last_formula
+from intervalcalc.transforms.values import lower_orders
 from intervalcalc.transforms.views import View, apply_exactly
 
 
@@ -75,12 +75,9 @@ def _with_lower_orders(image: Expr, view: View, digits: int | None) -> Expr:
     value, cases = _limit(image, view, digits), []
     if not isinstance(value, Piecewise):
         return value
-    for lead in vanishing_leads(image, view.v):
-        part, root = solved_for_a_part(lead)
-        lower = image.xreplace({part: root})
-        if lower != image and not is_undefined(lower) and view.h.xreplace({part: root}) == view.h:
-            with suppress(IntervalCalcError):  # it has no final value either
-                cases.append((_with_lower_orders(lower, view, digits), Eq(part, root)))
+    for lower, part, root in lower_orders(image, view):
+        with suppress(IntervalCalcError):  # it has no final value either
+            cases.append((_with_lower_orders(lower, view, digits), Eq(part, root)))
     return Piecewise(*cases, *value.args)
 
 

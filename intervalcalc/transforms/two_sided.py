@@ -15,6 +15,7 @@ from sympy import (
     Heaviside,
     KroneckerDelta,
     Lambda,
+    Mul,
     Piecewise,
     Poly,
     Pow,
@@ -24,6 +25,7 @@ from sympy import (
     Tuple,
     ceiling,
     cos,
+    degree,
     exp,
     expand_mul,
     log,
@@ -49,6 +51,7 @@ from intervalcalc.output.forms import to_discrete
 from intervalcalc.output.signals import Writer
 from intervalcalc.sequences.hypergeometric_term import GAMMA_LIKE
 from intervalcalc.sequences.plane import Plane, Signal
+from intervalcalc.sequences.windows import passes_for_whole
 from intervalcalc.transforms.forward import image_of
 from intervalcalc.transforms.operators import Transform
 from intervalcalc.transforms.rational import delayed_parts, rational_signal
@@ -262,13 +265,18 @@ def _one_sided_original(
     image: Expr, z: Symbol, lattice: Lattice, ring: Ring, one_sided: Callable[[Expr], Expr]
 ) -> Expr:
     """An image that is a series in 1/z or in z, and converges in the whole ring."""
+    terms = Add.make_args(expand_mul(image, deep=False))
+    if len(terms) > 1 and any(u.exp.free_symbols for u in image.atoms(Pow) if is_rational(u.base, z)):
+        # Each term may have a shift of its own.
+        return Add(*(_one_sided_original(term, z, lattice, ring, one_sided) for term in terms))
     x, lead = lattice.x, S(image.as_powers_dict().get(z, 0)).as_coeff_Add()[1]
     if lead and not (rest := powsimp(image / z**lead)).has(*lead.free_symbols):
         # A one-sided inverse would take a symbolic shift to be a delay.
         return _one_sided_original(rest, z, lattice, ring, one_sided).subs(x, x + lead * lattice.h)
     for sign in (1, -1):
         with suppress(InputError, NoClosedFormError, DivergenceError):
-            signal, condition = one_sided(image.subs(z, z**sign)), S.true
+            advance = _advance(series := image.subs(z, z**sign), z)
+            signal, condition = one_sided(series / z**advance), S.true
             if isinstance(signal, Piecewise) and len(signal.args) == 1:
                 ((signal, condition),) = signal.args
             radius = convergence_radius(signal, lattice)
@@ -277,7 +285,20 @@ def _one_sided_original(
                 # A step would not hide the poles that the formula may have before 0.
                 branches = signal.args if isinstance(signal, Piecewise) else [(signal, S.true)]
                 later = ((value, And(case, lattice.index(x) >= 0).simplify()) for value, case in branches)
-                return Piecewise((Piecewise(*later, (0, True)).subs(x, sign * x), condition))
+                whole = Piecewise(*later, (0, True)).subs(x, sign * x + advance * lattice.h)
+                return Piecewise((whole, condition))
     raise NoClosedFormError(
         f"no series of {image} in {z} or in 1/{z} is known here to converge in the region"
     )
+
+
+def _advance(image: Expr, z: Symbol) -> Expr:
+    """The degree of a product, if a symbol may make it positive, which a one-sided inverse rules out."""
+    total = S.Zero
+    for base, exponent in (factor.as_base_exp() for factor in Mul.make_args(image)):
+        if base.has(z) and is_rational(base, z) and not exponent.has(z):
+            above, below = (degree(part, z) for part in base.as_numer_denom())
+            total += (above - below) * exponent
+    total = expand_mul(total)
+    is_open = total.free_symbols and not total.is_nonpositive
+    return total if is_open and passes_for_whole(total) else S.Zero

@@ -1,5 +1,6 @@
 """What an image says of its signal without an inverse, and where a signal's transform converges."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
@@ -7,15 +8,20 @@ from sympy import (
     Abs,
     Basic,
     Dummy,
+    Eq,
     Expr,
+    Piecewise,
     Symbol,
 )
 
 from intervalcalc.algebra.floats import exact, float_digits
 from intervalcalc.algebra.inputs import as_count, as_expr, as_step, as_variable, require_distinct_names
 from intervalcalc.algebra.lattice import Lattice
+from intervalcalc.algebra.terms import is_undefined, solved_for_a_part
+from intervalcalc.algebra.zero import vanishes
+from intervalcalc.asymptotics.parameters import vanishing_leads
 from intervalcalc.asymptotics.scales import NoExpansionError
-from intervalcalc.errors import MAX_SAMPLES, NoClosedFormError
+from intervalcalc.errors import MAX_SAMPLES, IntervalCalcError, NoClosedFormError
 from intervalcalc.output.floats import inexact
 from intervalcalc.transforms.inverse import original_of
 from intervalcalc.transforms.operators import Transform
@@ -47,6 +53,27 @@ def inverse_k_samples(F: Any, s: Symbol, h: Any = 1, *, count: Any) -> list[Expr
 
 
 def _samples(image: Expr, view: View, count: int) -> list[Expr]:
+    """Each has a case for an image of lower order, where its formula has a value and that is another."""
+    values = _generic_samples(image, view, count)
+    for lower, part, root in lower_orders(image, view):
+        with suppress(IntervalCalcError):  # there is no signal then
+            for i, special in enumerate(_samples(lower, view, count)):
+                claimed = values[i].xreplace({part: root})
+                if not (is_undefined(claimed) or vanishes(claimed - special)):
+                    values[i] = Piecewise((special, Eq(part, root)), (values[i], True))
+    return values
+
+
+def lower_orders(image: Expr, view: View) -> Iterator[tuple[Expr, Expr, Expr]]:
+    """The images that are left where a leading coefficient is 0, each with the two sides of that equation."""
+    for lead in vanishing_leads(image, view.v):
+        part, root = solved_for_a_part(lead)
+        lower = image.xreplace({part: root})
+        if lower != image and not is_undefined(lower) and view.h.xreplace({part: root}) == view.h:
+            yield lower, part, root
+
+
+def _generic_samples(image: Expr, view: View, count: int) -> list[Expr]:
     """By a series, or else from the closed form, which can hold a symbolic delay or order."""
     with suppress(NoExpansionError):
         return first_samples(image, view, count)

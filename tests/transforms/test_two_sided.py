@@ -147,3 +147,13 @@ def test_sinc_has_no_pole():
     f = sinc(pi * n / 2) / 4 ** Abs(n)
     want = sum(f.subs(n, i) * Rational(3, 2) ** -i for i in range(-40, 40))
     assert abs((two_sided_z_transform(f, n, z)[0].subs(z, Rational(3, 2)) - want).evalf()) < 1e-12
+
+
+@pytest.mark.parametrize("value", [-2, 0, 1, 4])
+def test_a_symbolic_order_may_start_the_signal_before_0(value):
+    order, outside = Symbol("m", integer=True), Abs(z) > 1
+    general = inverse_z_transform(z**3 / (z - 1) ** order, z, n, region=outside).subs(order, value)
+    special = inverse_z_transform(z**3 / (z - 1) ** value, z, n, region=outside)
+    assert all(general.subs(n, i) == special.subs(n, i) for i in range(-6, 4))
+    shifted = inverse_z_transform(exp(1 / z) * (1 + z**-order), z, n, region=outside).subs(order, value)
+    assert shifted.subs(n, value) == 1 + 1 / factorial(value)

@@ -93,3 +93,8 @@ def test_a_signal_with_no_known_region_is_refused(signal, error):
 )
 def test_a_region_sees_cancellation_and_frequencies_that_are_not_real(signal, radius):
     assert convergence_region(signal, x, s).subs(a, 2) == (Abs(s + 1) > radius)
+
+
+def test_the_first_sample_where_a_leading_coefficient_is_0():
+    first = initial_value((a * s + 1) / (a * s**2 + 2 * s + 1), s)
+    assert (first.subs(a, 0), first.subs(a, 3)) == (initial_value(1 / (2 * s + 1), s), 1)
