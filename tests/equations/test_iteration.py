@@ -15,6 +15,7 @@ from sympy import (
     binomial,
     catalan,
     cos,
+    factorial,
     fibonacci,
     log,
     oo,
@@ -29,6 +30,7 @@ from intervalcalc import (
     IntervalCalcError,
     PoleError,
     TooLargeError,
+    UnitStep,
     discrete_iterate,
     discrete_solve,
 )
@@ -136,3 +138,13 @@ def test_floats_and_symbols_are_tried_in_the_equation():
     c = Symbol("c")
     last = discrete_iterate(y(n + 1) - Piecewise((y(n) - 2, y(n) > 0), (7, True)), ics={y(0): c}, count=3)[2]
     assert [last.subs(c, start) for start in (5, 1, -1)] == [1, 7, 5]
+
+
+def test_a_reciprocal_factorial_and_a_term_that_is_switched_off_have_no_pole():
+    def samples(forcing):
+        return discrete_iterate(y(n + 1) - y(n) - forcing, ics={y(0): 0}, count=5)
+
+    assert samples(1 / factorial(n - 2)) == [0, 0, 0, 1, 2]
+    assert samples(6 * UnitStep(n - 1) / n) == [0, 0, 6, 9, 11]
+    with pytest.raises(PoleError):
+        samples(UnitStep(n) / n)

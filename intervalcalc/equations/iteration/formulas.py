@@ -5,7 +5,24 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import reduce
 from typing import Any
 
-from sympy import Basic, Dummy, Expr, Max, Min, Mul, Piecewise, Product, S, Sum, Symbol, solve
+from sympy import (
+    Basic,
+    Dummy,
+    Expr,
+    Heaviside,
+    KroneckerDelta,
+    Max,
+    Min,
+    Mul,
+    Piecewise,
+    Product,
+    S,
+    Sum,
+    Symbol,
+    factorial,
+    gamma,
+    solve,
+)
 from sympy.core.function import AppliedUndef, UndefinedFunction
 
 from intervalcalc.algebra.trees import nodes
@@ -58,6 +75,13 @@ class Compiler:
         if isinstance(expr, Piecewise):
             cases = [[self.compile(part, variables) for part in case] for case in expr.args]
             return lambda scope: _chosen(cases, scope)
+        if expr.is_Pow and expr.exp.is_negative and isinstance(expr.base, (gamma, factorial)):
+            # The reciprocal is 0 at a pole.
+            place = self.compile(expr.base.args[0] + int(isinstance(expr.base, factorial)), variables)
+            power = self._operation(expr, [self.compile(arg, variables) for arg in expr.args])
+            return lambda scope: (
+                S.Zero if (p := place(scope)).is_integer and p.is_nonpositive else power(scope)
+            )
         return self._operation(expr, [self.compile(arg, variables) for arg in expr.args])
 
     def _operation(self, expr: Basic, parts: list[Compiled]) -> Compiled:
@@ -65,7 +89,12 @@ class Compiler:
         if expr.is_Add:
             return lambda scope: arithmetic.total([part(scope) for part in parts])
         if expr.is_Mul:
-            return lambda scope: arithmetic.product([part(scope) for part in parts])
+            gates = [
+                p for p, f in zip(parts, expr.args, strict=True) if isinstance(f, (Heaviside, KroneckerDelta))
+            ]
+            return lambda scope: _gated(
+                lambda: arithmetic.product([part(scope) for part in parts]), gates, scope
+            )
         if expr.is_Pow:
             base, exponent = parts
             return lambda scope: arithmetic.power(base(scope), exponent(scope))
@@ -134,6 +163,16 @@ def _applied(function: Any, values: Sequence[Any], expr: Basic) -> Any:
     except (TypeError, ValueError) as error:
         listed = ", ".join(str(value.evalf(6) if value.is_number else value) for value in values)
         raise InputError(f"{expr} has no value where its arguments are {listed}") from error
+
+
+def _gated(product: Callable[[], Expr], gates: list[Compiled], scope: Scope) -> Expr:
+    """A step or a pulse switches its term off even where another factor has a pole."""
+    try:
+        return product()
+    except ZeroDivisionError:
+        if any(gate(scope).is_zero for gate in gates):
+            return S.Zero
+        raise
 
 
 def _chosen(cases: list[list[Compiled]], scope: Scope) -> Expr:
