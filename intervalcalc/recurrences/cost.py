@@ -43,6 +43,8 @@ from intervalcalc.output.forms import to_ordinary
 _LARGEST_DEGREE = 12
 _NEARLY_INDEX = Scale(power=S.One, logs=S(-2))
 """Akra and Bazzi's theorem allows an argument to be off by this much, as Leighton shows."""
+_SMALL = Scale(logs=S(-2))
+"""A weight may be off by this much, since the errors on all levels then have a finite sum."""
 
 
 class _Call(NamedTuple):
@@ -149,18 +151,17 @@ class _Cost:
         return self._leading(toll)[0]
 
     def _limit(self, expr: Expr, scale: Scale, slack: Scale) -> Expr:
-        """The c for which ``expr`` is c times ``scale``, give or take ``slack``."""
-        found, (leading, c) = self._expansion(expr), self._leading(expr)
-        rest = (*found.without(scale).terms, *found.errors)
-        if leading != scale or not all(compare(other, slack) in (0, -1) for other in rest):
+        """The positive c for which ``expr`` is c times ``scale``, give or take ``slack``."""
+        leading, c = self._leading(expr)
+        if leading != scale or not _is_close(self._expansion(expr), scale, slack):
             raise _UnfitError("{0} is not close to a multiple of {1}", expr, scale.at(self.n))
         return c
 
     def _by_fractions(self, calls: list[_Call], sums: list[Expr], toll: Expr) -> Scale:
         """Akra and Bazzi's theorem, and Roura's for a sum. The costs alone grow like n**p."""
-        p, small = Dummy("p", real=True), Scale(logs=S(-2))
+        p = Dummy("p", real=True)
         shares = [
-            (self._limit(weight, CONSTANT, small), self._limit(size, INDEX, _NEARLY_INDEX))
+            (self._limit(weight, CONSTANT, _SMALL), self._limit(size, INDEX, _NEARLY_INDEX))
             for weight, size in calls
         ]
         gain = Add(
@@ -209,8 +210,8 @@ class _Cost:
                 raise _UnfitError("{0} holds a size that is not smaller", whole)
             place = n * t if (size - k).is_Integer else n * (1 - t)
             found = self._expansion(expand(n * outside * weight.subs(k, place)))
-            if found.leading()[0] != CONSTANT:
-                raise _UnfitError("the weights of {0} are not of the size 1/{1}", total, n)
+            if found.leading()[0] != CONSTANT or not _is_close(found, CONSTANT, _SMALL):
+                raise _UnfitError("the weights of {0} are not close to a multiple of 1/{1}", total, n)
             mean += found.leading()[1]
         density = Poly(mean, t)
         if not density.domain.is_Numerical or not density.eval(S.Half) > 0 or _changes_sign(density):
@@ -259,6 +260,10 @@ class _Cost:
         else:
             raise NoExpansionError
         return free if toll == 0 else _accumulated(free, self._toll(toll))
+
+
+def _is_close(found: Expansion, scale: Scale, slack: Scale) -> bool:
+    return all(compare(other, slack) in (0, -1) for other in (*found.without(scale).terms, *found.errors))
 
 
 def _rank(size: Expr, n: Symbol) -> tuple[Any, ...]:

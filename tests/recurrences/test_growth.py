@@ -310,3 +310,11 @@ def test_a_term_that_ends_at_a_symbolic_count_tends_to_0():
         assert [discrete_limit(f, n).subs(m, value) for value in (-2, -1, 1)] == limits
     weighted = n / sympy.factorial(m)
     assert discrete_limit((weighted + 1) / (weighted + 2), n).subs(m, -2) in (S.Half, S.NaN)
+
+
+def test_weights_of_a_sum_that_settle_too_slowly_are_refused():
+    """With 1/log(n) the cost is n*log(n)**2, not n."""
+    mean = 2 * Sum(y(k), (k, 1, n - 1)) / n
+    assert growth_order(y(n) - mean * (1 + 1 / sympy.log(n) ** 2), y(n)) == n
+    with pytest.raises(NoClosedFormError, match="not close"):
+        growth_order(y(n) - mean * (1 + 1 / sympy.log(n)), y(n))
