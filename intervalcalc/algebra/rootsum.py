@@ -18,7 +18,11 @@ from sympy import (
     RootSum,
     S,
     Symbol,
+    lerchphi,
+    loggamma,
+    polygamma,
     sympify,
+    zeta,
 )
 from sympy.printing.precedence import PRECEDENCE
 
@@ -151,6 +155,8 @@ class SumOverRoots(Binder, RootSum):
         return text if exp is None else f"{text}^{{{exp}}}"
 
     def _code(self, printer: Any, backend: Backend) -> str:
+        if self.has(polygamma, loggamma, lerchphi, zeta):  # math and SciPy lack them at complex points
+            return super()._code(printer, backend)
         body = self.function.replace(lambda e: isinstance(e, IntervalFunction), lambda e: e.rewrite(Pow))
         function, parameters = as_lambda_code(printer, body, list(self.fun.variables))
         name = printer._module_format(f"{__name__}.sum_over_numerical_roots")

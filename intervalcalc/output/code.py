@@ -37,7 +37,7 @@ POINTWISE = (
     *(sympy.bernoulli, sympy.binomial, sympy.FallingFactorial, sympy.lerchphi, sympy.polylog),
     *(sympy.polygamma, sympy.zeta, sympy.harmonic, sympy.uppergamma, sympy.lowergamma),
     *(sympy.RisingFactorial, sympy.hermite, sympy.laguerre, *_MISREAD),
-    *(sympy.factorial, sympy.factorial2, sympy.catalan, sympy.gamma),
+    *(sympy.factorial, sympy.factorial2, sympy.catalan, sympy.gamma, sympy.loggamma),
 )
 """Functions that NumPy and SciPy lack, or have only for some arguments."""
 _HUGE = (
@@ -92,12 +92,16 @@ def _quick_code(node: Expr, printer: Any, backend: Backend, names: str) -> str:
         below, above = sift(node.args, lambda f: bool(f.is_Pow and f.exp is S.NegativeOne), binary=True)
         product = "*".join(f"({printer._print(factor)})" for factor in above) or "1"
         return "/".join([product, *(f"({printer._print(factor.base)})" for factor in below)]).join("()")
-    if isinstance(node, POINTWISE) and not (isinstance(printer, SciPyPrinter) and _suits_scipy(node)):
-        return _call(
-            printer, pointwise, repr(backend), repr(type(node).__name__), *map(printer._print, node.args)
-        )
-    if isinstance(node, sympy.binomial):
-        return f"{printer._module_format('scipy.special.binom')}({', '.join(map(printer._print, node.args))})"
+    if isinstance(node, POINTWISE):
+        arguments = ", ".join(map(printer._print, node.args))
+        slow = _call(printer, pointwise, repr(backend), repr(type(node).__name__), arguments)
+        if not (isinstance(printer, SciPyPrinter) and _suits_scipy(node)):
+            return slow
+        if isinstance(node, sympy.binomial):
+            quick = f"{printer._module_format('scipy.special.binom')}({arguments})"
+        else:
+            quick = printer._print(node)
+        return f"({quick} if {_call(printer, suit_scipy, repr(type(node).__name__), arguments)} else {slow})"
     if backend == "numpy":
         if node.is_Piecewise and names:
             cases = (
@@ -124,14 +128,23 @@ class _PrecisePrinter(MpmathPrinter):
 
 
 def _suits_scipy(call: Expr) -> bool:
-    """Whether SciPy's own function, which is far quicker than `pointwise`, takes these arguments."""
+    """Whether SciPy's own function, which is far quicker than `pointwise`, can serve for such a call."""
     if isinstance(call, (sympy.harmonic, sympy.polygamma, sympy.zeta)):
         order = call.args[1:] if isinstance(call, sympy.harmonic) else call.args[:-1]
-        return not call.has(sympy.I) and all(part.is_Integer and part >= 0 for part in order)
+        return all(part.is_Integer and part >= 0 for part in order)
     if isinstance(call, (sympy.assoc_laguerre, sympy.gegenbauer)):
         return bool(call.args[1].is_positive)
     kinds = (sympy.RisingFactorial, sympy.laguerre, sympy.factorial, sympy.gamma, sympy.binomial)
-    return isinstance(call, kinds) and not call.has(sympy.I)
+    return isinstance(call, (*kinds, sympy.loggamma))
+
+
+def suit_scipy(name: str, *arguments: Any) -> bool:
+    """Whether these numbers are real, and where it matters not negative: ``gammaln`` drops the phase."""
+    import numpy as np
+
+    if any(map(np.iscomplexobj, arguments)):
+        return False
+    return name not in ("loggamma", "factorial") or not np.less(arguments[0], 0).any()
 
 
 def array_power(base: Any, exponent: Any) -> Any:

@@ -23,6 +23,7 @@ from sympy import (
     Mul,
     Piecewise,
     Pow,
+    Rational,
     RootSum,
     S,
     Symbol,
@@ -102,8 +103,13 @@ def _needs_own_code(node: Basic, args: Sequence[Basic]) -> bool:
     if node.is_Function:
         return not (isinstance(node, (Heaviside, floor, ceiling)) and isinstance(args[0], Snapped))
     if node.is_Pow and not node.exp.is_Number:  # it may be a power of integers, or its exponent x/h
+        base, is_rounded = node.base, any(number.q > 1 for number in find(Rational, node.exp))
         return bool(
-            node.base.is_Integer or not node.base.is_number or find(Pow, node.exp) or is_long(node.base)
+            base.is_Integer
+            or not base.is_number
+            or find(Pow, node.exp)
+            or is_long(base)
+            or (is_rounded and base.is_negative)
         )
     return any(isinstance(arg, _StandIn) or is_long(arg) for arg in args)
 

@@ -24,7 +24,14 @@ from sympy import (
     symbols,
 )
 
-from intervalcalc import UnitPulse, UnitStep, discrete_solve, discrete_sum, inverse_z_transform
+from intervalcalc import (
+    UnitPulse,
+    UnitStep,
+    discrete_product,
+    discrete_solve,
+    discrete_sum,
+    inverse_z_transform,
+)
 from tests.calculus import summing
 from tests.equations import walking
 
@@ -175,3 +182,24 @@ def test_a_binomial_waits_for_its_lower_argument():
     solution = discrete_solve(y(n, k) - y(n - 1, k) - y(n - 1, k - 1), y(n, k), ics=ics).rhs
     assert [solution.subs(n, 0).subs(k, j) for j in range(4)] == [1, -1, 1, -1]
     assert discrete_sum((-1) ** k * binomial(S("a"), k), (k, 0, n)).subs("a", -3).subs(n, 2) == 10
+
+
+@pytest.mark.parametrize(
+    ("term", "value"),
+    [
+        ("1/(k**3 + a)", 2),
+        ("1/(k + a)**2", 1j),
+        ("log(k**2 + a)", 1),
+        ("log(k + a)", -1.5),
+        ("(-1)**k*binomial(a, k)", 1j),
+    ],
+)
+def test_a_special_function_is_evaluated_where_scipy_has_no_value(term, value):
+    term, a = S(term), S("a")
+    want = np.cumsum([complex(term.subs({a: value, k: i})) for i in range(3)])
+    assert np.allclose(lambdify((n, a), discrete_sum(term, (k, 0, n)))(np.arange(3), value), want)
+
+
+def test_a_power_of_a_negative_fraction_forgives_the_rounding_of_its_exponent():
+    answer = discrete_product(-S.Half, (k, 1, n), 7)
+    assert np.allclose(lambdify(n, answer)(np.arange(1, 70, 7)), (-0.5) ** np.arange(1, 11))
