@@ -193,3 +193,9 @@ def test_a_forcing_that_does_not_separate_is_summed(forcing):
     ).rhs
     expected = sum(forcing.subs({n: i, k: j}) for i, j in [(0, 2), (0, 4), (1, 3)])
     assert solution.subs({n: 2, k: 3}).doit() == expected
+
+
+def test_an_edge_may_have_a_pole_at_a_corner_that_is_given():
+    eq, ics = y(n, k) - y(n - 1, k) - y(n, k - 1), {y(0, k): 1, y(n, 0): 1 / n, y(0, 0): 1}
+    solution = discrete_solve(eq, y(n, k), ics=ics).rhs
+    assert [2 * solution.subs({n: i, k: 1}).doit() for i in range(3)] == [2, 4, 5]

@@ -7,7 +7,7 @@ the response to a unit source is the weight of all lattice paths from it.
 from collections.abc import Iterator
 from itertools import islice
 from math import gcd
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sympy import (
     Add,
@@ -17,6 +17,7 @@ from sympy import (
     Function,
     KroneckerDelta,
     Matrix,
+    Max,
     Piecewise,
     Rational,
     S,
@@ -76,7 +77,7 @@ class Sources:
             density, start = self._along((p, S(column)), p, order, 2 * order, points)
             if density != 0:
                 response = self._response((p, S(column)), is_guarded=start not in (0, 1))
-                parts.append(DiscreteSum(density * response, (p, start, grid.i)))
+                parts.append(_added_up(density, response, p, start, grid.i))
                 shown.append(equals(Function("source")(p, column), density))
         if forcing != 0:
             inner = self._row_response(p, grid.at(forcing, (p, q)), first if grid.is_bounded else None)
@@ -162,8 +163,8 @@ class Sources:
         low, high = floor(min(slopes)), ceiling(max(slopes))
         is_guarded = not row.is_Symbol or grid.order > 1
         if start is not None:
-            term = density * self._walled((row, q), is_guarded)
-            return DiscreteSum(term, (q, start, grid.j - min(low, 0) * depth))
+            response = self._walled((row, q), is_guarded)
+            return _added_up(density, response, q, start, grid.j - min(low, 0) * depth)
         stride = gcd(*(b - int(low) for _, b in self.weights)) if grid.order == 1 else 1
         column = grid.j - low * depth - stride * q
         term = density.subs(q, column) * self._response((row, column), is_guarded)
@@ -217,6 +218,12 @@ class Sources:
         first, second = basis.inv() * Matrix([grid.i - source[0], grid.j - source[1]])
         is_reached = is_count(first) & is_count(second)
         return Piecewise((entry.subs({n: first + second, k: second}), is_reached), (0, True))
+
+
+def _added_up(density: Expr, response: Expr, t: Symbol, start: Any, last: Expr) -> Expr:
+    """Near the corner the sum runs backwards, over responses that are 0. It must meet no pole there."""
+    has_pole = any(is_undefined(density.subs(t, place)) for place in range(1, start))
+    return DiscreteSum(density * response, (t, start, Max(last, start - 1) if has_pole else last))
 
 
 def is_count(number: Expr) -> Basic:
