@@ -40,6 +40,7 @@ from intervalcalc.sequences.hazards import Hazard, continuous_spelling, hazards
 from intervalcalc.sequences.hypergeometric_term import GAMMA_LIKE, substituted
 from intervalcalc.sequences.power_sums import PowerSum
 from intervalcalc.sequences.span import at_index
+from intervalcalc.sequences.support import late_starters
 
 MOST_EXCEPTIONS = 60
 
@@ -104,8 +105,17 @@ class Frame:
         return self._part(self._on_strip(hazard)).is_empty
 
     def _hazards(self, expr: Expr) -> list[Hazard]:
-        """A pole at a whole value of a symbol without assumptions shows in the formula. A jump would not."""
-        jumps = [hazard for hazard in hazards(expr, self.ranks) if hazard.is_jump] if self.counts else []
+        """A pole at a whole value of a symbol without assumptions shows in the formula. A jump would not.
+
+        Nor would that of ``binomial(0, m)/(m - n)``, which is 0 as soon as m has its value.
+        """
+        found = hazards(expr, self.ranks) if self.counts else []
+        late = late_starters(self.problem.f, self.problem.span.k)
+        bottoms = [m for m in self.counts if self.ranks[m] == 2 or m in late]
+        sizes = [self.strip.n, *self.problem.limit_symbols]
+        jumps = [
+            h for h in found if h.is_jump or (h.is_point and h.form.has(*bottoms) and h.form.has(*sizes))
+        ]
         limits = {s: rank for s, rank in self.ranks.items() if s in self.problem.limit_symbols}
         return list(dict.fromkeys(hazards(expr, self.whole | limits) + jumps))
 

@@ -180,3 +180,16 @@ def test_a_factor_with_cases_in_a_parameter_keeps_them(case):
 
 def test_a_binomial_with_the_ratio_1_is_no_exponential():
     assert discrete_sum(C(k - 2, k - 2) * 2**k, (k, 0, n)).subs(n, 3).doit() == 12
+
+
+@pytest.mark.parametrize(
+    "factor", ["binomial(k, m)", "k*binomial(n - k, m)", "factorial(k)/factorial(k - m)"]
+)
+def test_an_inversion_formula_keeps_its_diagonal_for_an_undeclared_count(factor):
+    term = S(f"(-1)**k*binomial(n, k)*{factor}")
+    k, m, n = S("k, m, n")
+    answer = discrete_sum(term, (k, 0, n))
+    for i in range(3):
+        for size in range(4):
+            want = sum(term.subs({m: i, n: size, k: j}) for j in range(size + 1))
+            assert answer.subs(m, i).subs(n, size) == want
