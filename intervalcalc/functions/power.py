@@ -17,6 +17,7 @@ from sympy import (
     Rational,
     RisingFactorial,
     S,
+    arg,
     bernoulli,
     binomial,
     factorial,
@@ -29,7 +30,7 @@ from sympy.core.function import ArgumentIndexError
 from sympy.core.logic import fuzzy_and
 from sympy.printing.pretty.stringpict import prettyForm
 
-from intervalcalc.errors import MAX_DEGREE, require_at_most
+from intervalcalc.errors import MAX_DEGREE, NoClosedFormError, require_at_most
 from intervalcalc.functions.base import NOT_FINITE, ElementaryFunction, pretty_scripts
 from intervalcalc.functions.evaluation import (
     AUTOMATIC_BITS,
@@ -190,6 +191,8 @@ class DiscretePower(ElementaryFunction):
     def _eval_rewrite_as_tractable(self, *args: Expr, **hints: Any) -> Expr:
         if args[0].is_Integer:
             return self._written_out(*args)
+        if (t := hints.get("limitvar")) is not None:  # SymPy would apply Stirling's formula among the poles
+            self.func(*(part.subs(t, 1 / t) for part in args), evaluate=False)._require_classical_limit(t, 1)
         return self.func(*args, evaluate=False)._in_gammas().rewrite("tractable", deep=True)
 
     def _eval_evalf(self, prec: int) -> Expr | None:
@@ -236,12 +239,29 @@ class DiscretePower(ElementaryFunction):
     def _smooth_form(self) -> Expr:
         return self.as_ordinary() if self.degree.is_Integer else self._in_gammas()
 
+    def _require_classical_limit(self, t: Expr, cdir: int) -> None:
+        """With a fractional degree, a small step must keep x/h off the poles and x on its own branch."""
+        n, h, x = self.args
+        if n.is_integer is not False or not (h / x).subs(t, 0).is_zero:
+            return
+        step, point = (part.subs(t, -t if cdir == -1 else t).leadterm(t)[0] for part in (h, x))
+        if (point / step).is_negative or (arg(step) + arg(point / step) - arg(point)).is_nonzero:
+            raise NoClosedFormError(
+                f"no expansion of a DiscretePower of degree {n} is known here: it meets its row of poles or "
+                "its branch cut; give the step the direction of the argument"
+            )
+
+    def _eval_as_leading_term(self, t: Expr, logx: Expr | None = None, cdir: int = 0) -> Expr:
+        self._require_classical_limit(t, cdir)
+        return super()._eval_as_leading_term(t, logx, cdir)
+
     def _eval_nseries(self, t: Expr, n: int, logx: Expr | None, cdir: int = 0) -> Expr:
         degree, h, x = self.args
         ratio = (h / x).subs(t, 0)
         if degree.is_Integer or t in degree.free_symbols or x.subs(t, 0).has(*NOT_FINITE):
             return super()._eval_nseries(t, n, logx, cdir)
         if ratio.is_zero:
+            self._require_classical_limit(t, cdir)
             polynomial = _in_small_steps(degree, h / x, n)
             return (x**degree * polynomial)._eval_nseries(t, n, logx, cdir) + Order(t**n, t)
         if degree.is_integer and degree.is_positive and x.subs(t, 0).is_zero:
@@ -293,7 +313,7 @@ class DiscretePower(ElementaryFunction):
         return self.func(n, h.conjugate(), x.conjugate()) if n.is_integer else None
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
-        n, h, x = (printer._print(arg) for arg in self.args)
+        n, h, x = (printer._print(part) for part in self.args)
         text = rf"\left[{x}\right]_{{{h}}}^{{{n}}}"
         return text if exp is None else rf"\left({text}\right)^{{{exp}}}"
 

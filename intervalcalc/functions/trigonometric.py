@@ -141,13 +141,28 @@ class _Trigonometric(ExponentialFamily):
         return self.classical(angle) * exp(growth)
 
     def _eval_nseries(self, x: Expr, n: int, logx: Expr | None, cdir: int = 0) -> Expr:
-        if not self.step.subs(x, 0).is_zero:
+        if not self.step.subs(x, 0).is_zero and not self.rate.subs(x, 0).has(*NOT_FINITE):
             return super()._eval_nseries(x, n, logx, cdir)
         if any(part.subs(x, 0).has(*NOT_FINITE) for part in (*self.args, self)):
             return self._eval_rewrite_as_exp(*self.args)._eval_nseries(x, n, logx, cdir)
         # SymPy reads the angle at step 0 as 0/0, so it is expanded first.
         growth, angle = (part.series(x, 0, n + 1).removeO() for part in self._polar(*self.args))
         return self._from_polar(growth, angle)._eval_nseries(x, n, logx, cdir) + Order(x**n, x)
+
+    def _eval_rewrite_as_tractable(self, a: Expr, h: Expr, x: Expr, **hints: Any) -> Expr:
+        t = hints.get("limitvar")
+
+        def angle(z: Expr) -> Expr:
+            """SymPy's limits take the arctangent of infinity for a whole interval of values."""
+            end = z if t is None else z.subs(t, S.Infinity)
+            return atan(end) - atan(1 / z) if end in (S.Infinity, S.NegativeInfinity) else atan(z)
+
+        return self._ordinary(a * h, x / h).replace(atan, angle)
+
+    def _eval_as_leading_term(self, x: Expr, logx: Expr | None = None, cdir: int = 0) -> Expr:
+        if self._square < 0 and (self.rate * self.step).subs(x, 0).has(*NOT_FINITE):  # the same arctangent
+            return self._eval_rewrite_as_exp(*self.args).as_leading_term(x, logx=logx, cdir=cdir)
+        return super()._eval_as_leading_term(x, logx, cdir)
 
     def _polar_partials(self, argindex: int) -> list[Expr]:
         dummies = [Dummy() for _ in self.args]

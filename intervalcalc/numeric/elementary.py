@@ -4,6 +4,7 @@ The bare formulas will not do in floating point: ``1 + a*h`` loses a tiny step, 
 whole number that a negative base needs. ``kind`` is "exp", "sin", ..., "tanh" or "power".
 """
 
+from contextlib import suppress
 from typing import Any
 
 import mpmath
@@ -49,6 +50,10 @@ def elementary_mpmath(kind: str, a: Any, h: Any, x: Any) -> Any:
         if kind == "power":
             sign = -1 if not a.imag and a.real < 0 else 1
             value = (mpmath.power(h, sign * a) * mpmath.ff(steps, sign * a)) ** sign
+        elif (
+            kind.startswith("tan") and z * z == 1
+        ):  # one power is 0 or infinite, and the quotient has a limit
+            value = a * h * mpmath.sign(steps.real)
         else:
             value = principal_power(z, 1 + z, steps)
             if kind != "exp":
@@ -78,9 +83,20 @@ def elementary_array(kind: str, a: Any, h: Any, x: Any) -> Any:
             value = _exponential_array(np, kind, a * h, steps)
             if not h.all():
                 value = np.where(h == 0, getattr(np, kind)(a * x), value)
+        if (lost := np.isnan(value)).any():  # a part may have overflowed, though the whole does not
+            value = _mended(np, kind, value, lost & np.isfinite(a + h + x), a, h, x)
     if is_real and np.iscomplexobj(value) and (kind in _CIRCULAR or not np.nan_to_num(value.imag).any()):
         value = value.real
     return value[()]
+
+
+def _mended(np: Any, kind: str, value: Any, lost: Any, *arguments: Any) -> Any:
+    """``value``, worked out again with mpmath where it is ``lost``. A pole stays as it is."""
+    value, arrays = value.astype(complex), np.broadcast_arrays(*arguments)
+    for index in map(tuple, np.argwhere(lost)):
+        with suppress(ZeroDivisionError):
+            value[index] = elementary_float(kind, *(array[index] for array in arrays))
+    return value
 
 
 def _exponential_array(np: Any, kind: str, z: Any, steps: Any) -> Any:
@@ -107,7 +123,7 @@ def _exponential_array(np: Any, kind: str, z: Any, steps: Any) -> Any:
 
 def _power_array(np: Any, n: Any, h: Any, x: Any, steps: Any) -> Any:
     if (n != np.rint(n.real)).any() or (abs(n) > _MAX_FACTORS).any():
-        return np.vectorize(elementary_float, otypes=[complex], excluded={0})("power", n, h, x)
+        return np.full(np.broadcast(n, h, x).shape, np.nan)  # left to mpmath
     product = np.ones(np.broadcast(n, h, x).shape, dtype=x.dtype)
     for k in range(int(abs(n).max(initial=0))):
         product *= np.where(k < abs(n), np.where(steps == k, 0, x - k * h), 1)

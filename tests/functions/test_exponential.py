@@ -240,3 +240,18 @@ def test_sympy_integrates_them(function):
 def test_sympy_differences_them():
     assert difference_delta(3 * DiscreteSin(a, 1, n), n) == 3 * a * DiscreteCos(a, 1, n)
     assert difference_delta(DiscreteTan(2, 1, n), n, 2).subs(n, 1) == DiscreteTan(2, 1, 3) - 2
+
+
+def test_the_tangents_have_values_where_their_powers_overflow():
+    points = np.array([-1000, 1000])
+    assert np.allclose(lambdify(x, DiscreteTan(3, 1, x))(points), np.tan(points * np.arctan(3)))
+    for rate in (1, 3):
+        assert lambdify(x, DiscreteTanh(rate, 1, x))(points).tolist() == [-1, 1]
+
+
+def test_a_rate_may_grow_without_bound():
+    half = Rational(1, 2)
+    assert agree(limit(DiscreteTan(a, 1, half), a, oo), sp.S.One)
+    assert agree(limit(DiscreteSin(a, 1, half) / sqrt(a), a, oo), sqrt(half))
+    expansion = DiscreteSin(a, 1, half).series(a, oo, 3).removeO()
+    assert abs((expansion - DiscreteSin(a, 1, half)).subs(a, 1000).evalf()) < 1e-9

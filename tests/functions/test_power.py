@@ -5,7 +5,15 @@ import pytest
 import sympy as sp
 from sympy import I, Rational, expand_func, lambdify, limit, oo, symbols
 
-from intervalcalc import DiscretePower, TooLargeError, UnitPulse, UnitStep, discrete_diff, to_ordinary
+from intervalcalc import (
+    DiscretePower,
+    NoClosedFormError,
+    TooLargeError,
+    UnitPulse,
+    UnitStep,
+    discrete_diff,
+    to_ordinary,
+)
 from tests.functions.definitions import agree
 
 h, x, n, k = symbols("h x n k")
@@ -158,3 +166,20 @@ def test_partial_derivatives_at_a_fractional_degree(degree, variable):
     gap = Rational(1, 10**12)
     quotient = (power.subs(variable, variable + gap) - power.subs(variable, variable - gap)) / (2 * gap)
     assert abs(power.diff(variable).subs(point).evalf(30) - quotient.subs(point).evalf(30)) < 1e-15
+
+
+def test_a_fractional_degree_has_no_classical_limit_among_its_poles():
+    half = Rational(1, 2)
+    assert limit(DiscretePower(half, h, -2), h, 0, "-") == sp.sqrt(-2)
+    for point, side in [(-2, "+"), (2, "-")]:
+        with pytest.raises(NoClosedFormError, match="row of poles"):
+            limit(DiscretePower(half, h, point), h, 0, side)
+    with pytest.raises(NoClosedFormError, match="branch cut"):
+        DiscretePower(half, -h, -2 * I).series(h, 0, 2)
+
+
+def test_an_array_keeps_its_values_beside_an_overflow_or_a_pole():
+    assert lambdify(x, DiscretePower(200, 1, x))(np.array([3, 180])).tolist() == [0, 0]
+    values = lambdify(x, DiscretePower(Rational(-1, 2), 1, x))(np.array([-0.5, 0]))
+    assert not np.isfinite(values[0])
+    assert values[1] == pytest.approx(np.sqrt(np.pi))
