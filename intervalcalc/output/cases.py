@@ -219,7 +219,7 @@ def counts_in(steps: Expr, h: Expr) -> list[Symbol]:
     return [
         n
         for n in sorted(steps.free_symbols, key=attrgetter("name"))
-        if n not in slopes or (len(slopes) == 1 if abs(slopes[n].p) == 1 else h.is_Integer)
+        if n.is_integer or (n in slopes and (len(slopes) == 1 if abs(slopes[n].p) == 1 else h.is_Integer))
     ]
 
 

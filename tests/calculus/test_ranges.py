@@ -97,3 +97,11 @@ def test_floats_are_the_decimals_they_print_as():
 def test_bad_limits_name_their_cure(limits, step, message):
     with pytest.raises(InputError, match=message):
         discrete_sum(k, limits, step)
+
+
+@pytest.mark.parametrize("limit", ["floor(p)", "ceiling(p)", "floor(2*p) + 1"])
+def test_a_real_symbol_under_a_floor_is_not_taken_for_whole(limit):
+    index, p = symbols("k"), symbols("p", positive=True)
+    last, point = S(limit, locals={"p": p}), S(7) / 3
+    want = sum(2**i for i in range(last.subs(p, point) + 1))
+    assert discrete_sum(2**index, (index, 0, last)).subs(p, point) == want
