@@ -103,7 +103,7 @@ class HoldFourierSeries:
         term, count, restore = self._general
         total = discrete_sum(term, (self._lattice.k, 0, count - 1))
         mean = self._by_branch(total / count, lambda value: tidy(2 * value.subs(restore)), restore)
-        return inexact(with_stand_ins(mean), self._digits)
+        return with_stand_ins(inexact(mean, self._digits))
 
     def an(self, n: Any) -> Expr:
         """The coefficient of the cosine of harmonic ``n``. A symbol stands for a whole number from 1 on."""
@@ -183,7 +183,9 @@ class HoldFourierSeries:
             if wave not in self._formulas:
                 self._formulas[wave] = self._from_sum(wave, first)
             if not (self._count.is_Integer and self._formulas[wave].has(DiscreteSum)):
-                return inexact(with_stand_ins(self._formulas[wave]).subs(self._n, n), self._digits)
+                return with_stand_ins(
+                    inexact(with_stand_ins(self._formulas[wave]).subs(self._n, n), self._digits)
+                )
         whole = n if n.is_number else self._n
         return inexact((self._from_jumps(wave, whole, first) / (pi * whole)).subs(whole, n), self._digits)
 

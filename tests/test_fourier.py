@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from sympy import Float, I, Rational, S, Symbol, exp, pi, simplify, sin, sqrt
+from sympy import Float, I, Rational, S, Symbol, cos, exp, lambdify, pi, simplify, sin, sqrt
 from sympy.abc import T, a, n, x
 
 from intervalcalc import InputError, PoleError, UnitStep, hold_fourier_series
@@ -121,3 +121,9 @@ def test_the_cases_of_a_complex_tone_are_decided_at_numbers():
     for harmonic in (1, 2, 3):
         value = general.subs({period: 3, n: harmonic}).doit()
         assert complex(value) == pytest.approx(complex(listed.an(harmonic)))
+
+
+def test_the_harmonic_of_a_tone_is_found_in_floats():
+    period = Symbol("N", integer=True, positive=True)
+    general = lambdify((n, period), hold_fourier_series(cos(pi * x / 2), (x, 0, period)).an(n))
+    assert np.allclose(general(np.arange(1, 5), 4), [2 / np.pi, 0, -2 / (3 * np.pi), 0])

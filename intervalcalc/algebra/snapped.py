@@ -14,7 +14,9 @@ from sympy import (
     Tuple,
     UnevaluatedExpr,
     ceiling,
+    cos,
     floor,
+    sin,
 )
 from sympy.core.relational import Relational
 
@@ -101,6 +103,8 @@ def snap_jump(node: Basic) -> Basic:
         if first.is_number:
             return node.func(first, Snapped(last, first, first))
         return node.func(Snapped(first, last, last), last)
+    if isinstance(node, Relational) and isinstance(first, (sin, cos)):
+        return node.func(Snapped(first, 0, first.args[0]), last)
     if node.is_Pow and not (last.is_number or first.is_positive):
         return first ** Snapped(last)
     return node

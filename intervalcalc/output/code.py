@@ -3,6 +3,7 @@
 import math
 import sys
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import mpmath
@@ -13,6 +14,7 @@ from sympy import (
     Eq,
     Expr,
     Float,
+    Heaviside,
     Indexed,
     KroneckerDelta,
     Mul,
@@ -32,6 +34,7 @@ from intervalcalc.numeric.loops import Backend, elementwise
 _DOUBLE_BITS = 53
 _MISREAD = (sympy.assoc_laguerre, sympy.gegenbauer, sympy.hermite_prob)
 """SymPy rewrites these wrongly at special arguments while their degree is a symbol."""
+_POLYNOMIALS = (sympy.legendre, sympy.chebyshevt, sympy.chebyshevu, sympy.jacobi)
 POINTWISE = (
     *(sympy.fibonacci, sympy.lucas, sympy.tribonacci, sympy.subfactorial, sympy.bell, sympy.euler),
     *(sympy.bernoulli, sympy.binomial, sympy.FallingFactorial, sympy.lerchphi, sympy.polylog),
@@ -40,6 +43,8 @@ POINTWISE = (
     *(sympy.factorial, sympy.factorial2, sympy.catalan, sympy.gamma, sympy.loggamma),
 )
 """Functions that NumPy and SciPy lack, or have only for some arguments."""
+REWRITTEN = (sympy.cot, sympy.sec, sympy.csc, sympy.coth, sympy.sech, sympy.csch)
+"""SymPy prints these by rewriting them, which loses the stand-ins in the argument."""
 _HUGE = (
     *(sympy.factorial, sympy.factorial2, sympy.catalan, sympy.gamma, sympy.binomial, sympy.subfactorial),
     *(sympy.FallingFactorial, sympy.RisingFactorial, sympy.uppergamma, sympy.lowergamma),
@@ -69,6 +74,19 @@ def is_long(number: Basic) -> bool:
     return bool(number.is_Float and number._prec > _DOUBLE_BITS)
 
 
+def may_wrap(node: Expr) -> bool:
+    """Whether it is a product that 64 bits may not hold, for an array of integers up to a million."""
+    powers = (factor.as_base_exp() for factor in Mul.make_args(node))
+    degree = sum(abs(e.p) for base, e in powers if e.is_Integer and (base.is_Symbol or base.is_Add))
+    scale = node.args[0].p if node.is_Mul and node.args[0].is_Integer else 1
+    return bool(degree and 20 * degree + scale.bit_length() > 60)
+
+
+def may_be_imaginary(power: Expr) -> bool:
+    """Whether it is a root of what may be negative, as that of a discriminant is in many a real answer."""
+    return bool(power.exp.is_number and not power.exp.is_Integer and not power.base.is_nonnegative)
+
+
 def code(node: Expr, printer: Any, backend: Backend) -> str:
     """The text that ``lambdify`` runs."""
     names = "" if node.has(Indexed) else ", ".join(map(printer._print, ordered(node.free_symbols)))
@@ -90,18 +108,36 @@ def code(node: Expr, printer: Any, backend: Backend) -> str:
 def _quick_code(node: Expr, printer: Any, backend: Backend, names: str) -> str:
     if node.is_Mul:  # SymPy's printer would multiply the factors afresh, and so lose their stand-ins
         below, above = sift(node.args, lambda f: bool(f.is_Pow and f.exp is S.NegativeOne), binary=True)
-        product = "*".join(f"({printer._print(factor)})" for factor in above) or "1"
-        return "/".join([product, *(f"({printer._print(factor.base)})" for factor in below)]).join("()")
-    if isinstance(node, POINTWISE):
+        convert = partial(_call, printer, floated) if backend == "numpy" and may_wrap(node) else str
+        product = "*".join(f"({convert(printer._print(factor))})" for factor in above) or "1"
+        product = "/".join([product, *(f"({printer._print(factor.base)})" for factor in below)]).join("()")
+        steps = "*".join(printer._print(factor) for factor in above if isinstance(factor, Heaviside))
+        if not (steps and names):
+            return product
+        # Where a step is 0, what it multiplies may overflow or have no value.
+        if backend != "numpy":
+            return f"({product} if {steps} else 0)"
+        case = f"(lambda {names}: {steps} != 0, lambda {names}: {product})"
+        return _call(printer, by_cases, f"[{case}, (lambda *_: True, lambda *_: 0)]", names)
+    if isinstance(node, POINTWISE) or (isinstance(node, _POLYNOMIALS) and isinstance(printer, SciPyPrinter)):
         arguments = ", ".join(map(printer._print, node.args))
         slow = _call(printer, pointwise, repr(backend), repr(type(node).__name__), arguments)
         if not (isinstance(printer, SciPyPrinter) and _suits_scipy(node)):
             return slow
         if isinstance(node, sympy.binomial):
             quick = f"{printer._module_format('scipy.special.binom')}({arguments})"
+        elif isinstance(node, OrthogonalPolynomial):
+            quick = _applied(printer, node, _call(printer, as_degree, printer._print(Snapped(node.args[0]))))
         else:
             quick = printer._print(node)
         return f"({quick} if {_call(printer, suit_scipy, repr(type(node).__name__), arguments)} else {slow})"
+    if isinstance(node, Heaviside):  # SymPy would split a Max in it into cases that do not broadcast
+        position = snap_jump(node).args[0] if node.args[0].is_Add else node.args[0]
+        return _applied(printer, node, printer._print(position))
+    if isinstance(node, REWRITTEN):
+        return _applied(printer, node, printer._print(node.args[0]))
+    if node.is_Pow and backend == "math" and may_be_imaginary(node):
+        return f"(({printer._print(node.base)})**({printer._print(node.exp)}))"
     if backend == "numpy":
         if node.is_Piecewise and names:
             cases = (
@@ -110,13 +146,22 @@ def _quick_code(node: Expr, printer: Any, backend: Backend, names: str) -> str:
                 for value, case in node.args
             )
             return _call(printer, by_cases, f"[{', '.join(cases)}]", names)
-        if node.is_Pow and not node.exp.is_Number:
-            exponent = node.exp if node.base.is_positive else Snapped(node.exp)
+        if node.is_Pow:
+            exponent = node.exp if node.base.is_positive or node.exp.is_number else Snapped(node.exp)
             return _call(printer, array_power, printer._print(node.base), printer._print(exponent))
+        if isinstance(node, sympy.atan2):
+            return _call(printer, array_angle, *map(printer._print, node.args))
         if isinstance(node, KroneckerDelta):
             return f"(1*{printer._print(Eq(*snap_jump(node).args, evaluate=False))})"
     # SymPy forgets the brackets round its code for Mod and for harmonic.
     return f"({printer._print(snap_jump(node))})"
+
+
+def _applied(printer: Any, call: Expr, first: str) -> str:
+    """SymPy's code for the call, with the code ``first`` for an argument that it then cannot look into."""
+    hidden = Dummy()
+    plain = call.func(hidden, *call.args[1:], evaluate=False)
+    return f"(lambda {printer._print(hidden)}: {printer._print(plain)})({first})"
 
 
 def _call(printer: Any, function: Callable[..., Any], *arguments: str) -> str:
@@ -124,7 +169,13 @@ def _call(printer: Any, function: Callable[..., Any], *arguments: str) -> str:
 
 
 class _PrecisePrinter(MpmathPrinter):
-    """Writes the part of the code that `precisely` runs."""
+    """Writes the part of the code that `precisely` runs, where NumPy may have taken the names max and min."""
+
+    def _print_Max(self, call: Expr) -> str:
+        return f"sorted([{', '.join(map(self._print, call.args))}])[-1]"
+
+    def _print_Min(self, call: Expr) -> str:
+        return f"sorted([{', '.join(map(self._print, call.args))}])[0]"
 
 
 def _suits_scipy(call: Expr) -> bool:
@@ -135,7 +186,7 @@ def _suits_scipy(call: Expr) -> bool:
     if isinstance(call, (sympy.assoc_laguerre, sympy.gegenbauer)):
         return bool(call.args[1].is_positive)
     kinds = (sympy.RisingFactorial, sympy.laguerre, sympy.factorial, sympy.gamma, sympy.binomial)
-    return isinstance(call, (*kinds, sympy.loggamma))
+    return isinstance(call, (*kinds, sympy.loggamma, *_POLYNOMIALS))
 
 
 def suit_scipy(name: str, *arguments: Any) -> bool:
@@ -147,9 +198,35 @@ def suit_scipy(name: str, *arguments: Any) -> bool:
     return name not in ("loggamma", "factorial") or not np.less(arguments[0], 0).any()
 
 
+def floated(number: Any) -> Any:
+    """NumPy's integers as floats. Python's own stay exact."""
+    return 1.0 * number if hasattr(number, "dtype") else number
+
+
 def array_power(base: Any, exponent: Any) -> Any:
-    """NumPy's integers would wrap round, and have no negative powers."""
-    return (1.0 * base if hasattr(base, "dtype") or hasattr(exponent, "dtype") else base) ** exponent
+    """NumPy's integers would wrap round and have no negative powers, and its reals have no complex ones."""
+    if not (hasattr(base, "dtype") or hasattr(exponent, "dtype")):
+        return base**exponent
+    import numpy as np
+
+    is_complex = np.any(is_negative := base.real < 0) and np.any(is_negative & (exponent.real % 1 > 0))
+    return (base + 0j if is_complex else 1.0 * base) ** exponent
+
+
+def array_angle(y: Any, x: Any) -> Any:
+    """``atan2``, which NumPy has only for reals."""
+    import numpy as np
+
+    if not np.iscomplexobj(x + y):
+        return np.arctan2(y, x)
+    return -1j * np.log((x + 1j * y) / np.sqrt(x**2 + y**2))
+
+
+def as_degree(degree: Any) -> Any:
+    """For an integer SciPy uses a polynomial's recurrence, and for a float a series that may fail."""
+    import numpy as np
+
+    return np.asarray(degree).astype(int) if np.all(degree % 1 == 0) else degree
 
 
 def without_overflow(quick: Callable[..., Any], formula: Callable[..., Any], *arguments: Any) -> Any:

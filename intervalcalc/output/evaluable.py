@@ -8,7 +8,7 @@ The difference shows in ``lambdify``, and when a float is substituted.
 from collections.abc import Callable, Sequence
 from functools import cache
 from operator import is_
-from typing import Any
+from typing import Any, cast
 
 from sympy import (
     Add,
@@ -19,14 +19,16 @@ from sympy import (
     Function,
     Heaviside,
     KroneckerDelta,
+    Max,
+    Min,
     Mod,
     Mul,
     Piecewise,
     Pow,
-    Rational,
     RootSum,
     S,
     Symbol,
+    atan2,
     binomial,
     ceiling,
     floor,
@@ -40,7 +42,7 @@ from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.algebra.snapped import Snapped, is_binary, snap_jump, without_snapping
 from intervalcalc.algebra.trees import find, nodes
 from intervalcalc.functions.lnd import Lnd
-from intervalcalc.output.code import POINTWISE, called, code, is_long
+from intervalcalc.output.code import POINTWISE, REWRITTEN, called, code, is_long, may_be_imaginary, may_wrap
 from intervalcalc.output.resonance import ResonanceLimits, with_numbers_compared
 
 _JUMPS = (Heaviside, KroneckerDelta, Piecewise, Mod, floor, ceiling)
@@ -83,7 +85,9 @@ def with_stand_ins(expr: Basic) -> Basic:
     if not expr.args or isinstance(expr, _StandIn) or is_bound(expr):
         return expr
     args = [with_stand_ins(arg) for arg in expr.args]
-    if not isinstance(expr, (Add, Mul, Pow, Lnd, OrthogonalPolynomial, *_JUMPS, *POINTWISE)):
+    if not isinstance(
+        expr, (Add, Mul, Pow, Lnd, atan2, OrthogonalPolynomial, *_JUMPS, *POINTWISE, *REWRITTEN)
+    ):
         if all(map(is_, args, expr.args)):
             return expr
         return _copy(expr, type(expr), args) if isinstance(expr, Function) else expr.func(*args)
@@ -100,17 +104,18 @@ def _needs_own_code(node: Basic, args: Sequence[Basic]) -> bool:
         return True
     if isinstance(node, Lnd):
         return bool(args[-1].is_Add)
-    if node.is_Function:
-        return not (isinstance(node, (Heaviside, floor, ceiling)) and isinstance(args[0], Snapped))
-    if node.is_Pow and not node.exp.is_Number:  # it may be a power of integers, or its exponent x/h
-        base, is_rounded = node.base, any(number.q > 1 for number in find(Rational, node.exp))
-        return bool(
-            base.is_Integer
-            or not base.is_number
-            or find(Pow, node.exp)
-            or is_long(base)
-            or (is_rounded and base.is_negative)
-        )
+    if node.is_Function and not isinstance(node, REWRITTEN):
+        is_snapped = isinstance(node, (Heaviside, floor, ceiling)) and isinstance(args[0], Snapped)
+        return not is_snapped or bool(find((Max, Min), node))
+    if node.is_Mul and any(isinstance(arg, Heaviside) for arg in args):
+        return True
+    if node.is_Pow and not node.exp.is_number:  # it may be a power of integers, or its exponent x/h
+        is_plain = node.base.is_number and node.base.is_positive and not node.base.is_Integer
+        return bool(not is_plain or find(Pow, node.exp) or is_long(node.base))
+    if node.is_Pow and node.base.is_Integer:  # NumPy has no root of an integer that it cannot hold
+        return bool(node.base.p.bit_length() > 63)
+    if (may_wrap(node) or (node.is_Pow and may_be_imaginary(node))) and not node.is_number:
+        return True
     return any(isinstance(arg, _StandIn) or is_long(arg) for arg in args)
 
 
@@ -133,6 +138,13 @@ def _binomial(top: Expr, bottom: Expr) -> Expr:
     value = binomial(top, bottom)
     is_early = value is S.ComplexInfinity and bottom.free_symbols
     return binomial(top, bottom, evaluate=False) if is_early else value
+
+
+def _plain_arithmetic(node: Any) -> Any:
+    is_arithmetic = node.is_Add or node.is_Mul or (node.is_Pow and node.exp.is_Number)
+    if not (is_arithmetic and isinstance(node, _StandIn)):
+        return node
+    return _copy(node, node.original, [_plain_arithmetic(arg) for arg in node.args])
 
 
 class _StandIn:
@@ -167,6 +179,11 @@ class _StandIn:
         )
         changed = without_snapping(snap_jump(plain)._subs(old, new)) if may_miss else plain._subs(old, new)
         return with_stand_ins(with_numbers_compared(changed) if plain.is_Piecewise else changed)
+
+    def evalf(self, *args: Any, **options: Any) -> Any:
+        """SymPy raises its precision to meet cancellation only in its very own sums and products."""
+        plain = _plain_arithmetic(self) if options.get("subs") else self
+        return (cast(Any, super()) if plain is self else plain).evalf(*args, **options)
 
     def _pythoncode(self, printer: Any) -> str:
         return code(self._plain(), printer, "math")

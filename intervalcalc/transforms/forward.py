@@ -38,6 +38,7 @@ from intervalcalc.algebra.switches import KINDS
 from intervalcalc.algebra.terms import line, split_terms
 from intervalcalc.calculus.derivative import DiscreteDerivative
 from intervalcalc.errors import DivergenceError, InputError, PoleError
+from intervalcalc.output.evaluable import with_stand_ins
 from intervalcalc.output.floats import inexact
 from intervalcalc.sequences.delays import Sequence, read_sequence
 from intervalcalc.sequences.hypergeometric_term import GAMMA_LIKE
@@ -137,7 +138,7 @@ def _modified(kind: Kind, f: Any, x: Symbol, v: Symbol, m: Any, h: Any) -> Any:
         return advanced_image(signal, x, View(kind, v, step), exact(fraction))
 
     image = apply_exactly(work, f, x, v, h, "the signal")
-    return entrywise(image, lambda entry: inexact(entry, float_digits(fraction)), "the image")
+    return entrywise(image, lambda entry: with_stand_ins(inexact(entry, float_digits(fraction))), "the image")
 
 
 def advanced_image(f: Expr, x: Symbol, view: View, fraction: Expr) -> Expr:

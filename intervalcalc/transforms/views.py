@@ -14,6 +14,7 @@ from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.errors import InputError, IntervalCalcError
 from intervalcalc.holonomic.term import inherited_digits, with_exact_terms
 from intervalcalc.output.answer import final_form
+from intervalcalc.output.evaluable import with_stand_ins
 from intervalcalc.output.floats import inexact
 from intervalcalc.output.resonance import wide_zeros
 from intervalcalc.sequences.images import shift_expr
@@ -97,7 +98,9 @@ def apply_exactly(
         found = as_indexed(
             with_wide_cases(lambda f: work(f, exact(step), digits), [with_exact_terms(called)], old, new)
         )
-        return final_form(found, Lattice(new, exact(step)), digits) if is_signal else inexact(found, digits)
+        if is_signal:
+            return final_form(found, Lattice(new, exact(step)), digits)
+        return with_stand_ins(inexact(found, digits))
 
     return entrywise(value, one, what)
 

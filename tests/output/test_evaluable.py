@@ -7,10 +7,13 @@ import pytest
 from sympy import (
     Function,
     I,
+    Max,
     Mod,
     Rational,
     S,
+    Symbol,
     binomial,
+    ceiling,
     cse,
     exp,
     expand,
@@ -21,16 +24,21 @@ from sympy import (
     latex,
     oo,
     simplify,
+    sqrt,
     symbols,
 )
 
 from intervalcalc import (
+    KTransferFunction,
     UnitPulse,
     UnitStep,
     discrete_product,
     discrete_solve,
     discrete_sum,
+    inverse_k_samples,
+    inverse_k_transform,
     inverse_z_transform,
+    z_transform,
 )
 from tests.calculus import summing
 from tests.equations import walking
@@ -203,3 +211,80 @@ def test_a_special_function_is_evaluated_where_scipy_has_no_value(term, value):
 def test_a_power_of_a_negative_fraction_forgives_the_rounding_of_its_exponent():
     answer = discrete_product(-S.Half, (k, 1, n), 7)
     assert np.allclose(lambdify(n, answer)(np.arange(1, 70, 7)), (-0.5) ** np.arange(1, 11))
+
+
+@pytest.mark.parametrize("backend", ["scipy", "numpy", "math", "mpmath"])
+@pytest.mark.parametrize(
+    ("image", "value", "samples"),
+    [
+        (z / (z**2 - 2 * k * z + 1), 0.5, [0, 1, 1, 0, -1]),
+        (z ** (1 - Max(0, ceiling(k))) / (z - 1), 1.5, [0, 0, 1, 1, 1]),
+        (k + z**-400 / (z - 0.1), 2, [2, 0, 0, 0, 0]),
+    ],
+    ids=["negative discriminant", "step at a maximum", "overflow before a step"],
+)
+def test_signal_with_a_real_parameter(image, value, samples, backend):
+    signal = lambdify((n, k), inverse_z_transform(image, z, n), backend)
+    found = signal(np.arange(5), value) if backend.endswith("py") else [signal(i, value) for i in range(5)]
+    assert np.allclose(np.array(found, dtype=complex), samples)
+
+
+@pytest.mark.parametrize("image", [1 / sqrt(z * (z + 1)), z / (z**2 + 1) ** Rational(3, 2)], ids=str)
+def test_orthogonal_polynomial_on_a_float_grid(image):
+    step = Symbol("h")
+    signal = lambdify((n, step), inverse_k_transform(image, z, n, step))
+    samples = inverse_k_samples(image, z, Rational(3, 10), count=9)
+    assert np.allclose(signal(0.3 * np.arange(9), 0.3), np.array(samples, dtype=float))
+
+
+@pytest.mark.parametrize(
+    "image", [1 / (z**2 + k), 1 / sqrt((z + 1) * (z + 30)), (z + 1) / (z**2 + 100 * k) ** 1.5], ids=str
+)
+def test_real_signal_written_in_complex_numbers(image):
+    step = Rational(1, 10)
+    signal = lambdify((n, k), inverse_k_transform(image, z, n, step, form="ordinary"))
+    samples = inverse_k_samples(image.subs(k, -2), z, step, count=6)
+    assert np.allclose(signal(0.1 * np.arange(6), -2), np.array(samples, dtype=float))
+
+
+@pytest.mark.parametrize(
+    "answer",
+    [
+        lambda: inverse_z_transform(z / (z - 1) ** 14, z, n),
+        lambda: discrete_sum(k**3, (k, 1, n)),
+        lambda: discrete_sum(10**15, (k, 1, n)),
+    ],
+    ids=["powers", "factors", "coefficient"],
+)
+def test_polynomial_does_not_wrap_round_on_integers(answer):
+    points = [50, 10**6]
+    assert np.allclose(lambdify(n, answer())(np.array(points)), [float(answer().subs(n, i)) for i in points])
+
+
+@pytest.mark.parametrize("signal", [Mod(n, 30), 1 / factorial(2 * n), 1 / (n + 1) ** 2], ids=str)
+def test_image_on_an_array_of_integers(signal):
+    series = [float(sum(signal.subs(n, i) / S(point) ** i for i in range(20))) for point in (9, -11)]
+    assert np.allclose(lambdify(z, z_transform(signal, n, z))(np.array([9, -11])), series)
+
+
+def test_evalf_with_values_keeps_the_digits_of_a_formula_that_cancels():
+    signal = inverse_z_transform(z / (z**2 - 2 * k * z + 1), z, n)
+    assert float(signal.evalf(subs={k: 1 + Rational(1, 10**40), n: 5})) == pytest.approx(5)
+    image = z_transform(1 / factorial(2 * n + 3), n, z)
+    assert float(image.evalf(subs={z: 10**40})) == pytest.approx(1 / 6)
+
+
+def test_precise_code_takes_a_maximum_that_is_not_numpy_s():
+    answer = KTransferFunction(1 / (z**2 + z + 2), z, 0.1).forced_response(UnitStep(n - k), n)
+    assert np.allclose(lambdify((n, k), answer)(0.1 * np.arange(6), 0.2), [0, 0, 0, 0, 0.01, 0.029])
+
+
+def test_root_of_an_integer_too_long_for_numpy():
+    root = sqrt(2**89 - 1)
+    assert lambdify(n, discrete_sum(root, (k, 1, n)))(2) == pytest.approx(2 * float(root))
+
+
+def test_cotangent_keeps_the_code_of_its_argument():
+    answer = discrete_sum(S("tan(1/2**k)/2**k"), (k, 0, n))
+    halves = 0.5 ** np.arange(4)
+    assert np.allclose(lambdify(n, answer)(np.arange(4)), np.cumsum(np.tan(halves) * halves))
