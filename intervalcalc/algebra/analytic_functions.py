@@ -45,9 +45,13 @@ def _is_whole_or_off_cut(call: Expr, relaxed: Relaxer) -> bool:
 
 
 def _is_continuous(call: Expr, relaxed: Relaxer) -> bool:
-    """With a negative integer on top, a binomial depends on which of its arguments moves first."""
+    """With a negative integer on top, a binomial depends on which of its arguments moves first.
+
+    Only there is binomial(x, x + 1) not 0.
+    """
     top, bottom = call.args
-    return not top.is_integer or bool(top.is_nonnegative or bottom.is_Integer)
+    is_mostly_zero = (top - bottom).is_integer and (top - bottom).is_negative
+    return not (top.is_integer or is_mostly_zero) or bool(top.is_nonnegative or bottom.is_Integer)
 
 
 WAVES: dict[type, tuple[complex, Callable[[Any], Any]]] = {

@@ -17,6 +17,8 @@ from intervalcalc.equations.steps import Worksheet, equals
 from intervalcalc.errors import InputError, PoleError
 from intervalcalc.output.forms import to_discrete
 
+_POLE_SEARCH = 30
+
 
 class Derived(NamedTuple):
     """An expression for each unknown, and the constants left free in them."""
@@ -70,6 +72,13 @@ def solve_inner(
         return solve_derived(problem, equations, unknowns, conditions, sheet, taken=taken)
     except (InputError, PoleError):
         return None
+
+
+def first_pole(step: Expr, k: Symbol, start: int, sample: Expr) -> PoleError:
+    """In the user's terms, for the pole of a derived problem. The equation ``step`` at k gives ``sample``."""
+    poles = (i for i in range(start, start + _POLE_SEARCH) if value_at(step, k, i) is S.NaN)
+    where = next((f"where it should give {sample.subs(k, i)}" for i in poles), "at one of its steps")
+    return PoleError(f"the equation divides by zero {where}; give the conditions past that point")
 
 
 def _function_names(problem: Problem) -> frozenset[str]:

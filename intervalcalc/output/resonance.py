@@ -84,10 +84,8 @@ def _is_needless(test: Basic, cases: Expr, formula: Expr) -> bool:
     lines = ((s, line(gap, s)) for s in ordered(gap.free_symbols))
     roots = ({s: -parts[1] / parts[0]} for s, parts in lines if parts and parts[0] != 0)
     point = next(roots, {test.lhs: test.rhs})
-    value = exact_value(formula, point)
-    return is_undefined(value) or vanishes(
-        value - exact_value(cases.xreplace({test: test.func is Eq}), point)
-    )
+    gap = exact_value(formula, point) - exact_value(cases.xreplace({test: test.func is Eq}), point)
+    return is_undefined(gap) or vanishes(gap)
 
 
 def with_numbers_compared(expr: Basic) -> Basic:

@@ -89,7 +89,7 @@ def write_image(image: Image, v: Symbol, plane: Plane, advance: int = 0) -> Expr
     shift = shift_expr(v, plane.h)
     return Add(
         *(
-            write_fraction(cancel(fraction), v, plane) * shift ** (advance - delay)
+            write_fraction(cancel(fraction), v, plane) * shift ** (int(advance) - delay)
             for delay, fractions in image.items()
             for fraction in fractions
         )

@@ -24,6 +24,7 @@ from intervalcalc import (
     InputError,
     NoClosedFormError,
     UnitPulse,
+    UnitStep,
     discrete_diff,
     discrete_iterate,
     discrete_solve,
@@ -140,3 +141,23 @@ def test_a_total_asks_for_the_convergence_of_its_series():
 def test_a_root_with_a_radical_is_placed_by_its_square():
     answer = discrete_solve(y(n + 2) - p * y(n + 1) - y(n), y(n), ics=DECAY).rhs
     assert answer.subs({p: Rational(3, 2), n: 3}) == Rational(-1, 8)
+
+
+def test_a_total_keeps_a_threshold_that_is_not_whole():
+    answer = discrete_solve(y(n + 1) - y(n) / 2 - UnitStep(p - n), ics=TOTAL).rhs
+    assert answer.subs({p: Rational(5, 2), n: 0}) == Rational(-5, 2)
+
+
+def test_a_total_with_a_window_and_a_symbolic_gain():
+    answer = discrete_solve(y(n + 1) - a * y(n) - UnitStep(3 - n), ics=TOTAL).rhs
+    assert answer.subs({a: Rational(1, 2), n: 0}) == Rational(-7, 2)
+
+
+def test_a_coefficient_that_is_always_0_brings_no_contradiction():
+    with pytest.raises(NoClosedFormError):
+        discrete_solve(y(n + 1) - y(n) - UnitStep(n - a) * y(4), ics={y(0): 1})
+
+
+def test_the_steps_show_a_delay_of_unknown_sign():
+    worked = solution_steps(y(n + 1) - y(n) - UnitStep(n - a), ics={y(0): 0})
+    assert worked.solution.rhs.subs({a: Rational(3, 2), n: 5}) == 3

@@ -264,3 +264,8 @@ def test_a_solution_holds_no_legendre_polynomial_of_negative_degree():
 def test_a_solution_that_ends_is_accepted_by_its_derivation():
     eq, ics = y(n + 1) * y(n) - y(n) * (y(n) - 1), {y(0): 300}
     assert check_solution(eq, discrete_solve(eq, ics=ics), ics=ics) is True
+
+
+def test_a_binomial_that_is_0_except_at_a_negative_top_is_not_taken_for_0():
+    top = n - a
+    assert check_solution(y(n + 1) - y(n) - binomial(top, top + 1), Eq(y(n), 0)) is not True

@@ -12,6 +12,7 @@ from intervalcalc import (
     NoClosedFormError,
     PoleError,
     UnitPulse,
+    UnitStep,
     check_solution,
     discrete_diff,
     discrete_iterate,
@@ -199,3 +200,8 @@ def test_an_edge_may_have_a_pole_at_a_corner_that_is_given():
     eq, ics = y(n, k) - y(n - 1, k) - y(n, k - 1), {y(0, k): 1, y(n, 0): 1 / n, y(0, 0): 1}
     solution = discrete_solve(eq, y(n, k), ics=ics).rhs
     assert [2 * solution.subs({n: i, k: 1}).doit() for i in range(3)] == [2, 4, 5]
+
+
+def test_a_weight_that_is_0_on_a_half_line_gets_a_case():
+    answer = solved(UnitStep(p) * UP + BACK + y(n - 1, k - 2), UNIT).subs({p: -1, n: 3})
+    assert [answer.subs(k, j).doit() for j in range(7)] == [0, 0, 0, 1, 3, 3, 1]

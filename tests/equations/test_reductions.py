@@ -6,6 +6,7 @@ from sympy import (
     Eq,
     Function,
     KroneckerDelta,
+    Max,
     Mod,
     Piecewise,
     Product,
@@ -23,6 +24,8 @@ from intervalcalc import (
     DiscreteProduct,
     InputError,
     NoClosedFormError,
+    PoleError,
+    UnitStep,
     discrete_iterate,
     discrete_solve,
     solution_steps,
@@ -141,3 +144,34 @@ def test_the_steps_name_the_reduction(equation, ics, words):
     worked = solution_steps(equation, y(n), ics=ics)
     assert words in str(worked)
     assert worked.solution == discrete_solve(equation, y(n), ics=ics)
+
+
+@pytest.mark.parametrize(
+    ("right", "values"),
+    [
+        (Piecewise((2, n < 8), (3, True)) * y(n / 2) + 1, [1, 3, 7, 22, 67]),
+        (Max(y(n / 2) - 1, 0), [3, 2, 1, 0, 0]),
+        (UnitStep(a) * y(n / 2) + n, [5, 2, 4, 8, 16]),
+    ],
+)
+def test_a_switch_has_a_value_on_every_level(right, values):
+    answer = discrete_solve(Eq(y(n), right), ics={y(1): values[0]}).rhs.subs(a, -1)
+    assert [answer.subs(n, 2**i).doit().simplify() for i in range(5)] == values
+
+
+def test_conditions_off_the_scale_do_not_free_a_singular_level():
+    answer = discrete_solve(Eq(y(n), UnitStep(n - 5) * y(sqrt(n)) + 1), ics={y(0): 1, y(1): 1}).rhs
+    assert [answer.subs(n, point).doit() for point in (2, 4, 16)] == [C1, 1, 2]
+
+
+@pytest.mark.parametrize(
+    ("right", "ics", "point"),
+    [
+        (y(n / 2 + 1) / (n - 4) + 1, {y(3): 1}, 4),
+        ((2 + (-1) ** n) * y(n - 1) / (n - 4), {y(0): 1}, 4),
+        (y(n - 1) / Mod(n, 3), {y(0): 1}, 3),
+    ],
+)
+def test_a_pole_is_named_in_the_users_terms(right, ics, point):
+    with pytest.raises(PoleError, match=rf"give y\({point}\)"):
+        discrete_solve(Eq(y(n), right), ics=ics)

@@ -33,13 +33,15 @@ from sympy import (
 from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.algebra.rootsum import IsolatedRoot, SumOverRoots
+from intervalcalc.algebra.switches import KINDS
 from intervalcalc.algebra.trees import find
+from intervalcalc.algebra.zero import is_zero
 from intervalcalc.equations.boundary.moduli import case_condition
 from intervalcalc.equations.boundary.tails import Part, finite_sum, limit_parts, sum_parts
 from intervalcalc.equations.constant import solve_constant
 from intervalcalc.equations.derived import substituted
 from intervalcalc.equations.family import ContradictionError, as_terms, condition_value, constants, mixture
-from intervalcalc.equations.modes import UndecidedError, solve_for_constants
+from intervalcalc.equations.modes import UndecidedError, by_constant, solve_for_constants
 from intervalcalc.equations.problem import (
     TOTALS,
     Condition,
@@ -252,6 +254,10 @@ def _fitted(
 
 def _solved(equations: list[Expr], free: list[Symbol], problem: Problem) -> dict[Symbol, Expr] | None:
     """The constants, in terms of C1, C2, ... if some stay free; None if the equations contradict."""
+    # Elimination must not divide by a coefficient whose switches may make it 0 throughout.
+    parts = (part for equation in equations for c, part in by_constant(equation, free).items() if c != 1)
+    if any(part.has(*KINDS) and is_zero(part) is None for part in parts):
+        raise UndecidedError
     found = solve_for_constants(equations, free)
     if found is None:
         return None

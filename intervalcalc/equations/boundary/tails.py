@@ -14,11 +14,14 @@ from sympy import (
     Piecewise,
     S,
     Symbol,
+    Tuple,
     besselk,
     bessely,
+    ceiling,
     combsimp,
     exp,
     factorial,
+    floor,
     gamma,
     lowergamma,
     pi,
@@ -90,8 +93,12 @@ def finite_sum(term: Expr, k: Symbol, first: Expr, last: Expr, constants: Sequen
     """For generic parameters, and plainly linear in the constants."""
     if last == first - 1:
         return S.Zero
-    sums = (c * discrete_sum(part, (k, first, last)) for c, part in by_constant(term, constants).items())
-    return for_generic_parameters(Add(*sums))
+    # A sum takes the symbols of its limits to be whole, which the a of a threshold floor(a) need not be.
+    ends = Tuple(first, last)
+    names = {r: Dummy(integer=True, nonnegative=r.is_nonnegative or None) for r in ends.atoms(floor, ceiling)}
+    limits, parts = (k, *ends.xreplace(names)), by_constant(term.xreplace(names), constants)
+    total = for_generic_parameters(Add(*(c * discrete_sum(part, limits) for c, part in parts.items())))
+    return total.xreplace({new: old for old, new in names.items()})
 
 
 def _windows(sequence: Expr, k: Symbol) -> list[Window]:

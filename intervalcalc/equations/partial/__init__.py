@@ -2,7 +2,7 @@
 
 from itertools import islice
 
-from sympy import Add, Expr, Piecewise, S, expand
+from sympy import Add, Eq, Expr, Ne, Piecewise, Pow, S, expand
 
 from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.zero import vanishes
@@ -15,10 +15,31 @@ from intervalcalc.equations.partial.sources import Border, NoResponseError, Sour
 from intervalcalc.equations.problem import linear_parts
 from intervalcalc.equations.steps import Worksheet, equals
 from intervalcalc.errors import InputError
+from intervalcalc.output.resonance import wide_zeros
 
 
 def solve_grid(grid: Grid, solve: Solver, sheet: Worksheet) -> Expr | None:
-    """The solution in the indices of the grid. ``solve`` solves problems in one variable."""
+    """The solution in the indices of the grid. ``solve`` solves problems in one variable.
+
+    A weight such as UnitStep(a) that it divides by gets a case for the range on which that is 0.
+    """
+    generic = _for_generic_weights(grid, solve, sheet)
+    if generic is None:
+        return None
+    cases, elsewhere = [], S.true
+    quotients = [1 / power.base for power in generic.atoms(Pow) if not power.exp.is_nonnegative]
+    for call, value in wide_zeros(quotients, [grid.equation], grid.i, grid.j, grid.y):
+        equation = grid.equation.xreplace({call: value})
+        is_explicit = equation.has(grid.y(grid.i, grid.j))
+        special = solve_grid(grid._replace(equation=equation), solve, Worksheet()) if is_explicit else None
+        if special is None:
+            elsewhere &= Ne(call, value)
+        else:
+            cases.append((special, Eq(call, value)))
+    return Piecewise(*cases, (generic, elsewhere)) if cases or elsewhere is not S.true else generic
+
+
+def _for_generic_weights(grid: Grid, solve: Solver, sheet: Worksheet) -> Expr | None:
     parts = linear_parts(grid.equation, set(grid.shifts))
     if parts is None or not grid.is_local or any(edge.value.has(grid.y) for edge in grid.edges):
         return None

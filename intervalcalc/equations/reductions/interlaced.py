@@ -5,11 +5,12 @@ from math import gcd, lcm
 
 from sympy import Add, Expr, Function, Pow, S, Symbol, expand_mul
 
-from intervalcalc.algebra.terms import split_terms
+from intervalcalc.algebra.terms import is_undefined, split_terms
 from intervalcalc.algebra.values import binds
 from intervalcalc.algebra.zero import vanishes
 from intervalcalc.equations.derived import (
     expanded_calls,
+    first_pole,
     given_values,
     in_form,
     new_functions,
@@ -19,6 +20,7 @@ from intervalcalc.equations.derived import (
 )
 from intervalcalc.equations.problem import Problem, linear_parts
 from intervalcalc.equations.steps import Worksheet, equals
+from intervalcalc.errors import PoleError
 from intervalcalc.holonomic.singular import Indices
 from intervalcalc.output.arguments import expand_arguments
 from intervalcalc.output.cases import interlace
@@ -82,13 +84,21 @@ def _in_parts(problem: Problem, count: int, sheet: Worksheet) -> list[Expr] | No
         renamed = equation.expr.xreplace({sample: part_at(r + j, m) for sample, j in shifts.items()})
         point = lattice.point(count * m + r - equation.lowest).expand()
         equations.append(expanded_calls(expand_arguments(renamed.subs(x, point))))
+    order = max(shifts.values())
+
+    def pole() -> PoleError:
+        step = equation.expr.subs(x, lattice.point(m - equation.lowest))
+        return first_pole(step, m, 0, y(lattice.point(m + order)))
+
+    if any(map(is_undefined, equations)):
+        raise pole()
     sheet.add(
         f"The samples fall into {count} interlaced sequences, each with an equation of its own:",
         *(equals(part(m), y(lattice.point(count * m + r))) for r, part in enumerate(parts)),
         *(equals(equation, 0) for equation in equations),
     )
     conditions = {part_at(int(lattice.index(s.args[0])), S.Zero): value for s, value in given.items()}
-    unknowns, order = [part(m) for part in parts], max(shifts.values())
+    unknowns = [part(m) for part in parts]
     is_started = order < count and set(conditions) == {part(0) for part in parts[:order]}
     later = _through_period(equations, unknowns, order, m) if is_started else {}
     equations = [expand_mul(equation.xreplace(later), deep=False) for equation in equations[len(later) :]]
@@ -103,7 +113,10 @@ def _in_parts(problem: Problem, count: int, sheet: Worksheet) -> list[Expr] | No
     taken: list[Symbol] = []
     for block in [slice(r, r + 1) for r in range(count)] if are_apart else [slice(len(equations))]:
         own = {sample: value for sample, value in conditions.items() if sample.func in parts[block]}
-        found = solve_derived(problem, equations[block], unknowns[block], own, sheet, S.One, taken)
+        try:
+            found = solve_derived(problem, equations[block], unknowns[block], own, sheet, S.One, taken)
+        except PoleError:
+            raise pole() from None
         if found is None:
             return None
         solved.update(zip(unknowns[block], found.solutions, strict=True))

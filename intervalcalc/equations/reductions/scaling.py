@@ -1,6 +1,7 @@
 """Divide and conquer: equations in y(x/b) or y(sqrt(x)), which are shifts on a logarithmic scale."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from math import gcd, lcm
 from typing import NamedTuple
 
@@ -25,21 +26,26 @@ from sympy import (
     powdenest,
 )
 from sympy.core.function import AppliedUndef
+from sympy.core.relational import Relational
 
 from intervalcalc.algebra.field import tidy
 from intervalcalc.algebra.terms import line
-from intervalcalc.algebra.zero import vanishes
+from intervalcalc.algebra.values import value_at
+from intervalcalc.algebra.zero import may_vanish_widely, vanishes
 from intervalcalc.calculus.products import DiscreteProduct
 from intervalcalc.calculus.sums import DiscreteSum
 from intervalcalc.equations.derived import (
+    first_pole,
     given_values,
     new_functions,
     new_indices,
     solve_derived,
     with_first_values,
 )
+from intervalcalc.equations.family import constants
 from intervalcalc.equations.problem import Problem
 from intervalcalc.equations.steps import Worksheet, equals
+from intervalcalc.errors import InputError, PoleError
 from intervalcalc.output.arguments import expand_arguments
 from intervalcalc.output.collect import collected
 from intervalcalc.output.fractions import factored
@@ -96,9 +102,17 @@ def solve_scaling(problem: Problem, sheet: Worksheet) -> list[Expr] | None:
         equals(equation, 0),
     )
     conditions = {u(depth): given[sample] for sample, depth in depths.items() if depth >= spare}
-    found = solve_derived(problem, [equation], [u(m)], conditions, sheet, S.One)
+    try:
+        found = solve_derived(problem, [equation], [u(m)], conditions, sheet, S.One)
+    except PoleError:
+        raise first_pole(equation, m, spare, y(scale.point(origin * base ** (m + order)))) from None
     if found is None:
         return None
+    if given and not conditions and value_at(found.solutions[0], m, 0) is S.NaN:
+        # A general solution starts past the singular levels, but one with conditions holds at them too.
+        first_values = {u(j): c for j, c in enumerate(constants(problem, order))}
+        with suppress(InputError, PoleError):
+            found = solve_derived(problem, [equation], [u(m)], first_values, sheet, S.One) or found
     solution = _in_variable(found.solutions[0], m, scale.coordinate(x) / origin, base, x)
     sheet.add(
         "Back in the variable; this is exact where the level is a whole number:",
@@ -177,16 +191,17 @@ def _in_levels(expr: Expr, base: Expr) -> Expr:
     return expand_arguments(expr).xreplace({new: old for old, new in positive.items()})
 
 
-def _from_top(operator: Expr, m: Symbol, level: Symbol) -> Expr:
-    """A sum over the levels, counted down from m, so that it solves the equation between the levels too.
+def _from_top(expr: Expr, m: Symbol, whole: Expr) -> Expr:
+    """Sums over the levels counted down from m, so that they solve the equation between the levels too."""
 
-    The level is rounded to the nearest, since in floating point it may be just short of a whole number.
-    """
-    k, lower, upper = operator.limits
-    if not upper.has(m):
-        return operator
-    term = expand_arguments(operator.function.subs(k, upper - k))
-    return operator.func(term, (k, 0, upper.subs(m, floor(level + S.Half)) - lower))
+    def turned(operator: Expr) -> Expr:
+        k, lower, upper = operator.limits
+        term = _from_top(expand_arguments(operator.function.subs(k, upper - k)), m, whole)
+        return operator.func(term, (k, 0, (upper - lower).subs(m, whole)))
+
+    return expr.xreplace(
+        {s: turned(s) for s in expr.atoms(DiscreteSum, DiscreteProduct) if s.limits[2].has(m)}
+    )
 
 
 def _in_variable(solution: Expr, m: Symbol, size: Expr, base: Expr, x: Symbol) -> Expr:
@@ -197,9 +212,8 @@ def _in_variable(solution: Expr, m: Symbol, size: Expr, base: Expr, x: Symbol) -
     roots = [root for total in solution.atoms(RootSum) for root in total.fun.variables]
 
     def is_growth(e: Expr) -> bool:
-        return bool(
-            e.is_Pow and e.exp.has(m) and not e.base.has(m, *roots) and line(e.exp, m) and e.base != 0
-        )
+        is_geometric = e.is_Pow and e.exp.has(m) and not e.base.has(m, *roots) and line(e.exp, m)
+        return bool(is_geometric and e.base != 0 and not may_vanish_widely(e.base))
 
     def as_power(e: Pow) -> Expr:
         slope, intercept = e.exp.diff(m), e.exp.subs(m, 0)
@@ -209,9 +223,12 @@ def _in_variable(solution: Expr, m: Symbol, size: Expr, base: Expr, x: Symbol) -
         return e.base**intercept * sign * size ** (slope * _logarithm(gain, base))
 
     level, logarithm = Dummy(), Dummy()
-    reversed_ranges = {s: _from_top(s, m, level) for s in solution.atoms(DiscreteSum, DiscreteProduct)}
-    formula = expand_arguments(solution.xreplace(reversed_ranges))
-    formula = formula.replace(is_growth, as_power).subs(m, level)
+    # A quotient of logarithms may be just short of a whole number, and SymPy cannot compare it with one.
+    whole = floor(level + S.Half)
+    formula = expand_arguments(_from_top(solution, m, whole)).replace(is_growth, as_power)
+    formula = formula.xreplace({test: test.subs(m, whole) for test in formula.atoms(Relational)}).subs(
+        m, level
+    )
     forms = (
         collected(formula, [x, level]).subs(level, _logarithm(size, base)),
         collected(formula.subs(level, logarithm / log(base)), [x, logarithm]).subs(logarithm, log(size)),
