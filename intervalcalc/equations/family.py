@@ -9,6 +9,7 @@ from sympy import Dummy, Expr, Float, Matrix, Mul, S, Symbol, exp, sift
 from intervalcalc.algebra.field import Field, tidy
 from intervalcalc.algebra.floats import exact
 from intervalcalc.algebra.linear import row_reduce, solve_expressions
+from intervalcalc.algebra.switches import KINDS
 from intervalcalc.algebra.zero import vanishes
 from intervalcalc.equations.problem import Condition, Problem
 from intervalcalc.errors import InputError, PoleError
@@ -34,6 +35,8 @@ class ContradictionError(InputError):
         )
         symbols = set().union(*(eq.free_symbols for eq in problem.as_stated())) - {problem.lattice.x}
         scope = f" for general {', '.join(sorted(map(str, symbols)))}" if symbols else ""
+        if any(switch.has(*symbols) for e in problem.equations for switch in e.expr.atoms(*KINDS)):
+            scope += " (one side of a switch may allow it)"
         return cls(f"no solution of the equation meets {listed}{scope}; correct or remove a condition")
 
 

@@ -152,7 +152,7 @@ def _answer(problem: Problem, method: str, arguments: tuple[Any, Any], sheet: Wo
     )
     solutions = None if problem.boundary else problem.solve(problem, sheet)
     if solutions is None:
-        solutions = solve_boundary(problem, sheet)
+        solutions = _with_boundary(problem, sheet)
     if solutions is None and method != "auto":
         raise NoClosedFormError(
             f"the method {method!r} needs a linear equation with constant coefficients; try method='auto'"
@@ -168,6 +168,14 @@ def _answer(problem: Problem, method: str, arguments: tuple[Any, Any], sheet: Wo
     listed = arguments[1:] if len(problem.original) > len(answers) else arguments
     as_list = any(isinstance(argument, (list, tuple, MatrixBase)) for argument in listed)
     return answers if as_list or len(answers) > 1 else answers[0]
+
+
+def _with_boundary(problem: Problem, sheet: Worksheet) -> list[Expr] | None:
+    def anew(special: Problem, steps: Worksheet) -> list[Expr] | None:
+        return _with_boundary(special._replace(solve=problem.solve), steps)
+
+    solutions = solve_boundary(problem, sheet)
+    return solutions and with_wide_resonances(solutions, problem._replace(solve=anew), sheet)
 
 
 def _way_out(problem: Problem) -> str:

@@ -54,13 +54,20 @@ def wide_zeros(
     found = []
     for factor in sorted((f for f in factors if not f.has(*unknowns)), key=default_sort_key):
         for call in sorted(filter(factor.has, calls), key=default_sort_key):
-            name = Dummy()
-            parts = line(factor.xreplace({call: name}), name)
             is_sign = call.is_Pow and call.base == -1 and call.exp.is_integer
-            if parts and parts[0] != 0 and (is_sign or may_vanish_widely(factor)):
-                found.append((call, tidy(-parts[1] / parts[0])))
+            if (roots := _roots_in(factor, call)) and (is_sign or may_vanish_widely(factor)):
+                found += [(call, root) for root in roots]
                 break
     return list(dict.fromkeys(found))
+
+
+def _roots_in(factor: Expr, call: Expr) -> list[Expr]:
+    """Of a factor such as 1 - Max(a, 1)**m, which is not linear, only those at which a switch may rest."""
+    name = Dummy()
+    if parts := line(factor.xreplace({call: name}), name):
+        return [tidy(-parts[1] / parts[0])] if parts[0] != 0 else []
+    levels = call.args if isinstance(call, (Max, Min)) else (S.Zero, S.One) if call.is_Function else ()
+    return [level for level in levels if level.is_number and vanishes(factor.xreplace({call: level}))]
 
 
 def for_generic_parameters(expr: Expr, *variables: Symbol) -> Expr:

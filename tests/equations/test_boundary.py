@@ -4,6 +4,7 @@ import pytest
 from sympy import (
     Eq,
     Function,
+    Max,
     Piecewise,
     Rational,
     Sum,
@@ -161,3 +162,18 @@ def test_a_coefficient_that_is_always_0_brings_no_contradiction():
 def test_the_steps_show_a_delay_of_unknown_sign():
     worked = solution_steps(y(n + 1) - y(n) - UnitStep(n - a), ics={y(0): 0})
     assert worked.solution.rhs.subs({a: Rational(3, 2), n: 5}) == 3
+
+
+def test_a_total_is_met_anew_where_the_gain_resonates_on_a_half_line():
+    answer = discrete_solve(y(n + 1) - Max(a, 1) * y(n) - 1, ics={Sum(y(k), (k, 0, m)): 1}).rhs
+    assert answer.subs({a: 0, m: 3}) == n - Rational(5, 4)
+
+
+def test_a_contradiction_is_not_claimed_for_both_sides_of_a_switch():
+    with pytest.raises(InputError, match="one side of a switch"):
+        discrete_solve(y(n + 1) - UnitStep(n - a), ics={y(3): 1, y(4): 1, y(5): 1})
+
+
+def test_a_far_end_is_met_anew_where_two_roots_coincide_on_a_half_line():
+    equation = y(n + 2) - (1 + Max(a, 1)) * y(n + 1) + Max(a, 1) * y(n)
+    assert discrete_solve(equation, ics={y(0): 0, y(m): 1}).rhs.subs(a, 0) == n / m

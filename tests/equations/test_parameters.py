@@ -164,3 +164,8 @@ def test_a_divisor_that_cancels_still_leaves_a_sample_open():
     for call in (discrete_solve, lambda *args, ics: discrete_iterate(*args, ics=ics, count=3)):
         with pytest.raises(PoleError, match=r"y\(1\)"):
             call(y(n + 1) * y(n) - y(n), ics={y(0): 0})
+
+
+def test_a_frequency_that_rests_at_0_gets_a_case():
+    answer = discrete_solve(y(n + 1) - y(n) - sin(Max(a, 0) * n), ics={y(0): 1}).rhs
+    assert answer.subs(a, -1) == 1
