@@ -6,7 +6,7 @@ limit reaches with n = 0, 1, 2, ..., and the points at which the formula, as wri
 
 from collections.abc import Callable, Iterator, Mapping
 
-from sympy import Basic, Dummy, Eq, Expr, Piecewise, Rational, S, Symbol, ceiling, floor, lerchphi
+from sympy import Basic, Dummy, Eq, Expr, Piecewise, Rational, S, Symbol, ceiling, floor, lerchphi, ordered
 
 from intervalcalc.algebra.building import is_negative, rebuilt, replaced, substituted
 from intervalcalc.algebra.terms import is_undefined, line, multiplied_out
@@ -130,6 +130,9 @@ def _of_any_limits(value: Expr, term: Expr, span: Span, exact_at: Exact) -> Iter
     if is_forwards and not multiplied_out(span.count).xreplace(counts).is_nonnegative:
         yield UNKNOWN, (span.last + 1 < span.first).canonical
     yield from empty
+    for other in ordered(slope.free_symbols):  # n*m terms are none if either is 0
+        if _may_be(other, S.Zero) and substituted(span.count, other, S.Zero) == 0:
+            yield from _correction(value, term, other, S.Zero, exact_at)
 
 
 def changes_formula(term: Expr, span: Span) -> bool:

@@ -56,9 +56,13 @@ def discrete_product(f: Any, limits: Any, h: Any = 1, *, form: Form | None = Non
     check_form(form)
     f = as_expr(f, "the term")  # a product of matrices is not taken by entries
     f, limits = outermost(DiscreteProduct, f, limits, h)
-    problem = Range.read(f, limits, h)
-    term, span = problem._replace(f=with_inner_done(problem)).on_integers()
-    return problem.solved(term, span, _product, lambda: DiscreteProduct(f, limits, h), form)
+    return Range.read(f, limits, h).solved(
+        _on_integers, _product, lambda: DiscreteProduct(f, limits, h), form
+    )
+
+
+def _on_integers(problem: Range) -> tuple[Expr, Span]:
+    return problem._replace(f=with_inner_done(problem)).on_integers()
 
 
 def _product(term: Expr, span: Span) -> Expr | None:

@@ -23,6 +23,7 @@ from sympy import (
 
 from intervalcalc.algebra.binding import renamed_apart
 from intervalcalc.algebra.building import added, subtracted
+from intervalcalc.algebra.evens import halves, with_evens_back
 from intervalcalc.algebra.floats import exact, float_digits
 from intervalcalc.algebra.inputs import (
     Form,
@@ -105,9 +106,19 @@ class Range(NamedTuple):
         return expand_arguments(f.subs(self.x, k * h)), span
 
     def solved(
-        self, term: Expr, span: Span, solve: Summer, undone: Callable[[], Expr], form: Form | None = None
+        self,
+        sample: Callable[["Range"], tuple[Expr, Span]],
+        solve: Summer,
+        undone: Callable[[], Expr],
+        form: Form | None = None,
     ) -> Expr:
-        """The `answer` that ``solve`` gives for a term on this range's span, with all its cases."""
+        """The `answer` that ``solve`` gives for the term and span from ``sample``, with all its cases."""
+        names = halves(*map(exact, self))
+        doubled = Range(*(part.xreplace({node: 2 * half for node, half in names.items()}) for part in self))
+        if names and doubled != self:
+            found = with_evens_back(doubled.solved(sample, solve, lambda: UNKNOWN, form), names)
+            return undone() if found is None else found.xreplace({UNKNOWN: undone()})
+        term, span = sample(self)
 
         def written(f: Expr, part: Span) -> Expr | None:
             return self._written(solve(f, part), form)

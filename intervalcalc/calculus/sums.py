@@ -158,9 +158,10 @@ def discrete_sum(
     if isinstance(f, MatrixBase):
         return f.applyfunc(partial(discrete_sum, limits=limits, h=h, skip_poles=skip_poles, form=form))
     f, limits = outermost(DiscreteSum, f, limits, h, skip_poles)
-    problem = Range.read(f, limits, h)
-    term, span = _on_integers(problem, skip_poles=skip_poles)
-    return problem.solved(term, span, _total, lambda: DiscreteSum(f, limits, h, skip_poles), form)
+    sample = partial(_on_integers, skip_poles=skip_poles)
+    return Range.read(f, limits, h).solved(
+        sample, _total, lambda: DiscreteSum(f, limits, h, skip_poles), form
+    )
 
 
 def discrete_integrate(
@@ -193,8 +194,8 @@ def discrete_integrate(
 
     if isinstance(limits, (tuple, list, Tuple)):
         problem = Range.read(f, limits, h)
-        term, span = _on_integers(problem, skip_poles=skip_poles, with_upper=False)
-        return problem.solved(term, span, partial(_total, scale=exact(problem.h)), undone, form)
+        sample = partial(_on_integers, skip_poles=skip_poles, with_upper=False)
+        return problem.solved(sample, partial(_total, scale=exact(problem.h)), undone, form)
     problem = Range.read(f, (as_variable(limits), 0, limits), h)
     if form is None and (found := _from_table(problem)) is not None:
         return problem.final(found)

@@ -103,7 +103,7 @@ def _classical(
 
 
 def _in_counts(u: Expr, counts: Sequence[Symbol]) -> Expr:
-    return rebuilt(u, {n: Dummy(integer=True, nonnegative=True) for n in counts})
+    return rebuilt(u, {n: Dummy(integer=True, nonnegative=True) for n in counts if not n.is_negative})
 
 
 def _at_rational(order: Expr, u: Rational) -> Expr:

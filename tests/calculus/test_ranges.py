@@ -1,5 +1,7 @@
 """Limits, poles and convergence."""
 
+from math import prod
+
 import pytest
 from sympy import Rational, S, harmonic, log, pi, sin, symbols, tan
 
@@ -105,3 +107,24 @@ def test_a_real_symbol_under_a_floor_is_not_taken_for_whole(limit):
     last, point = S(limit, locals={"p": p}), S(7) / 3
     want = sum(2**i for i in range(last.subs(p, point) + 1))
     assert discrete_sum(2**index, (index, 0, last)).subs(p, point) == want
+
+
+@pytest.mark.parametrize(
+    ("operator", "term", "limits", "point"),
+    [
+        (discrete_sum, "floor(k/6)", "k, 0, even", {"even": 8}),
+        (discrete_sum, "floor(k/6)", "k, 0, 2**positive", {"positive": 3}),
+        (discrete_sum, "Abs(6*k - even)", "k, 0, n", {"even": 4, "n": 5}),
+        (discrete_sum, "3/(2*k - even)", "k, 0, n", {"even": 6, "n": 2}),
+        (discrete_sum, "1/(2*k + 1)", "k, negative, 0", {"negative": -3}),
+        (discrete_product, "1 + Mod(k, 6)", "k, 1, even", {"even": 4}),
+        (discrete_product, "k", "k, 0, n*m - 1", {"n": 0, "m": 2}),
+    ],
+)
+def test_limits_with_declared_or_several_symbols(operator, term, limits, point):
+    names = {fact: symbols(fact, integer=True, **{fact: True}) for fact in ("even", "positive", "negative")}
+    f, (index, first, last) = S(term, locals=names), S(limits, locals=names)
+    values = {S(name, locals=names): value for name, value in point.items()}
+    terms = [f.subs(values).subs(index, i) for i in range(first.subs(values), last.subs(values) + 1)]
+    want = sum(terms) if operator is discrete_sum else prod(terms)
+    assert operator(f, (index, first, last)).subs(values).doit().equals(want)

@@ -105,3 +105,7 @@ def test_high_powers_are_simplified_in_their_parts():
 
 def test_harmonic_numbers_cancel():
     assert discrete_simplify(sp.harmonic(x + 1) - sp.harmonic(x)) == 1 / (x + 1)
+
+
+def test_a_power_of_zero_below_the_line():
+    assert discrete_simplify(x / 0**x).subs(x, -2) == 0

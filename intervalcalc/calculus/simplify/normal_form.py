@@ -165,8 +165,10 @@ class NormalForm:
         return expr
 
     def _power(self, base: Expr, exponent: Expr) -> Expr:
-        if self._normal(base) == 0:
+        if (value := self._normal(base)) == 0:
             return self._other(S.Zero**exponent)
+        if value is S.NaN or base.is_infinite:  # as in 1/0**x, which SymPy writes zoo**x
+            return self._other(base**exponent)
         terms = Add.make_args(_multiplied_out(self._exponent(exponent)))
         whole = Add(*(term for term in terms if term.is_Integer))
         integer = Add(*(term for term in terms if term.is_integer)) - whole
