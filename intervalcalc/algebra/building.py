@@ -106,7 +106,8 @@ def substituted(expr: Expr, x: Symbol, point: Expr) -> Expr:
     """What the user's ``subs`` will show, or ``nan`` where that raises. `exact_value` tries harder."""
     try:
         return replaced(expr, x, point)
-    except (TypeError, ValueError, ZeroDivisionError):  # SymPy's, for an order, a Max or a Mod with no value
+    # SymPy's, for an order, a Max or a Mod with no value, and for conditions that it flips without end.
+    except (TypeError, ValueError, ZeroDivisionError, RecursionError):
         return S.NaN
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from sympy import Add, Basic, Eq, Expr, Function, Mod, Ne, Pow, Rational, Symbol, Tuple
+from sympy.core.function import Application
 
 from intervalcalc.algebra.trees import find
 
@@ -18,7 +19,7 @@ def halves(f: Expr, x: Symbol, *bounds: Expr) -> dict[Basic, Symbol]:
     if not any(symbol.is_integer for symbol in parameters):
         return {}
     exponents = (power.exp for power in find(Pow, f) if not power.exp.is_number)
-    numbers = find(Rational, *find((Add, Function), f), *exponents, *bounds)
+    numbers = find(Rational, *find((Add, Application), f), *exponents, *bounds)
     if not _has_odd_factor(part for number in numbers for part in (number.p, number.q)):
         return {}
     return {

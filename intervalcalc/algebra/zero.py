@@ -37,6 +37,7 @@ from sympy.core.function import AppliedUndef
 from sympy.polys.rings import PolyRing
 
 from intervalcalc.algebra.analytic import Model, NoValueError
+from intervalcalc.algebra.building import substituted
 from intervalcalc.algebra.floats import exact
 from intervalcalc.algebra.switches import KINDS, cases, settled
 from intervalcalc.algebra.trees import free_nodes
@@ -193,7 +194,7 @@ def _branches(expr: Expr) -> list[Expr]:
         rest, term = chosen.as_independent(symbol, as_Add=True)
         if (slope := term / symbol).is_Rational:
             root = -rest / slope
-            at = S.Zero if symbol.is_integer and root.is_integer is False else at.xreplace({symbol: root})
+            at = S.Zero if symbol.is_integer and root.is_integer is False else substituted(at, symbol, root)
             break
     possible = (chosen.is_nonnegative, chosen.is_nonzero, chosen.is_nonpositive)
     return [branch for branch, excluded in zip((below, at, above), possible, strict=True) if not excluded]

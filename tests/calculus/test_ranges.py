@@ -115,6 +115,8 @@ def test_a_real_symbol_under_a_floor_is_not_taken_for_whole(limit):
         (discrete_sum, "floor(k/6)", "k, 0, even", {"even": 8}),
         (discrete_sum, "floor(k/6)", "k, 0, 2**positive", {"positive": 3}),
         (discrete_sum, "Abs(6*k - even)", "k, 0, n", {"even": 4, "n": 5}),
+        (discrete_sum, "Max(6*k, even)", "k, 0, n", {"even": 4, "n": 5}),
+        (discrete_sum, "Heaviside(k - even, 1)", "k, -Abs(even), even*m", {"even": 2, "m": 3}),
         (discrete_sum, "3/(2*k - even)", "k, 0, n", {"even": 6, "n": 2}),
         (discrete_sum, "1/(2*k + 1)", "k, negative, 0", {"negative": -3}),
         (discrete_product, "1 + Mod(k, 6)", "k, 1, even", {"even": 4}),

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 import sympy as sp
-from sympy import I, Rational, symbols
+from sympy import I, Rational, binomial, symbols
 
 import intervalcalc as ic
 from intervalcalc import DiscreteCos, DiscreteExp, DiscretePower, DiscreteSin, discrete_simplify
@@ -109,3 +109,9 @@ def test_harmonic_numbers_cancel():
 
 def test_a_power_of_zero_below_the_line():
     assert discrete_simplify(x / 0**x).subs(x, -2) == 0
+
+
+def test_binomials_are_not_symmetric_at_a_negative_top():
+    top, j = symbols("top j", integer=True)
+    assert discrete_simplify(binomial(top, j) - binomial(top, top - j)).subs({top: -4, j: 1}) == -4
+    assert discrete_simplify(binomial(top, j) + binomial(top, j + 1) - binomial(top + 1, j + 1)) == 0

@@ -61,6 +61,7 @@ class NormalForm:
             for f in expr.atoms(ExponentialFamily)
             if f.step.is_real and f.argument.is_Symbol and f.argument.is_real is None
         }
+        self._jumping = _jumping_binomials(expr)
         self._value = self._normal(expr)
 
     def written(self) -> Expr:
@@ -141,7 +142,7 @@ class NormalForm:
             return form.xreplace(values) if values and not expr.func(angle).has(log) else self._other(expr)
         if isinstance(expr, (log, atan, atanh)):
             return self._spell_atoms(self._exponent(expr))
-        unfolded = _unfolded(expr)
+        unfolded = expr if expr in self._jumping else _unfolded(expr)
         return self._other(expr) if unfolded == expr else self._spell_atoms(unfolded)
 
     def _spell_atoms(self, expr: Expr) -> Expr:
@@ -273,6 +274,20 @@ def _square_root(value: Expr) -> Expr | None:
     ):
         return None
     return sqrt(coefficient) * Mul(*(base ** (n // 2) for base, n in powers.items()))
+
+
+def _jumping_binomials(expr: Expr) -> set[Expr]:
+    """Those that leave their gamma functions at a negative top, as binomial(n, n - k) does for a whole n."""
+    calls = expr.atoms(binomial)
+    below = {symbol for call in calls for symbol in call.args[1].free_symbols}
+
+    def jumps(top: Expr, bottom: Expr) -> bool:
+        own = top.free_symbols
+        if not top.is_integer or top.is_nonnegative or own - below or not own & bottom.free_symbols:
+            return False
+        return len(own) > 1 or (top - bottom).free_symbols != own  # binomial(2*n, n) is 0 there either way
+
+    return {call for call in calls if jumps(*call.args)}
 
 
 def _unfolded(f: Expr) -> Expr:
