@@ -1,5 +1,6 @@
 """Positions that forgive rounding, so that an answer has the lattice's values on a grid of floats."""
 
+import math
 from typing import Any
 
 from sympy import (
@@ -76,8 +77,15 @@ class Snapped(UnevaluatedExpr):
 
 def snap(position: Any, *aim: Any) -> Any:
     """`Snapped` for a number or an array."""
-    real = position.real
-    target, size = aim or (real.round() if hasattr(real, "round") else round(real), abs(position) + 1)
+    if isinstance(position, Basic):
+        return without_snapping(Snapped(position, *aim))
+    if isinstance(position, float) and not math.isfinite(position):
+        return position
+    real = getattr(position, "real", position)  # a column of pandas has none
+    target, size = aim or (
+        real.astype(float).round() if hasattr(real, "astype") else round(real),
+        abs(position) + 1,
+    )
     is_near = abs(position - target) <= _ROUNDING * abs(size)
     return is_near * target + (1 - is_near) * position
 

@@ -35,6 +35,24 @@ _DOUBLE_BITS = 53
 _MISREAD = (sympy.assoc_laguerre, sympy.gegenbauer, sympy.hermite_prob)
 """SymPy rewrites these wrongly at special arguments while their degree is a symbol."""
 _POLYNOMIALS = (sympy.legendre, sympy.chebyshevt, sympy.chebyshevu, sympy.jacobi)
+_BESSEL = (sympy.besselj, sympy.bessely, sympy.besseli, sympy.besselk)
+_IN_SCIPY = (
+    *(sympy.erfi, sympy.Si, sympy.Ci, sympy.Ei, sympy.LambertW),
+    *(sympy.airyai, sympy.airybi, sympy.fresnelc, sympy.fresnels),
+)
+_IN_MPMATH = (
+    *(*_POLYNOMIALS, *_BESSEL, sympy.hyper, sympy.stieltjes),
+    *(sympy.Shi, sympy.Chi, sympy.elliptic_k, sympy.elliptic_e),
+)
+_LACKING: dict[str, tuple[type, ...]] = {
+    "mpmath": (),
+    "precise": (*_IN_MPMATH, *_IN_SCIPY),
+    "scipy": _IN_MPMATH,
+    "numpy": (*_IN_MPMATH, *_IN_SCIPY, sympy.erf, sympy.erfc),
+    "math": (*_IN_MPMATH, *_IN_SCIPY, sympy.re, sympy.im, sympy.arg, sympy.conjugate),
+}
+"""What else each module lacks, or has only for some arguments."""
+PARTLY_KNOWN = tuple({function: None for functions in _LACKING.values() for function in functions})
 POINTWISE = (
     *(sympy.fibonacci, sympy.lucas, sympy.tribonacci, sympy.subfactorial, sympy.bell, sympy.euler),
     *(sympy.bernoulli, sympy.binomial, sympy.FallingFactorial, sympy.lerchphi, sympy.polylog),
@@ -117,10 +135,12 @@ def _quick_code(node: Expr, printer: Any, backend: Backend, names: str) -> str:
         # Where a step is 0, what it multiplies may overflow or have no value.
         if backend != "numpy":
             return f"({product} if {steps} else 0)"
-        case = f"(lambda {names}: {steps} != 0, lambda {names}: {product})"
-        return _call(printer, by_cases, f"[{case}, (lambda *_: True, lambda *_: 0)]", names)
-    if isinstance(node, POINTWISE) or (isinstance(node, _POLYNOMIALS) and isinstance(printer, SciPyPrinter)):
+        return _call(printer, switched, f"lambda {names}: {steps}", f"lambda {names}: {product}", names)
+    module = {SciPyPrinter: "scipy", _PrecisePrinter: "precise"}.get(type(printer), backend)
+    if isinstance(node, POINTWISE + _LACKING[module]):
         arguments = ", ".join(map(printer._print, node.args))
+        if isinstance(node, sympy.hyper):
+            return _call(printer, hypergeometric, repr(backend), arguments)
         slow = _call(printer, pointwise, repr(backend), repr(type(node).__name__), arguments)
         if not (isinstance(printer, SciPyPrinter) and _suits_scipy(node)):
             return slow
@@ -183,18 +203,28 @@ def _suits_scipy(call: Expr) -> bool:
     if isinstance(call, (sympy.harmonic, sympy.polygamma, sympy.zeta)):
         order = call.args[1:] if isinstance(call, sympy.harmonic) else call.args[:-1]
         return all(part.is_Integer and part >= 0 for part in order)
-    if isinstance(call, (sympy.assoc_laguerre, sympy.gegenbauer)):
-        return bool(call.args[1].is_positive)
     kinds = (sympy.RisingFactorial, sympy.laguerre, sympy.factorial, sympy.gamma, sympy.binomial)
-    return isinstance(call, (*kinds, sympy.loggamma, *_POLYNOMIALS))
+    return isinstance(
+        call, (*kinds, sympy.loggamma, sympy.assoc_laguerre, sympy.gegenbauer, *_POLYNOMIALS, *_BESSEL)
+    )
 
 
 def suit_scipy(name: str, *arguments: Any) -> bool:
-    """Whether these numbers are real, and where it matters not negative: ``gammaln`` drops the phase."""
+    """Whether SciPy is right at these numbers. Mostly they must be real, and ``gammaln`` drops the phase."""
     import numpy as np
 
+    if name.startswith("bessel"):  # at a negative real, SciPy has only the values that are real
+        order, point = arguments
+        is_lost = (
+            np.isrealobj(point)
+            and np.less(point, 0).any()
+            and (name[-1] in "yk" or np.any(np.real(order) % 1))
+        )
+        return np.isrealobj(order) and not is_lost
     if any(map(np.iscomplexobj, arguments)):
         return False
+    if name in ("assoc_laguerre", "gegenbauer"):
+        return bool(np.greater(arguments[1], 0).all())
     return name not in ("loggamma", "factorial") or not np.less(arguments[0], 0).any()
 
 
@@ -209,8 +239,10 @@ def array_power(base: Any, exponent: Any) -> Any:
         return base**exponent
     import numpy as np
 
-    is_complex = np.any(is_negative := base.real < 0) and np.any(is_negative & (exponent.real % 1 > 0))
-    return (base + 0j if is_complex else 1.0 * base) ** exponent
+    bases, exponents = np.asarray(base := 1.0 * base), np.asarray(exponent)
+    are_floats = bases.dtype.kind == exponents.dtype.kind == "f"
+    is_complex = are_floats and (is_negative := bases < 0).any() and (is_negative & (exponents % 1 > 0)).any()
+    return (base + 0j if is_complex else base) ** exponent
 
 
 def array_angle(y: Any, x: Any) -> Any:
@@ -259,6 +291,23 @@ def by_cases(cases: list[tuple[Any, Any]], *arguments: Any) -> Any:
     return values[()]
 
 
+def switched(step: Callable[..., Any], product: Callable[..., Any], *arguments: Any) -> Any:
+    """The product where the step is not 0. Integers stay such, since they may index a user's samples."""
+    import numpy as np
+
+    arguments = tuple(
+        u.astype(np.int64) if hasattr(u, "dtype") and u.dtype.kind in "iu" else u for u in arguments
+    )
+    if (is_on := np.not_equal(step(*arguments), 0)).all():
+        return product(*arguments)
+    is_on, *arrays = np.broadcast_arrays(is_on, *arguments)
+    chosen = (array[is_on] if np.ndim(one) else one for one, array in zip(arguments, arrays, strict=True))
+    found = np.asarray(product(*chosen) if is_on.any() else 0)
+    values = np.zeros(is_on.shape, np.result_type(float, found))
+    values[is_on] = found
+    return values[()]
+
+
 def pointwise(backend: Backend, name: str, *arguments: Any) -> Any:
     """SymPy's function of this name."""
 
@@ -272,6 +321,15 @@ def pointwise(backend: Backend, name: str, *arguments: Any) -> Any:
         return _as_number(backend, number._to_mpmath(max(mpmath.mp.prec, 53)))
 
     return elementwise(backend, value, arguments)
+
+
+def hypergeometric(backend: Backend, above: tuple[Any, ...], below: tuple[Any, ...], z: Any) -> Any:
+    """``hyper``, whose lists of parameters `pointwise` would take for arrays."""
+
+    def value(*point: Any) -> Any:
+        return _as_number(backend, mpmath.hyper(point[: len(above)], point[len(above) : -1], point[-1]))
+
+    return elementwise(backend, value, (*above, *below, z))
 
 
 def precisely(backend: Backend, bits: int, formula: Callable[..., Any], *arguments: Any) -> Any:

@@ -29,11 +29,18 @@ from sympy import (
     S,
     Symbol,
     atan2,
+    bernoulli,
     binomial,
     ceiling,
+    factorial,
+    factorial2,
     floor,
+    gamma,
     harmonic,
+    lucas,
     simplify,
+    subfactorial,
+    tribonacci,
 )
 from sympy.functions.special.polynomials import OrthogonalPolynomial
 
@@ -42,10 +49,35 @@ from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.algebra.snapped import Snapped, is_binary, snap_jump, without_snapping
 from intervalcalc.algebra.trees import find, nodes
 from intervalcalc.functions.lnd import Lnd
-from intervalcalc.output.code import POINTWISE, REWRITTEN, called, code, is_long, may_be_imaginary, may_wrap
+from intervalcalc.output.code import (
+    PARTLY_KNOWN,
+    POINTWISE,
+    REWRITTEN,
+    called,
+    code,
+    is_long,
+    may_be_imaginary,
+    may_wrap,
+)
 from intervalcalc.output.resonance import ResonanceLimits, with_numbers_compared
 
 _JUMPS = (Heaviside, KroneckerDelta, Piecewise, Mod, floor, ceiling)
+_REPLACED: Any = (
+    Add,
+    Mul,
+    Pow,
+    Lnd,
+    atan2,
+    OrthogonalPolynomial,
+    *_JUMPS,
+    *POINTWISE,
+    *REWRITTEN,
+    *PARTLY_KNOWN,
+)
+_WHOLE = (bernoulli, lucas, tribonacci, subfactorial, factorial2)
+"""SymPy has these at 3, but not at 3.0."""
+_WITH_POLES = (factorial, gamma)
+"""At -1.0 SymPy raises, where the reciprocal is 0."""
 _REBUILDERS = ("expand", "doit", "factor")
 _ARITHMETIC = (
     "__neg__",
@@ -85,9 +117,7 @@ def with_stand_ins(expr: Basic) -> Basic:
     if not expr.args or isinstance(expr, _StandIn) or is_bound(expr):
         return expr
     args = [with_stand_ins(arg) for arg in expr.args]
-    if not isinstance(
-        expr, (Add, Mul, Pow, Lnd, atan2, OrthogonalPolynomial, *_JUMPS, *POINTWISE, *REWRITTEN)
-    ):
+    if not isinstance(expr, _REPLACED):
         if all(map(is_, args, expr.args)):
             return expr
         return _copy(expr, type(expr), args) if isinstance(expr, Function) else expr.func(*args)
@@ -171,8 +201,11 @@ class _StandIn:
             return new
         if isinstance(self, OrthogonalPolynomial):
             return None
-        if isinstance(self, binomial):
-            return with_stand_ins(_binomial(*(arg._subs(old, new) for arg in self.args)))
+        if isinstance(self, binomial) or (isinstance(self, _WHOLE + _WITH_POLES) and new.has(Float)):
+            args = [arg._subs(old, new) for arg in self.args]
+            if isinstance(self, _WHOLE) or any(arg.is_Float and arg < S.Half for arg in args):
+                args = [Snapped(arg) if arg.is_Float else arg for arg in args]
+            return with_stand_ins((_binomial if isinstance(self, binomial) else self.original)(*args))
         plain = self._plain()
         may_miss = (
             isinstance(plain, (Pow, Lnd, *_JUMPS)) and find(Float, plain, new) and not find(Snapped, plain)

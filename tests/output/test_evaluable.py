@@ -288,3 +288,52 @@ def test_cotangent_keeps_the_code_of_its_argument():
     answer = discrete_sum(S("tan(1/2**k)/2**k"), (k, 0, n))
     halves = 0.5 ** np.arange(4)
     assert np.allclose(lambdify(n, answer)(np.arange(4)), np.cumsum(np.tan(halves) * halves))
+
+
+@pytest.mark.parametrize(
+    "factor",
+    [
+        *("im(polygamma(0, n + I))", "legendre(n, 3)", "bessely(n, -n - 1)*factorial(n)", "Chi(n + 1)"),
+        *("elliptic_k(1/(n + 2))", "hyper([n], [1, 1], 1/2)", "hyper([], [1, 1], 2)/factorial(n)", "erfi(n)"),
+    ],
+)
+def test_function_that_a_module_lacks(factor):
+    answer, points = discrete_sum(k * S(factor), (k, 0, 2)), np.arange(3)
+    expected = [3 * complex(S(factor).subs(n, i)) for i in points]
+    for module in ("scipy", "numpy"):
+        assert np.allclose(lambdify(n, answer, [module, "numpy"])(points), expected)
+    for module in ("math", "mpmath"):
+        assert complex(lambdify(n, answer, module)(2)) == pytest.approx(expected[2])
+
+
+@pytest.mark.parametrize(
+    "factor",
+    [
+        "subfactorial(n)",
+        "lucas(n)",
+        "bernoulli(n)",
+        "factorial2(n)",
+        "1/factorial(n - 2)",
+        "binomial(2*n - 6, n - 3)",
+    ],
+)
+def test_whole_floats_are_points_of_the_lattice(factor):
+    answer = discrete_sum(k * S(factor), (k, 0, 1))
+    for i in range(5):
+        assert float(answer.subs(n, float(i))) == pytest.approx(float(S(factor).subs(n, i)))
+
+
+def test_code_takes_sympy_s_numbers_and_symbols():
+    alternating, late = inverse_z_transform(z / (z + S.Half), z, n), inverse_z_transform(1 / (z - k), z, n)
+    assert lambdify(n, alternating)(S(3)) == -0.125
+    assert list(lambdify(n, alternating)(np.array([1, 2], dtype=object))) == [-0.5, 0.25]
+    assert lambdify(n, late)(3).subs(k, 5) == 25.0
+    assert np.allclose(
+        lambdify((n, k), late)(np.arange(3, dtype=np.uint8), S.Half).astype(float), [0, 1, 0.5]
+    )
+
+
+def test_delayed_samples_are_looked_up_by_integers():
+    signal = inverse_z_transform(z_transform(y(n), n, z) / z**2, z, n)
+    look_up = lambdify(n, signal, [{"y": np.array([3, 1, 4]).__getitem__}, "numpy"])
+    assert list(look_up(np.arange(5))) == [0, 0, 3, 1, 4]
