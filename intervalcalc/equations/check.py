@@ -46,8 +46,8 @@ from intervalcalc.equations.partial.reading import has_two_variables, read_grid
 from intervalcalc.equations.problem import Condition, Problem, read_problem
 from intervalcalc.equations.reductions.history import solve_history
 from intervalcalc.equations.solve import solve_problem
-from intervalcalc.equations.statement import read_equations
-from intervalcalc.equations.steps import Worksheet
+from intervalcalc.equations.statement import arguments_of, calls_in, head_of, read_conditions, read_equations
+from intervalcalc.equations.steps import Worksheet, equals
 from intervalcalc.equations.verify import Claim, Verdict, all_hold
 from intervalcalc.equations.verify.grid import GridClaim
 from intervalcalc.equations.verify.rounding import fails_beyond_rounding, restored_constants
@@ -88,8 +88,12 @@ def check_solution(eq: Any, solution: Any, h: Any = 1, *, ics: Any = None) -> bo
     if has_two_variables(eq, unknowns and unknowns[0], ics):
         grid = read_grid(eq, unknowns, h, ics)
         verdict = GridClaim(grid, exact(solutions[0])).verdict()
-        return verdict or None if grid.digits or float_digits(*solutions) else verdict
-    problem, solutions = _from_own_start(read_problem(eq, unknowns, h, ics, with_boundary=True), solutions)
+        is_open = grid.digits or float_digits(*solutions) or _samples_of([grid.unknown], solutions)
+        return verdict or None if is_open else verdict
+    problem = read_problem(eq, unknowns, h, ics, with_boundary=True)
+    if _samples_of(problem.unknowns, solutions):
+        return _in_own_samples(eq, problem.unknowns, solutions, h, read_conditions(ics))
+    problem, solutions = _from_own_start(problem, solutions)
     verdict = _checked(problem, [exact(solution) for solution in solutions])
     if verdict is None and _is_derived(problem, solutions):
         return True
@@ -106,6 +110,22 @@ def _read_solution(solution: Any) -> tuple[list[Expr] | None, list[Expr]]:
     if len(listed) > 1:
         raise InputError("the solution of a system must be a list such as [Eq(u(n), ...), Eq(v(n), ...)]")
     return None, [as_expr(listed[0], "the solution")]
+
+
+def _samples_of(unknowns: list[Expr], exprs: list[Expr]) -> list[Expr]:
+    return [call for call in calls_in(exprs) if head_of(call) in map(head_of, unknowns)]
+
+
+def _in_own_samples(eq: Any, unknowns: list[Expr], solutions: list[Expr], h: Any, given: list[Eq]) -> Verdict:
+    """In y(0)*2**n, the y(0) is the given value, or else a parameter that the formula must give at 0."""
+    values = {c.lhs: c.rhs for c in given if not _samples_of(unknowns, [c.rhs])}
+    free = {sample: Dummy() for sample in _samples_of(unknowns, solutions) if sample not in values}
+    if any(sample.has(*arguments_of(unknowns[0])) for sample in free):
+        return None
+    filled = {u: solution.xreplace(values | free) for u, solution in zip(unknowns, solutions, strict=True)}
+    verdict = check_solution(eq, filled, h, ics=[*given, *map(equals, free, free.values())])
+    # Another condition, or the formula of another unknown, may fix what was taken to be free.
+    return verdict or None if free and (given or len(unknowns) > 1) else verdict
 
 
 def _within_rounding(problem: Problem, solutions: list[Expr]) -> Verdict:

@@ -1,12 +1,14 @@
 """The problems that a substitution leads to, and the way back from their answers."""
 
 from collections.abc import Container, Iterator, Mapping, Sequence
+from contextlib import suppress
 from itertools import count
 from typing import Any, NamedTuple
 
-from sympy import Basic, Eq, Expr, Function, Or, Piecewise, S, Symbol
+from sympy import Basic, Eq, Expr, Function, Min, Or, Piecewise, S, Symbol
 from sympy.core.function import AppliedUndef, UndefinedFunction
 
+from intervalcalc.algebra.lattice import Lattice
 from intervalcalc.algebra.linear import solve_expressions
 from intervalcalc.algebra.trees import find
 from intervalcalc.algebra.values import binds, is_fragile_at, value_at
@@ -14,6 +16,7 @@ from intervalcalc.algebra.zero import vanishes
 from intervalcalc.equations.family import ContradictionError, constants
 from intervalcalc.equations.problem import Problem, read_problem
 from intervalcalc.equations.steps import Worksheet, equals
+from intervalcalc.equations.verify import proves
 from intervalcalc.errors import InputError, PoleError
 from intervalcalc.output.forms import to_discrete
 
@@ -35,17 +38,28 @@ def solve_derived(
     sheet: Worksheet,
     h: Expr | None = None,
     taken: Sequence[Symbol] = (),
+    origin: Expr | None = None,
 ) -> Derived | None:
     """Solves ``equations``, each equal to 0, by any method. The step is that of ``problem`` unless given.
 
-    The constants are numbered on from those already ``taken``.
+    The constants are numbered on from those already ``taken``. If ``problem`` has conditions, an
+    ``origin`` is where the equations and the answer begin to hold, even if ``conditions`` begin later.
     """
     stated = [equals(equation, 0) for equation in equations]
     derived = read_problem(stated, list(unknowns), h or problem.lattice.h, dict(conditions), "ordinary")
+    whole = derived = derived._replace(solve=problem.solve, outer_names=_function_names(problem))
+    x, step, origin = derived.lattice.x, derived.lattice.h, origin if problem.conditions else None
+    if origin is not None:
+        applied = [e._replace(lowest=Min(e.lowest, 0)) for e in derived.equations]
+        whole = derived._replace(equations=applied, lattice=Lattice(x, step, origin))
     try:
-        solutions = problem.solve(
-            derived._replace(solve=problem.solve, outer_names=_function_names(problem)), sheet
-        )
+        solutions = problem.solve(whole, sheet)
+        if solutions is None and (
+            whole.lattice.origin != derived.lattice.origin or whole.equations != derived.equations
+        ):
+            # A method that needs the first values starts at them, and its formula may hold before them too.
+            later = problem.solve(derived, sheet)
+            solutions = later if later and proves(whole, later) else None
     except ContradictionError:
         raise ContradictionError.among(problem) from None
     if solutions is None:
@@ -55,6 +69,18 @@ def solve_derived(
     names = constants(problem, len(taken) + len(new))[len(taken) :]
     renamed = dict(zip(sorted(new, key=lambda s: (len(s.name), s.name)), names, strict=True))
     solutions = [solution.xreplace(renamed) for solution in solutions]
+    if (
+        origin is not None
+        and not conditions
+        and names
+        and len(unknowns) == 1
+        and value_at(solutions[0], x, origin) is S.NaN
+    ):
+        # A general solution may begin late, unless its constants are the first values.
+        free = {unknowns[0].func(whole.lattice.point(j)): name for j, name in enumerate(names)}
+        with suppress(ContradictionError):
+            found = solve_derived(problem, equations, unknowns, free, sheet, h, [*taken, *names], origin)
+            return found and found._replace(constants=names + found.constants)
     sheet.add("So:", *map(equals, unknowns, solutions))
     return Derived(solutions, names)
 

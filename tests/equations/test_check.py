@@ -269,3 +269,10 @@ def test_a_solution_that_ends_is_accepted_by_its_derivation():
 def test_a_binomial_that_is_0_except_at_a_negative_top_is_not_taken_for_0():
     top = n - a
     assert check_solution(y(n + 1) - y(n) - binomial(top, top + 1), Eq(y(n), 0)) is not True
+
+
+def test_a_sample_in_the_formula_is_the_value_of_the_solution_there():
+    assert check_solution(Y1 - 2 * Y0, y(0) * 2**n) is True
+    assert check_solution(Y1 - 2 * Y0, y(0) * 2**n, ics={y(0): 3}) is True
+    assert check_solution(Y1 - 2 * Y0, y(0) * 2 ** (n - 1)) is False
+    assert check_solution(Y1 - 2 * Y0, y(0) * 2**n, ics={y(1): 3}) is None

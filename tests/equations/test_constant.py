@@ -231,3 +231,9 @@ def test_the_four_methods_agree(seed):
     case = problems.single(random.Random(100 + seed), factors=problems.FACTORS[:7], steps=REAL_STEPS)
     for method in METHODS:
         assert_solves(case, solved(case, method=method))
+
+
+def test_variation_of_parameters_with_rounded_roots():
+    equation, ics = y(n + 3) - 0.5 * y(n + 1) - 0.2 * y(n) - n, {y(0): 3, y(1): 0, y(2): 1}
+    answer = discrete_solve(equation, ics=ics, method="variation_of_parameters").rhs
+    assert [float(answer.subs(n, i)) for i in range(5)] == pytest.approx([3, 0, 1, 0.6, 1.5], abs=1e-11)

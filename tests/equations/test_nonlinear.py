@@ -246,3 +246,13 @@ def test_a_map_that_degenerates_need_not_leave_a_sample_free():
 def test_nested_roots_from_any_complex_start():
     answer = discrete_solve(y(n + 1) - sqrt(2 + y(n)), y(n), ics={y(0): a}).rhs
     assert abs(answer.subs({n: 2, a: -5 - I}).evalf() - sqrt(2 + sqrt(-3 - I)).evalf()) < 1e-12
+
+
+def test_a_zero_that_follows_from_another_fixes_no_constant():
+    answers = discrete_solve([u(n + 1) - U * V, v(n + 1) - V], ics={u(0): 0, u(1): 0})
+    assert [answer.rhs for answer in answers] == [0, C1]
+
+
+def test_a_sample_that_is_left_open_but_given_is_no_pole():
+    with pytest.raises(NoClosedFormError, match="discrete_iterate"):
+        discrete_solve(y(n + 1) * (Y - 1), ics={y(0): 1, y(1): 5})

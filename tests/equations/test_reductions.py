@@ -175,3 +175,38 @@ def test_conditions_off_the_scale_do_not_free_a_singular_level():
 def test_a_pole_is_named_in_the_users_terms(right, ics, point):
     with pytest.raises(PoleError, match=rf"give y\({point}\)"):
         discrete_solve(Eq(y(n), right), ics=ics)
+
+
+@pytest.mark.parametrize(
+    ("equations", "ics", "free"),
+    [
+        ([y(n + 2) - (1 + UnitStep(n - 2)) * y(n)], {y(0): 3, y(5): 7}, 0),
+        ([y(n + 2) - (n - 3) * 2**n * y(n)], {y(0): 3}, 1),
+        ([y(n + 2) - Mod(n, 2) * y(n) - 1], {y(1): 3, y(4): 1}, 1),
+        ([u(n + 1) - n * u(n), v(n + 1) - v(n) - u(n)], {u(1): 0, v(0): 1}, 1),
+    ],
+)
+def test_a_part_holds_from_the_origin_though_its_own_conditions_come_later(equations, ics, free):
+    formulas = {answer.lhs.func: answer.rhs for answer in discrete_solve(equations, ics=ics)}
+    first = min(sample.args[0] for sample in ics)
+    residuals = [equation.subs(n, first + i) for equation in equations for i in range(5)]
+    for residual in residuals + [sample - value for sample, value in ics.items()]:
+        values = {s: formulas[s.func].subs(n, *s.args) for s in residual.atoms(y, u, v)}
+        assert residual.xreplace(values).doit().expand() == 0
+    assert len(set().union(*(formula.free_symbols for formula in formulas.values())) - {n}) == free
+
+
+def test_a_later_value_that_no_first_one_leads_to_gets_no_answer():
+    with pytest.raises(InputError, match="no solution"):
+        discrete_solve(y(n + 2) - (n - 1) * 2**n * y(n), ics={y(0): 3, y(3): 7})
+
+
+def test_conditions_that_one_value_of_a_constant_meets_are_no_contradiction():
+    with pytest.raises(NoClosedFormError):
+        discrete_solve([u(n + 1) - u(n) - n * v(n), v(n + 1) - 2 * v(n)], ics={u(0): 0, u(3): 1})
+
+
+def test_a_history_up_to_n_leaves_its_first_sample_free():
+    equation = y(n + 1) - Sum(y(k), (k, 0, n))
+    assert [discrete_solve(equation).rhs.subs(n, i) for i in (0, 3)] == [C1, 4 * C1]
+    assert discrete_solve(equation, ics={y(3): 8}).rhs.subs(n, 5) == 32

@@ -25,12 +25,16 @@ def automatically(system: System, sheet: Worksheet) -> Family:
     return _by_transform(system, sheet, in_s, show_always=False)
 
 
-def _by_transform(system: System, sheet: Worksheet, in_s: bool, show_always: bool) -> Family:
+def forced_response(system: System, in_s: bool, sheet: Worksheet) -> Response:
     parts = [split(f, system.lattice) for f in system.forcing]
     other = [part.other for part in parts]
+    known = particular_solution(system, other, sheet) if any(other) else None
+    return Response(system, in_s, [part.rational for part in parts], known)
+
+
+def _by_transform(system: System, sheet: Worksheet, in_s: bool, show_always: bool) -> Family:
     later = Worksheet(sheet.wanted)
-    known = particular_solution(system, other, later) if any(other) else None
-    response = Response(system, in_s, [part.rational for part in parts], known)
+    response = forced_response(system, in_s, later)
     family = response.family()
     if sheet:
         narration.show_roots(sheet, response.operator)
@@ -39,7 +43,7 @@ def _by_transform(system: System, sheet: Worksheet, in_s: bool, show_always: boo
             narration.show_homogeneous(sheet, response)
         sheet.steps += later.steps
         if show_always or not is_plain or any(response.forcing):
-            _show_transform(sheet, response, bool(known))
+            _show_transform(sheet, response, bool(response.other))
     return family
 
 

@@ -77,6 +77,13 @@ def require_start(relation: Map) -> None:
     for index in range(min(len(values) + 1, _FIRST_SAMPLES) - order):
         state = relation.state(index, values[index : index + order])
         if S.ComplexInfinity in (exact_value(part, state) for part in (found[0], 1 / found[1])):
+            # A condition may give the sample that the equation leaves open.
+            given = relation.given.get(index + order)
+            if (
+                given is not None
+                and exact_value(relation.relation, state | {relation.samples[-1]: given}) == 0
+            ):
+                return
             sample = relation.problem.functions[0](relation.lattice.point(index + order))
             raise PoleError(f"the equation divides by zero where it should give {sample}")
 

@@ -7,6 +7,7 @@ from sympy import (
     Dummy,
     Expr,
     I,
+    Max,
     Mul,
     Pow,
     S,
@@ -27,6 +28,7 @@ from intervalcalc.algebra.values import binds
 from intervalcalc.calculus.products import DiscreteProduct
 from intervalcalc.calculus.sums import DiscreteSum
 from intervalcalc.equations.derived import Derived, new_functions, solve_inner
+from intervalcalc.equations.linear import first_shifts
 from intervalcalc.equations.problem import Problem, linear_parts
 from intervalcalc.equations.steps import Worksheet, equals
 from intervalcalc.output.collect import collected
@@ -81,6 +83,8 @@ def by_logarithms(problem: Problem, given: dict[Expr, Expr], sheet: Worksheet) -
         equations.append(Add(*powers) - logarithms.of(read[1]))
     if not all(any(equation.has(u) for equation in equations) for u in new.values()):
         return
+    if _has_implied_zero(problem, given):
+        return
     sheet.add(
         "Logarithms turn the products into sums:",
         *(equals(u(x), log(y(x))) for y, u in new.items()),
@@ -93,6 +97,17 @@ def by_logarithms(problem: Problem, given: dict[Expr, Expr], sheet: Worksheet) -
         yield found._replace(
             solutions=[_exponential(solution, bases, problem) for solution in found.solutions]
         )
+
+
+def _has_implied_zero(problem: Problem, given: dict[Expr, Expr]) -> bool:
+    """Whether one 0 may follow from another. It then leaves free what log(0) - log(0) = 0 would fix."""
+    zeros = [sample for sample, value in given.items() if value == 0]
+    orders: dict[type, Expr] = {}
+    for equation, first in zip(problem.equations, first_shifts(problem), strict=True):
+        for sample, shift in (problem.whole_shifts(problem.samples_in(equation.expr)) or {}).items():
+            orders[sample.func] = Max(orders.get(sample.func, 0), shift - first)
+    ahead = (orders.get(sample.func, 0) - problem.lattice.index(sample.args[0]) for sample in zeros)
+    return len(zeros) > 1 and not all(steps.is_positive for steps in ahead)
 
 
 def _monomial(expr: Expr, problem: Problem) -> tuple[dict[Expr, Expr], Expr] | None:

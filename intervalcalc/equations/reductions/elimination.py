@@ -14,6 +14,7 @@ from intervalcalc.equations.derived import (
     substituted,
     with_first_values,
 )
+from intervalcalc.equations.family import ContradictionError
 from intervalcalc.equations.iterate import discrete_iterate
 from intervalcalc.equations.linear import first_shifts
 from intervalcalc.equations.problem import Problem, linear_parts
@@ -52,7 +53,7 @@ def solve_system(problem: Problem, sheet: Worksheet) -> list[Expr] | None:
             if (found := _values_up_to(first, problem, equations, given)) is None:
                 break
             conditions, earlier = found
-            if (solved := _System(problem, equations, conditions, sheet).by(pivot)) is not None:
+            if (solved := _System(problem, equations, conditions, first, sheet).by(pivot)) is not None:
                 solutions = [with_first_values(solved[f], x, earlier.get(f, {})) for f in problem.functions]
                 # Where nothing was divided by 0, the elimination is an equivalence.
                 if first == start or proves(problem, solutions):
@@ -117,9 +118,11 @@ def _values_up_to(
 
 
 class _System:
-    def __init__(self, problem: Problem, equations: list[Expr], given: Values, sheet: Worksheet) -> None:
+    def __init__(
+        self, problem: Problem, equations: list[Expr], given: Values, first: int, sheet: Worksheet
+    ) -> None:
         self.problem, self.equations, self.given, self.sheet = problem, equations, given, sheet
-        self.x = problem.lattice.x
+        self.x, self.origin = problem.lattice.x, problem.lattice.point(first)
 
     def by(self, pivot: _Pivot) -> dict[type, Expr] | None:
         equation, function, formula, _ = pivot
@@ -141,7 +144,9 @@ class _System:
         if not all(any(e.has(function) for e in equations) for function in functions):
             return None
         unknowns, taken = [function(self.x) for function in functions], earlier.constants if earlier else []
-        return solve_derived(self.problem, equations, unknowns, conditions, self.sheet, taken=taken)
+        return solve_derived(
+            self.problem, equations, unknowns, conditions, self.sheet, taken=taken, origin=self.origin
+        )
 
     def _others(self, equation: Expr, function: type, formula: Expr) -> tuple[list[Expr], list[type]]:
         equations = [substituted(e, {function: formula}, self.x) for e in self.equations if e is not equation]
@@ -157,7 +162,13 @@ class _System:
         if first is None:
             return None
         equations, others = self._others(equation, function, first.solutions[0])
-        rest = self._solve(equations, others, self._given_for(others), first)
+        try:
+            rest = self._solve(equations, others, self._given_for(others), first)
+        except ContradictionError:
+            # Another value of a constant, or another branch, may meet the conditions.
+            if first.constants or not linear_parts(equation, self.problem.samples_in(equation)):
+                return None
+            raise
         return rest and {function: first.solutions[0], **dict(zip(others, rest.solutions, strict=True))}
 
     def _without(self, equation: Expr, function: type, formula: Expr) -> dict[type, Expr] | None:

@@ -114,7 +114,9 @@ def _in_parts(problem: Problem, count: int, sheet: Worksheet) -> list[Expr] | No
     for block in [slice(r, r + 1) for r in range(count)] if are_apart else [slice(len(equations))]:
         own = {sample: value for sample, value in conditions.items() if sample.func in parts[block]}
         try:
-            found = solve_derived(problem, equations[block], unknowns[block], own, sheet, S.One, taken)
+            found = solve_derived(
+                problem, equations[block], unknowns[block], own, sheet, S.One, taken, S.Zero
+            )
         except PoleError:
             raise pole() from None
         if found is None:

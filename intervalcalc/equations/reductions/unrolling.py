@@ -52,7 +52,9 @@ def unrolled(problem: Problem, parts: list[Series], count: int) -> Unrolled | No
         if not all(i.is_Integer for i in samples):
             return None
         new = sorted(int(i) for i in samples if int(i) not in values)
-        if first is None and (not new or min(samples) < lowest):
+        # y(n + 1) = y(0) + ... + y(n) is meant for n >= 0, and leaves y(0) free.
+        is_early = new == [lowest] and index < lowest and (lattice.point(index) / lattice.h).is_negative
+        if first is None and (not new or min(samples) < lowest or is_early):
             continue
         first = index if first is None else first
         for i in new[:-1]:
