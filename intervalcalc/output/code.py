@@ -313,6 +313,8 @@ def pointwise(backend: Backend, name: str, *arguments: Any) -> Any:
 
     def value(*point: Any) -> Any:
         number = called(getattr(sympy, name), *map(Snapped, point))
+        if isinstance(number, sympy.subfactorial):  # at -1 it is finite, and may stand over a pole
+            number = sympy.uppergamma(number.args[0] + 1, -1) / sympy.E
         if number.is_Integer and backend == "math":
             return int(number)
         number = number.evalf(mpmath.mp.dps + 2 if backend == "mpmath" else 17)

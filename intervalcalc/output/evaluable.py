@@ -37,10 +37,12 @@ from sympy import (
     floor,
     gamma,
     harmonic,
+    lowergamma,
     lucas,
     simplify,
     subfactorial,
     tribonacci,
+    uppergamma,
 )
 from sympy.functions.special.polynomials import OrthogonalPolynomial
 
@@ -74,7 +76,7 @@ _REPLACED: Any = (
     *REWRITTEN,
     *PARTLY_KNOWN,
 )
-_WHOLE = (bernoulli, lucas, tribonacci, subfactorial, factorial2)
+_WHOLE = (bernoulli, lucas, tribonacci, subfactorial, factorial2, lowergamma, uppergamma)
 """SymPy has these at 3, but not at 3.0."""
 _WITH_POLES = (factorial, gamma)
 """At -1.0 SymPy raises, where the reciprocal is 0."""

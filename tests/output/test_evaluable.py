@@ -311,6 +311,7 @@ def test_function_that_a_module_lacks(factor):
     [
         "subfactorial(n)",
         "lucas(n)",
+        "uppergamma(n - 2, 2)",
         "bernoulli(n)",
         "factorial2(n)",
         "1/factorial(n - 2)",
@@ -337,3 +338,8 @@ def test_delayed_samples_are_looked_up_by_integers():
     signal = inverse_z_transform(z_transform(y(n), n, z) / z**2, z, n)
     look_up = lambdify(n, signal, [{"y": np.array([3, 1, 4]).__getitem__}, "numpy"])
     assert list(look_up(np.arange(5))) == [0, 0, 3, 1, 4]
+
+
+def test_subfactorial_over_a_pole():
+    signal = inverse_z_transform(exp(2 / z) / (z + 2), z, n)
+    assert np.allclose(lambdify(n, signal)(np.arange(4)), [0, 1, 0, 2])
