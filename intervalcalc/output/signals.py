@@ -276,7 +276,16 @@ class Writer:
         if not angle:
             return [(self._growth(real, t, discrete), S.One, even)]
         if offset or discrete:
-            growth, *waves = self._rotation(real, slope * modulus * sin(angle), t, discrete)
+            height = slope * modulus * sin(angle)
+            # A rounded root misses the imaginary axis, where the discrete waves have no meaning.
+            if (
+                self.digits
+                and real.is_number
+                and height.is_number
+                and abs(real) * 100**self.digits < abs(height)
+            ):
+                real, odd = S.Zero, [-b for b in odd] if height.is_negative else odd
+            growth, *waves = self._rotation(real, height, t, discrete)
         else:
             growth, waves = self._growth(modulus, t, False), [self._wave(f, angle, t) for f in (cos, sin)]
         return [

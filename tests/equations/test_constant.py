@@ -237,3 +237,10 @@ def test_variation_of_parameters_with_rounded_roots():
     equation, ics = y(n + 3) - 0.5 * y(n + 1) - 0.2 * y(n) - n, {y(0): 3, y(1): 0, y(2): 1}
     answer = discrete_solve(equation, ics=ics, method="variation_of_parameters").rhs
     assert [float(answer.subs(n, i)) for i in range(5)] == pytest.approx([3, 0, 1, 0.6, 1.5], abs=1e-11)
+
+
+def test_rounded_roots_on_the_imaginary_axis_in_discrete_form():
+    first = [0, 0.4, 1, 1]
+    ics = {y(i): value for i, value in enumerate(first)}
+    answer = discrete_solve(y(n + 4) - 1.1 * y(n), ics=ics, form="discrete").rhs
+    assert [float(answer.subs(n, i)) for i in range(6)] == pytest.approx([*first, 0, 0.44], abs=1e-11)

@@ -209,4 +209,4 @@ def test_conditions_that_one_value_of_a_constant_meets_are_no_contradiction():
 def test_a_history_up_to_n_leaves_its_first_sample_free():
     equation = y(n + 1) - Sum(y(k), (k, 0, n))
     assert [discrete_solve(equation).rhs.subs(n, i) for i in (0, 3)] == [C1, 4 * C1]
-    assert discrete_solve(equation, ics={y(3): 8}).rhs.subs(n, 5) == 32
+    assert [discrete_solve(equation, ics={y(3): 8}).rhs.subs(n, i) for i in (0, 5)] == [2, 32]

@@ -119,8 +119,7 @@ def _from_values(
     later = [(lattice.point(i), value) for i, value in run.values.items() if i >= first.stop]
     if not all(vanishes(value_at(solution, lattice.x, point) - value) for point, value in later):
         return None
-    earliest = 0 if problem.conditions else min(run.values)
-    earlier = {lattice.point(i): value for i, value in run.values.items() if earliest <= i < first.start}
+    earlier = {lattice.point(i): value for i, value in run.values.items() if i < first.start}
     return with_first_values(solution, lattice.x, earlier)
 
 
