@@ -6,7 +6,20 @@ limit reaches with n = 0, 1, 2, ..., and the points at which the formula, as wri
 
 from collections.abc import Callable, Iterator, Mapping
 
-from sympy import Basic, Dummy, Eq, Expr, Piecewise, Rational, S, Symbol, ceiling, floor, lerchphi, ordered
+from sympy import (
+    Basic,
+    Dummy,
+    Eq,
+    Expr,
+    Piecewise,
+    Rational,
+    S,
+    Symbol,
+    ceiling,
+    floor,
+    lerchphi,
+    ordered,
+)
 
 from intervalcalc.algebra.building import is_negative, rebuilt, replaced, substituted
 from intervalcalc.algebra.terms import is_undefined, line, multiplied_out
@@ -19,6 +32,7 @@ from intervalcalc.sequences.hypergeometric_term import has_gammas
 from intervalcalc.sequences.poles import find_poles, may_have_poles
 from intervalcalc.sequences.power_sums import crossings
 from intervalcalc.sequences.span import UNKNOWN, Span, Summer
+from intervalcalc.sequences.support import without_overdrawn
 
 Case = tuple[Expr, Basic]
 Exact = Callable[[Symbol, Expr], Expr]
@@ -90,7 +104,7 @@ def _correction(value: Expr, term: Expr, n: Symbol, size: Expr, exact_at: Exact)
 
 def _agree(claimed: Expr, truth: Expr) -> bool:
     """A needless case does no harm, and is cheaper than the digits of Lerch's function at a complex point."""
-    gap = with_lerch_named(claimed - truth)
+    gap = with_lerch_named(without_overdrawn(claimed - truth))
     return not any(call.has(S.ImaginaryUnit) for call in find(lerchphi, gap)) and vanishes(gap)
 
 

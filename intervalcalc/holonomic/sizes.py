@@ -44,7 +44,7 @@ from intervalcalc.output.zeta_functions import in_classical_functions
 from intervalcalc.sequences.hazards import Hazard, hazards, reflected
 from intervalcalc.sequences.hypergeometric_term import with_zeros_seen
 from intervalcalc.sequences.span import UNKNOWN
-from intervalcalc.sequences.support import vanishes_on
+from intervalcalc.sequences.support import vanishes_on, without_overdrawn
 
 Method = Callable[[Expr, Strip], Eventually | None]
 """Sums a term over a strip, for large sizes and generic parameters."""
@@ -181,7 +181,8 @@ def _agree(frame: Frame, formula: Expr, value: Expr, region: Region) -> bool:
     ranks = {s: frame.ranks.get(frame.generic.get(s), 1) for s in difference.free_symbols if s.is_integer}
     if not all(hazard.within(region).is_empty for hazard in hazards(formula, ranks) + hazards(value, ranks)):
         return False
-    return vanishes(Add(*(term for term in Add.make_args(difference) if not vanishes_on(term, region))))
+    terms = Add.make_args(without_overdrawn(difference))
+    return vanishes(Add(*(term for term in terms if not vanishes_on(term, region))))
 
 
 def _expand_binomials(expr: Expr) -> Expr:

@@ -22,6 +22,7 @@ from sympy import (
 
 from intervalcalc.algebra.inequalities import Region
 from intervalcalc.algebra.terms import line, multiplied_out
+from intervalcalc.algebra.trees import find
 from intervalcalc.sequences.hazards import clear_from, continuous_spelling, hazards
 from intervalcalc.sequences.hypergeometric_term import has_gammas
 from intervalcalc.sequences.span import Span
@@ -164,3 +165,10 @@ def may_jump(f: Expr, span: Span) -> bool:
 
 def _as_counts(expr: Basic) -> dict[Symbol, Symbol]:
     return {s: Dummy(integer=True, nonnegative=True) for s in expr.free_symbols if s.is_integer is None}
+
+
+def without_overdrawn(expr: Expr) -> Expr:
+    """With 0 for binomial(m, m + 1) and the like: an undeclared m is generic, or a count from a limit."""
+    excesses = {call: multiplied_out(call.args[1] - call.args[0]) for call in find(binomial, expr)}
+    zeros = (call for call, d in excesses.items() if d.is_Integer and d > 0 and not call.args[0].is_integer)
+    return expr.xreplace(dict.fromkeys(zeros, S.Zero))

@@ -19,7 +19,7 @@ from sympy import (
 )
 
 from intervalcalc import DiscreteSum, NoClosedFormError, discrete_sum, z_transform
-from tests.calculus.summing import J, M, Problem, k, n, x
+from tests.calculus.summing import J, M, Problem, k, m, n, x
 
 C = binomial
 
@@ -193,3 +193,8 @@ def test_an_inversion_formula_keeps_its_diagonal_for_an_undeclared_count(factor)
         for size in range(4):
             want = sum(term.subs({m: i, n: size, k: j}) for j in range(size + 1))
             assert answer.subs(m, i).subs(n, size) == want
+
+
+def test_sums_from_a_symbolic_start_need_no_cases():
+    assert discrete_sum(binomial(k, m), (k, m, n)) == binomial(n + 1, m + 1)
+    assert discrete_sum(binomial(n, k) * binomial(k, m), (k, m, n)) == 2 ** (n - m) * binomial(n, m)
