@@ -25,6 +25,7 @@ from sympy import (
     hyper,
     lowergamma,
     ordered,
+    sift,
     sin,
     sinc,
 )
@@ -199,6 +200,12 @@ def _closed_image(f: Expr, x: Symbol, view: View) -> Expr:
     for window in sequence.rest:
         require_finite_samples(f, window, lattice)
     sampled = lattice.sample(f)
+    if f.is_Add and any(window.stop.free_symbols for window in sequence.rest):
+        # A term with no switch would be cut into a finite sum and a tail.
+        smooth, others = sift(f.args, lambda term: not thresholds(lattice.sample(term), lattice), binary=True)
+        if smooth and others:
+            with suppress(DivergenceError, NoRuleError, PoleError):
+                return _closed_image(Add(*smooth), x, view) + _closed_image(Add(*others), x, view)
     if is_periodic(sampled, lattice.k) and not thresholds(sampled, lattice):
         # The whole of a periodic wave reads best as one fraction.
         whole = Sequence({}, {}, [Window(S.Zero, S.Infinity, sampled)])

@@ -1,7 +1,7 @@
 """Antiderivatives, and the rows of their table."""
 
 import pytest
-from sympy import Function, I, Rational, S, cos, exp, factorial, log, loggamma, sin, symbols
+from sympy import Function, I, Rational, S, binomial, cos, exp, factorial, log, loggamma, sin, symbols
 
 from intervalcalc import (
     DiscreteCos,
@@ -97,3 +97,7 @@ def test_an_integral_without_closed_form_still_has_its_derivative():
 
 def test_a_pulse_on_a_pole_has_no_antiderivative():
     assert isinstance(discrete_integrate(UnitPulse(x) / sin(x), x), DiscreteIntegral)
+
+
+def test_a_binomial_that_is_a_polynomial_has_an_antiderivative_without_poles():
+    assert discrete_integrate(binomial(x - 3, 3), x) == binomial(x - 3, 4)

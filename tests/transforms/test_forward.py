@@ -350,3 +350,8 @@ def test_a_shift_may_make_the_first_terms_zero(f):
 def test_a_wave_with_a_gain_of_0_holds_a_pulse():
     image = z_transform(DiscreteCosh(1, 1, n) / (n + 1), n, z)
     assert (image - (1 + z * log(z / (z - 2)) / 2) / 2).subs(z, 5).evalf(chop=True) == 0
+
+
+def test_a_step_does_not_cut_the_term_beside_it():
+    step, smooth = UnitStep(n - a), 1 / (n + 1)
+    assert z_transform(step + smooth, n, z) == z_transform(step, n, z) + z_transform(smooth, n, z)

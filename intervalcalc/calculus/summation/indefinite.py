@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 
-from sympy import Add, Expr, S, Symbol, expand_power_exp
+from sympy import Add, Expr, S, Symbol, binomial, expand_power_exp
 
-from intervalcalc.algebra.terms import Terms, is_polynomial, join_terms, line, shifted, split_terms
+from intervalcalc.algebra.field import tidy
+from intervalcalc.algebra.terms import Terms, factorize, is_polynomial, join_terms, line, shifted, split_terms
 from intervalcalc.algebra.trees import moves_with
 from intervalcalc.calculus.summation.by_parts import Harmonics, by_parts
 from intervalcalc.calculus.summation.exponential import exponential_antidifference, linearized, read_kernel
@@ -119,7 +120,9 @@ def _hypergeometric(
         return S.Zero, coefficient * kernel
     if ratio.has(k) or ratio == 0:
         certificate = gosper(coefficient, ratio, k)
-        return (S.Zero, coefficient * kernel) if certificate is None else (certificate * kernel, S.Zero)
+        if certificate is None:
+            return S.Zero, coefficient * kernel
+        return _without_poles(certificate, kernel, k), S.Zero
     if not anchors and single_pole(coefficient, k):
         return S.Zero, coefficient * kernel
     whole, poles = partial_fractions(coefficient, k)
@@ -128,6 +131,17 @@ def _hypergeometric(
         return S.Zero, coefficient * kernel
     rational, poles = reduce_poles(poles, ratio, k, anchors)
     return polynomial + rational * kernel, Add(*(as_fraction(pole, k) for pole in poles)) * kernel
+
+
+def _without_poles(certificate: Expr, kernel: Expr, k: Symbol) -> Expr:
+    """Their product. For a polynomial such as binomial(k - 3, 3), another constant may clear the poles."""
+    is_plain = isinstance(kernel, binomial) and kernel.args[1].is_Integer
+    plain = rational_quotient(kernel, S.One, k) if is_plain else None
+    pole = next((k - p for p, count in factorize(certificate, k)[1].items() if count < 0), k) if plain else k
+    if pole.has(k) or not is_polynomial(total := tidy(certificate * plain), k):
+        return certificate * kernel
+    cleared = tidy((total - total.xreplace({k: pole})) / plain)
+    return cleared * kernel if is_polynomial(cleared, k) else total
 
 
 def special_antidifference(f: Expr, span: Span) -> tuple[Expr, Expr]:
