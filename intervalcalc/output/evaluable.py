@@ -142,11 +142,14 @@ def _needs_own_code(node: Basic, args: Sequence[Basic]) -> bool:
     if node.is_Mul and any(isinstance(arg, Heaviside) for arg in args):
         return True
     if node.is_Pow and not node.exp.is_number:  # it may be a power of integers, or its exponent x/h
-        is_plain = node.base.is_number and node.base.is_positive and not node.base.is_Integer
+        # SymPy is slow to find the sign of a surd, and a needless stand-in does no harm.
+        is_plain = (
+            node.base.is_Atom and node.base.is_number and node.base.is_positive and not node.base.is_Integer
+        )
         return bool(not is_plain or find(Pow, node.exp) or is_long(node.base))
     if node.is_Pow and node.base.is_Integer:  # NumPy has no root of an integer that it cannot hold
         return bool(node.base.p.bit_length() > 63)
-    if (may_wrap(node) or (node.is_Pow and may_be_imaginary(node))) and not node.is_number:
+    if not node.is_number and (may_wrap(node) or (node.is_Pow and may_be_imaginary(node))):
         return True
     return any(isinstance(arg, _StandIn) or is_long(arg) for arg in args)
 
