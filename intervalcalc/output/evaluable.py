@@ -142,9 +142,9 @@ def _needs_own_code(node: Basic, args: Sequence[Basic]) -> bool:
     if node.is_Mul and any(isinstance(arg, Heaviside) for arg in args):
         return True
     if node.is_Pow and not node.exp.is_number:  # it may be a power of integers, or its exponent x/h
-        # SymPy is slow to find the sign of a surd, and a needless stand-in does no harm.
+        # SymPy is slow to find the sign of a sum of surds, and a needless stand-in does no harm.
         is_plain = (
-            node.base.is_Atom and node.base.is_number and node.base.is_positive and not node.base.is_Integer
+            node.base.is_number and not (node.base.is_Add or node.base.is_Integer) and node.base.is_positive
         )
         return bool(not is_plain or find(Pow, node.exp) or is_long(node.base))
     if node.is_Pow and node.base.is_Integer:  # NumPy has no root of an integer that it cannot hold
