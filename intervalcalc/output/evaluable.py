@@ -13,6 +13,7 @@ from typing import Any, cast
 from sympy import (
     Add,
     Basic,
+    CRootOf,
     Derivative,
     Expr,
     Float,
@@ -109,7 +110,7 @@ def _snapped(expr: Basic, x: Symbol) -> Basic:
 
 def is_bound(node: Basic) -> bool:
     """Whether it is a sum or the like, which has a variable of its own and prints its own code."""
-    return hasattr(node, "bound_symbols") or isinstance(node, (RootSum, Derivative))
+    return hasattr(node, "bound_symbols") or isinstance(node, (CRootOf, RootSum, Derivative))
 
 
 def with_stand_ins(expr: Basic) -> Basic:
